@@ -1,0 +1,38 @@
+"""Outlast: how long a system lasts, how often it is down, which part is to blame and what to do about it.
+
+The names here are the public API, with the documented functions of the subject packages. They load on first use.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "_base.errors": "InputError LimitError NoAnswerError OutlastError",
+    "_api.fitting": "fit",
+    "_api.models": "load",
+    "_api.reports": "write_report",
+    "formats.reading": "reading",
+    "laws": "Competing DN Exponential Fixed Gamma Gompertz Law Loglogistic Lognormal Mixture Normal Piecewise Rayleigh"
+    " TruncatedNormal Weibull",
+    "model.arrangements": "copies parallel series standby vote",
+    "model.block": "Block",
+    "model.component": "Component",
+    "model.formula": "formula",
+    "model.model": "Model",
+    "system.analysis": "Analysis analyze",
+}
+_HOME = {name: home for home, names in _HOMES.items() for name in names.split()}
+__all__ = sorted(_HOME)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME:
+        raise AttributeError(f"module 'outlast' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"outlast.{_HOME[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Errors, units, messages, results and numerical tools that every package shares."""

@@ -1,0 +1,186 @@
+"""Types that carry their range and dimension. Checks, file keys, flags and the schema all come from these.
+
+Annotate an argument or a field (`scale: Lifetime`), and `checked` or `check_fields` holds it to that range, reads
+"3 yr" for it, and words the error.
+"""
+
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache, wraps
+from numbers import Real
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, ParamSpec, TypeAlias, TypeVar, Union, get_args, get_origin, get_type_hints
+
+from outlast._base.errors import InputError, suggest
+from outlast._base.messages import msg
+from outlast._base.units import read_quantity
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+@dataclass(frozen=True)
+class Range:
+    """The numbers that an argument takes. `ends` is two brackets; `power` is 1 for a time and -1 for a rate."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    ends: str = "()"
+    power: int = 0
+    whole: bool = False
+
+    def holds(self, x: Any) -> Any:
+        """Whether a number, or each of an array, lies in the range."""
+        above = x >= self.low if self.ends[0] == "[" else x > self.low
+        below = x <= self.high if self.ends[1] == "]" else x < self.high
+        return above & below
+
+    def describe(self) -> str:
+        kind = msg("a whole number") if self.whole else msg("a number")
+        if self.low == -math.inf and self.high == math.inf:
+            return kind if self.whole else msg("a finite number")
+        if self.ends == "[]" and self.high < math.inf:
+            return msg("{kind} from {low} to {high}", kind=kind, low=self.low, high=self.high)
+        low = msg("at least {x}", x=self.low) if self.ends[0] == "[" else msg("above {x}", x=self.low)
+        high = msg("at most {x}", x=self.high) if self.ends[1] == "]" else msg("below {x}", x=self.high)
+        if self.high == math.inf or self.low == -math.inf:
+            return msg("{kind} that is {limit}", kind=kind, limit=low if self.high == math.inf else high)
+        return msg("{kind} that is {low} and {high}", kind=kind, low=low, high=high)
+
+    def accept(self, value: object, name: str, unit: str | None = None) -> Any:
+        """The value as a number in range. A unit in its text is converted to `unit`, or else held as `InHours`."""
+        x = value if isinstance(value, float) else self._number(value, unit)
+        if x is not None and self.holds(x) and not (self.whole and x % 1):
+            return int(x) if self.whole else x
+        shown = msg('"{text}"', text=value[:60]) if isinstance(value, str) and x is None else value
+        if isinstance(value, str) and "," in value:
+            remedy = msg("Write decimals with a point, and no mark between thousands.")
+        else:
+            remedy = msg("Give {range}.", range=self.describe())
+        raise InputError(msg("{name} cannot be {value}. {remedy}", name=name, value=shown, remedy=remedy))
+
+    def _number(self, value: object, unit: str | None) -> float | None:
+        if isinstance(value, bool) or not isinstance(value, str | Real):
+            return None
+        try:
+            return int(value) if self.whole and str(value).isdecimal() and len(str(value)) < 40 else float(value)  # type: ignore[arg-type]
+        except OverflowError:
+            return math.inf
+        except ValueError:
+            text = str(value).strip()
+        if text.lower() == ".inf":
+            return math.inf
+        return read_quantity(text, self.power, unit) if self.power else None
+
+
+Finite: TypeAlias = Annotated[float, Range()]
+Positive: TypeAlias = Annotated[float, Range(0)]
+NonNegative: TypeAlias = Annotated[float, Range(0, ends="[)")]
+Probability: TypeAlias = Annotated[float, Range(0, 1, "[]")]
+Confidence: TypeAlias = Annotated[float, Range(0, 1)]
+Percent: TypeAlias = Annotated[float, Range(0, 100)]
+Whole: TypeAlias = Annotated[int, Range(whole=True)]
+Count: TypeAlias = Annotated[int, Range(0, ends="[)", whole=True)]
+PositiveCount: TypeAlias = Annotated[int, Range(1, ends="[)", whole=True)]
+Instant: TypeAlias = Annotated[float, Range(power=1)]
+Duration: TypeAlias = Annotated[float, Range(0, ends="[)", power=1)]
+Lifetime: TypeAlias = Annotated[float, Range(0, power=1)]
+Rate: TypeAlias = Annotated[float, Range(0, ends="[)", power=-1)]
+PositiveRate: TypeAlias = Annotated[float, Range(0, power=-1)]
+
+
+def range_of(hint: Any) -> Range | None:
+    return next((note for note in getattr(hint, "__metadata__", ()) if isinstance(note, Range)), None)
+
+
+def accept(value: object, hint: Any, name: str, unit: str | None = None) -> Any:
+    """Hold a value to its annotation: a range, a choice of words, or a sequence or mapping of those."""
+    if limits := range_of(hint):
+        return limits.accept(value, name, unit)
+    origin, inner = get_origin(hint), get_args(hint)
+    if origin is Annotated:
+        return accept(value, inner[0], name, unit)
+    if origin is Literal and value not in inner:
+        remedy = suggest(str(value), map(str, inner))
+        raise InputError(msg('{name} cannot be "{value}". {remedy}', name=name, value=str(value), remedy=remedy))
+    if not isinstance(origin, type) or origin is UnionType:
+        return value
+    if issubclass(origin, Mapping) and isinstance(value, Mapping):
+        return {key: accept(item, inner[1], name, unit) for key, item in value.items()}
+    if issubclass(tuple, origin):
+        if isinstance(value, str) or not hasattr(value, "__iter__"):
+            raise InputError(msg("{name} holds several values. Give a list.", name=name))
+        items = tuple(value)
+        kinds = item_hints(hint, len(items), name)
+        return tuple(accept(item, kind, name, unit) for item, kind in zip(items, kinds, strict=True))
+    return value
+
+
+def item_hints(hint: Any, count: int, name: str) -> tuple[Any, ...]:
+    """The annotation of each item of a sequence; `tuple[A, B]` also fixes their number."""
+    inner = get_args(hint)
+    if get_origin(hint) is not tuple or inner[-1] is Ellipsis:
+        return inner[:1] * count
+    if count != len(inner):
+        raise InputError(
+            msg("an entry of {name} has {count} {count:item|items}. Give {n}.", name=name, count=count, n=len(inner))
+        )
+    return inner
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One argument of a function or class. `hint` has any `| None` taken off."""
+
+    hint: Any
+    required: bool
+    default: Any
+    limits: Range | None
+
+
+def parameters(target: Callable[..., Any]) -> dict[str, Parameter]:
+    return _parameters(target)
+
+
+@cache
+def _parameters(target: Callable[..., Any]) -> dict[str, Parameter]:
+    hints = get_type_hints(target.__init__ if isinstance(target, type) else target, include_extras=True)  # type: ignore[misc]
+    found = {}
+    for name, parameter in inspect.signature(target).parameters.items():
+        hint = hints[name]
+        if get_origin(hint) in (Union, UnionType):
+            kept = [arm for arm in get_args(hint) if arm is not NoneType]
+            hint = kept[0] if len(kept) == 1 or range_of(kept[0]) else hint
+        required = parameter.default is parameter.empty
+        found[name] = Parameter(hint, required, None if required else parameter.default, range_of(hint))
+    return found
+
+
+def accept_all(target: Any, values: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments that differ from their defaults, each held to its annotation in `target`."""
+    known = parameters(target)
+    return {
+        name: accept(value, known[name].hint, name)
+        for name, value in values.items()
+        if name in known and (known[name].required or value is not known[name].default)
+    }
+
+
+def check_fields(instance: object) -> None:
+    """Hold the fields of a frozen dataclass to their annotations. Call it from `__post_init__`."""
+    vars(instance).update(accept_all(type(instance), vars(instance)))
+
+
+def checked(function: Callable[P, R]) -> Callable[P, R]:
+    """Hold a function's arguments to their annotations at every call."""
+    signature = inspect.signature(function)
+
+    @wraps(function)
+    def call(*args: P.args, **kwargs: P.kwargs) -> R:
+        given = signature.bind(*args, **kwargs)
+        given.arguments.update(accept_all(function, given.arguments))
+        return function(*given.args, **given.kwargs)
+
+    return call

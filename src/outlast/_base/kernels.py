@@ -1,0 +1,88 @@
+"""One source for each hot loop: interpreted while the work is small, compiled by Numba once it is not.
+
+Loading Numba costs about half a second, so a kernel stays interpreted until the process has asked for about that much
+interpreted work. Compiled code is cached on disk, keyed on the kernel's own file: keep its helpers in that file.
+"""
+
+import os
+from collections.abc import Callable
+from typing import Any, Generic, ParamSpec, TypeVar
+
+import numpy as np
+
+from outlast._base.messages import msg
+from outlast._base.progress import task
+
+P = ParamSpec("P")
+R = TypeVar("R")
+F = TypeVar("F", bound=Callable[..., Any])
+
+_waiting_helpers: list[Callable[..., Any]] = []
+_allowance = {"always": 0.0, "never": float("inf")}.get(os.environ.get("OUTLAST_COMPILE", ""), 300_000.0)
+
+
+def helper(function: F) -> F:
+    """Mark a plain function that kernels call."""
+    _waiting_helpers.append(function)
+    return function
+
+
+class Kernel(Generic[P, R]):
+    """Use as a decorator, then call `kernel.sized(work)(...)`. `work` is the interpreted cost in microseconds."""
+
+    def __init__(self, function: Callable[P, R]) -> None:
+        self.interpreted = function
+        self._dispatcher: Any = None
+
+    def worth_compiling(self, work: float) -> bool:
+        """Whether to run this much work compiled. If not, it is charged to the process's allowance."""
+        global _allowance
+        # Small jobs stay interpreted even after Numba is loaded: a kernel's first use may still cost a compile.
+        if self._dispatcher is not None or (work > _allowance and (work > 2000 or _allowance <= 0)):
+            return True
+        _allowance = max(_allowance - work, 1.0)
+        return False
+
+    def sized(self, work: float) -> Callable[P, R]:
+        return self.compiled if self.worth_compiling(work) else self.interpreted
+
+    def on_arrays(self, work: float, *args: Any) -> R:
+        """Call a kernel that only indexes its arrays. Interpreted, it gets memory views, which index much faster."""
+        if self.worth_compiling(work):
+            return self.compiled(*args)  # type: ignore[call-arg]
+        return self.interpreted(*(arg.data if isinstance(arg, np.ndarray) else arg for arg in args))  # type: ignore[call-arg,arg-type]
+
+    def compiled(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        if self._dispatcher is None:
+            self._dispatcher = _dispatcher(self.interpreted)
+        if self._dispatcher.signatures:
+            return self._dispatcher(*args, **kwargs)  # type: ignore[no-any-return]
+        return _first_call(self._dispatcher, args, kwargs)  # type: ignore[no-any-return]
+
+
+def _dispatcher(function: Callable[..., Any]) -> Any:
+    import numba.extending
+
+    while _waiting_helpers:
+        numba.extending.register_jitable(error_model="numpy")(_waiting_helpers.pop())
+    try:
+        return numba.njit(function, cache=True, nogil=True, error_model="numpy")
+    except RuntimeError:  # no folder that Numba may write its cache to
+        return numba.njit(function, nogil=True, error_model="numpy")
+
+
+def _first_call(dispatcher: Any, args: Any, kwargs: Any) -> Any:
+    """Call a kernel, and say so if it turns out not to be in the cache."""
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        def on_start(self, happening: Any) -> None:
+            if happening.data["dispatcher"] is dispatcher:
+                with task(msg("Compiling a kernel for this machine. This takes a few seconds, once.")):
+                    pass
+
+        def on_end(self, happening: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        return dispatcher(*args, **kwargs)

@@ -1,0 +1,106 @@
+"""Units of time and of rate. A year is 8760 h and a month a twelfth of it."""
+
+import re
+
+from outlast._base.errors import InputError, suggest
+from outlast._base.messages import msg
+
+HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0, "wk": 168.0, "mo": 730.0, "yr": 8760.0}
+COUNTED = ("cycles", "km", "mi", "demands", "rev")
+"""Measures of use that are not time. They convert to nothing but themselves."""
+
+_SPELLINGS = {
+    "s": "sec secs second seconds с сек секунда секунды секунд",
+    "min": "mins minute minutes мин минута минуты минут",
+    "h": "hr hrs hour hours ч час часа часы часов часах",
+    "d": "day days д дн день дня дни дней днях сут сутки суток",
+    "wk": "week weeks нед неделя недели недель",
+    "mo": "month months мес месяц месяца месяцы месяцев",
+    "yr": "y yrs year years a г год года годы лет",
+    "cycles": "cycle цикл цикла циклы циклов",
+    "km": "kilometres kilometers км",
+    "mi": "mile miles",
+    "demands": "demand",
+    "rev": "revolutions об оборотов",
+}
+_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
+_QUANTITY = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*(\S.*)", re.ASCII)
+_PER = re.compile(r"(?:1\s*)?(?:/|per\s+|в\s+)\s*(\S+)|(\S+?)\^?-1")
+_NAMED_RATES = {"fit": 1e-9, "фит": 1e-9, "fpmh": 1e-6}
+
+
+class InHours(float):
+    """A quantity given with its unit and held in hours (or per hour), until a model says which unit it wants."""
+
+
+def find_unit(word: str) -> str | None:
+    return _UNITS.get(word.strip().rstrip(".").lower())
+
+
+def time_unit(word: str) -> str:
+    """The standard spelling of a unit."""
+    if unit := find_unit(word):
+        return unit
+    remedy = suggest(word, [*HOURS, *COUNTED])
+    raise InputError(msg('"{unit}" is not a unit of time. {remedy}', unit=word, remedy=remedy))
+
+
+def ratio(source: str, target: str) -> float:
+    """How many `target` units make one `source` unit."""
+    if source == target:
+        return 1.0
+    if source in HOURS and target in HOURS:
+        return HOURS[source] / HOURS[target]
+    raise InputError(
+        msg(
+            "{source} cannot be converted to {target}. Use one measure of life throughout.",
+            source=source,
+            target=target,
+        )
+    )
+
+
+def measure(word: str, target: str) -> tuple[float, int]:
+    """The size of a unit such as "yr", "1/yr" or "FIT" in `target` units, and its power of time."""
+    word = word.strip().lower()
+    if word in _NAMED_RATES:
+        return _NAMED_RATES[word] / ratio("h", target), -1
+    if per := _PER.fullmatch(word):
+        return 1 / ratio(time_unit(per[1] or per[2]), target), -1
+    return ratio(time_unit(word), target), 1
+
+
+def is_unit(word: str) -> bool:
+    per = _PER.fullmatch(word)
+    return word in _NAMED_RATES or bool(find_unit(per[1] or per[2] if per else word))
+
+
+def conversion(word: str, target: str, power: int) -> float:
+    """The factor that takes a duration (power 1) or a rate (power -1) from the unit `word` to `target`."""
+    size, found = measure(word, target)
+    if found != power:
+        raise InputError(
+            msg('"{text}" is a unit of rate, but a time is needed. Write it like "3 yr".', text=word)
+            if power > 0
+            else msg('"{text}" is a unit of time, but a rate is needed. Write it like "0.1/yr" or "50 FIT".', text=word)
+        )
+    return size
+
+
+def read_quantity(text: str, power: int, unit: str | None) -> float | None:
+    """A number with a unit, as a duration (power 1) or a rate (power -1) in `unit`. None if it is no such text."""
+    match = _QUANTITY.fullmatch(text.strip())
+    if not match or match[2][0] in ",.0123456789":
+        return None
+    value = float(match[1]) * conversion(match[2], unit or "h", power)
+    return value if unit else InHours(value)
+
+
+def unit_name(unit: str | None) -> str:
+    """The unit as it is printed."""
+    names = {
+        "s": msg("s"), "min": msg("min"), "h": msg("h"), "d": msg("d"), "wk": msg("wk"), "mo": msg("mo"),
+        "yr": msg("yr"), "cycles": msg("cycles"), "km": msg("km"), "mi": msg("mi"), "demands": msg("demands"),
+        "rev": msg("rev"),
+    }  # fmt: skip
+    return names[unit] if unit else ""
