@@ -1,0 +1,13 @@
+"""Life laws, vectorised over time and accurate far into both tails."""
+
+from outlast.laws.certain import Fixed
+from outlast.laws.composite import Competing, Mixture
+from outlast.laws.gamma import Gamma
+from outlast.laws.gaussian import DN, Lognormal, Normal, TruncatedNormal
+from outlast.laws.hazards import Exponential, Gompertz, Loglogistic, Piecewise, Rayleigh, Weibull
+from outlast.laws.law import Law
+
+__all__ = [
+    "DN", "Competing", "Exponential", "Fixed", "Gamma", "Gompertz", "Law", "Loglogistic", "Lognormal", "Mixture",
+    "Normal", "Piecewise", "Rayleigh", "TruncatedNormal", "Weibull",
+]  # fmt: skip

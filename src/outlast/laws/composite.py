@@ -1,0 +1,217 @@
+"""Laws made of other laws."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from outlast._base.arguments import Duration, Positive, Probability
+from outlast._base.arrays import Floats, log_complement
+from outlast._base.errors import InputError
+from outlast._base.messages import msg
+from outlast._base.units import InHours, ratio
+from outlast.laws.law import Law
+
+
+def merged(groups: Iterable[Iterable[float]]) -> tuple[float, ...]:
+    return tuple(sorted({time for group in groups for time in group}))
+
+
+@dataclass(frozen=True)
+class Shifted(Law):
+    """A law that begins after a failure-free period."""
+
+    _earliest = -np.finfo(float).max
+    of: Law
+    shift: Duration
+
+    def __post_init__(self) -> None:
+        with_unit = isinstance(self.shift, str | InHours)
+        super().__post_init__()
+        unit = self.of.time_unit
+        if with_unit and unit is None:
+            raise InputError(msg("the shift has a unit, but the law has none. Give both one."))
+        vars(self).update(time_unit=unit, shift=self.shift * ratio("h", unit) if unit and with_unit else self.shift)
+
+    @property
+    def name(self) -> str:  # type: ignore[override]
+        return self.of.name
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return self.of.parameters | {"shift": self.shift}
+
+    def _log_reliability(self, t: Floats) -> Floats:
+        return np.asarray(self.of.log_reliability(t - self.shift))
+
+    def _log_unreliability(self, t: Floats) -> Floats:
+        return np.asarray(self.of.log_unreliability(t - self.shift))
+
+    def _log_density(self, t: Floats) -> Floats:
+        return np.asarray(self.of.log_density(t - self.shift))
+
+    def _log_hazard(self, t: Floats) -> Floats:
+        return np.asarray(np.log(self.of.hazard(t - self.shift)))
+
+    def _life_at(self, log_survival: Floats) -> Floats:
+        return self.shift + self.of._life_at(log_survival)
+
+    @cached_property
+    def mean(self) -> float:
+        return self.shift + self.of.mean
+
+    @cached_property
+    def variance(self) -> float:
+        return self.of.variance
+
+    @property
+    def _log_never(self) -> float:
+        return self.of._log_never
+
+    @property
+    def _breaks(self) -> tuple[float, ...]:
+        return tuple(self.shift + t for t in (0, *self.of._breaks) if self.shift + t > 0)
+
+    @property
+    def _jumps(self) -> tuple[float, ...]:
+        at_once = self.shift > 0 and self.of.unreliability(0.0) > self.of.unreliability(-1e-300)
+        return tuple(self.shift + t for t in (0.0,) * bool(at_once) + self.of._jumps)
+
+    @cached_property
+    def _landmarks(self) -> tuple[float, ...]:
+        return tuple(self.shift + t for t in self.of._landmarks)
+
+    def _stretched(self, factor: float) -> Self:
+        return type(self)(self.of._stretched(factor), self.shift * factor)
+
+
+@dataclass(frozen=True)
+class ScaledHazard(Law):
+    """A law whose hazard is `factor` times another's."""
+
+    of: Law
+    factor: Positive
+
+    def _log_reliability(self, t: Floats) -> Floats:
+        return self.factor * self.of._log_reliability(t)
+
+    def _log_hazard(self, t: Floats) -> Floats:
+        return math.log(self.factor) + self.of._log_hazard(t)
+
+    def _life_at(self, log_survival: Floats) -> Floats:
+        return np.maximum(self.of._life_at(log_survival / self.factor), 0)
+
+    @property
+    def _log_never(self) -> float:
+        return self.factor * self.of._log_never
+
+    @property
+    def _breaks(self) -> tuple[float, ...]:
+        return self.of._breaks
+
+    @property
+    def _jumps(self) -> tuple[float, ...]:
+        return self.of._jumps
+
+    def _stretched(self, factor: float) -> Self:
+        return type(self)(self.of._stretched(factor), self.factor)
+
+
+@dataclass(frozen=True)
+class _Several(Law):
+    of: tuple[Law, ...]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.of or not all(isinstance(law, Law) for law in self.of):
+            raise InputError(msg("a {law} law is made of other laws. List them under of.", law=self.name))
+        units = {law.time_unit for law in self.of}
+        if None in units and len(units) > 1:
+            raise InputError(msg("only some of the laws have a unit. Give all of them one."))
+        if unit := self.of[0].time_unit:
+            vars(self).update(time_unit=unit, of=tuple(law._in_unit(unit) for law in self.of))
+
+    @property
+    def _breaks(self) -> tuple[float, ...]:
+        return merged(law._breaks for law in self.of)
+
+    @property
+    def _jumps(self) -> tuple[float, ...]:
+        return merged(law._jumps for law in self.of)
+
+    @cached_property
+    def _landmarks(self) -> tuple[float, ...]:
+        return merged(law._landmarks for law in self.of)
+
+    def _stretched(self, factor: float) -> Self:
+        return type(self)(**self.parameters | {"of": tuple(law._stretched(factor) for law in self.of)})
+
+
+@dataclass(frozen=True)
+class Competing(_Several):
+    """The earliest of several independent causes: their hazards add."""
+
+    name = "competing"
+
+    def _log_reliability(self, t: Floats) -> Floats:
+        return np.asarray(np.sum([law._log_reliability(t) for law in self.of], axis=0))
+
+    def _log_hazard(self, t: Floats) -> Floats:
+        return np.asarray(np.logaddexp.reduce([law._log_hazard(t) for law in self.of]))
+
+    def sample(self, size: int | tuple[int, ...], seed: int | np.random.Generator | None = None) -> Floats:
+        generator = np.random.default_rng(seed)
+        return np.maximum(np.min([law.sample(size, generator) for law in self.of], axis=0), 0)  # type: ignore[no-any-return]
+
+    @property
+    def _log_never(self) -> float:
+        return sum(law._log_never for law in self.of)
+
+
+@dataclass(frozen=True)
+class Mixture(_Several):
+    """Several populations: a unit follows each law with the probability in `weights`."""
+
+    name = "mixture"
+    weights: tuple[Probability, ...]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if len(self.weights) != len(self.of) or abs(math.fsum(self.weights) - 1) > 1e-9:
+            raise InputError(msg("the weights do not share out the whole. Give one for each law, adding up to 1."))
+
+    def _blend(self, logs: list[Floats]) -> Floats:
+        shares = (math.log(w / math.fsum(self.weights)) + x for w, x in zip(self.weights, logs, strict=True) if w)
+        return np.asarray(np.logaddexp.reduce(list(shares)))
+
+    def _tails(self, t: Floats) -> tuple[Floats, Floats]:
+        return (
+            self._blend([law._log_unreliability(t) for law in self.of]),
+            self._blend([law._log_reliability(t) for law in self.of]),
+        )
+
+    def _log_reliability(self, t: Floats) -> Floats:
+        below, above = self._tails(t)
+        return np.where(above < below, above, log_complement(below))
+
+    def _log_unreliability(self, t: Floats) -> Floats:
+        below, above = self._tails(t)
+        return np.where(below < above, below, log_complement(above))
+
+    def _log_density(self, t: Floats) -> Floats:
+        return self._blend([law._log_density(t) for law in self.of])
+
+    def sample(self, size: int | tuple[int, ...], seed: int | np.random.Generator | None = None) -> Floats:
+        generator = np.random.default_rng(seed)
+        population = generator.choice(len(self.of), size, p=self.weights)
+        lives = np.empty(size)
+        for index, law in enumerate(self.of):
+            lives[population == index] = law.sample(int(np.count_nonzero(population == index)), generator)
+        return np.maximum(lives, 0)
+
+    @property
+    def _log_never(self) -> float:
+        return min(0.0, float(self._blend([np.asarray(law._log_never) for law in self.of])))

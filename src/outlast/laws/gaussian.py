@@ -1,0 +1,221 @@
+"""The laws built on the normal distribution. Far tails go through the Mills ratio, which never underflows."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Annotated, Self
+
+import numpy as np
+import scipy
+
+from outlast._base.arguments import Duration, Finite, Instant, Lifetime, Positive, Range
+from outlast._base.arrays import Floats, log_complement
+from outlast._base.errors import InputError
+from outlast._base.messages import msg
+from outlast.laws.law import Law
+
+_LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+
+
+def _log_phi(z: Floats) -> Floats:
+    return -z * z / 2 - _LOG_ROOT_TWO_PI
+
+
+def _log_above(z: Floats) -> Floats:
+    return scipy.special.log_ndtr(-z)  # type: ignore[no-any-return]
+
+
+def _mills(z: Floats) -> Floats:
+    """The upper tail over the density."""
+    return math.sqrt(math.pi / 2) * scipy.special.erfcx(z / math.sqrt(2))  # type: ignore[no-any-return]
+
+
+def _log_normal_hazard(z: Floats) -> Floats:
+    return np.where(z > 0, -np.log(_mills(z)), _log_phi(z) - _log_above(z))
+
+
+def _log_mass(z: Floats | float, width: Floats | float) -> Floats:
+    """The log probability of a standard normal in [z, z + width], however thin the slice or far the tail."""
+    start, span = np.broadcast_arrays(np.asarray(z, dtype=float), np.asarray(width, dtype=float))
+    low = np.where(start + span / 2 < 0, -start - span, start)
+    wide = _log_above(low) + log_complement(_log_above(low + span) - _log_above(low))
+    offset = span[..., None] * (1 + _NODES) / 2
+    thin = _log_phi(low) + np.log(span / 2 * (np.exp(-offset * (low[..., None] + offset / 2)) @ _WEIGHTS))
+    return np.where(span * (1 + abs(low)) < 0.5, thin, wide)
+
+
+@dataclass(frozen=True)
+class Normal(Law):
+    """Wear-out. It is not cut off at 0, so some units count as failed from the start."""
+
+    name = "normal"
+    _earliest = -np.finfo(float).max
+    mean: Instant = field()
+    sd: Lifetime = field()
+
+    def _log_reliability(self, t: Floats) -> Floats:
+        return _log_above((t - self.mean) / self.sd)
+
+    def _log_unreliability(self, t: Floats) -> Floats:
+        return _log_above((self.mean - t) / self.sd)
+
+    def _log_density(self, t: Floats) -> Floats:
+        return _log_phi((t - self.mean) / self.sd) - np.log(self.sd)  # type: ignore[no-any-return]
+
+    def _log_hazard(self, t: Floats) -> Floats:
+        return _log_normal_hazard((t - self.mean) / self.sd) - np.log(self.sd)  # type: ignore[no-any-return]
+
+    def _life_at(self, log_survival: Floats) -> Floats:
+        return self.mean - self.sd * scipy.special.ndtri_exp(log_survival)  # type: ignore[no-any-return]
+
+    @cached_property
+    def variance(self) -> float:
+        return self.sd * self.sd
+
+
+@dataclass(frozen=True)
+class TruncatedNormal(Law):
+    """A normal law kept between `lower` and `upper`. `mu` and `sigma` are those of the parent."""
+
+    name = "truncated_normal"
+    mu: Instant
+    sigma: Lifetime
+    lower: Duration = 0.0
+    upper: Annotated[float, Range(0, ends="(]", power=1)] = math.inf
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.lower >= self.upper:
+            raise InputError(msg("lower is not below upper. Swap them or widen the range."))
+
+    def _log_share(self, start: Floats | float, end: Floats | float) -> Floats:
+        return _log_mass((start - self.mu) / self.sigma, (end - start) / self.sigma) - self._log_kept
+
+    @cached_property
+    def _log_kept(self) -> Floats:
+        with np.errstate(all="ignore"):
+            return _log_mass((self.lower - self.mu) / self.sigma, (self.upper - self.lower) / self.sigma)
+
+    def _log_reliability(self, t: Floats) -> Floats:
+        t = np.clip(t, self.lower, self.upper)
+        after = self._log_share(t, self.upper)
+        return np.where(after < -0.7, after, log_complement(self._log_share(self.lower, t)))
+
+    def _log_unreliability(self, t: Floats) -> Floats:
+        t = np.clip(t, self.lower, self.upper)
+        before = self._log_share(self.lower, t)
+        return np.where(before < -0.7, before, log_complement(self._log_share(t, self.upper)))
+
+    def _log_density(self, t: Floats) -> Floats:
+        inside = _log_phi((t - self.mu) / self.sigma) - math.log(self.sigma) - self._log_kept
+        return np.where((t >= self.lower) & (t < self.upper), inside, -np.inf)
+
+    def _log_hazard(self, t: Floats) -> Floats:
+        if self.upper < math.inf:
+            return super()._log_hazard(t)
+        return np.where(t < self.lower, -np.inf, Normal(self.mu, self.sigma)._log_hazard(t))
+
+    @property
+    def _breaks(self) -> tuple[float, ...]:
+        return tuple(t for t in (self.lower, self.upper) if 0 < t < math.inf)
+
+
+@dataclass(frozen=True, init=False)
+class Lognormal(Law):
+    """A life whose logarithm is normal. Give `mu` and `sigma` of the logarithm, or `mean` and `sd` of the life."""
+
+    name = "lognormal"
+    mu: float
+    sigma: float
+
+    def __init__(
+        self,
+        mu: Finite | None = None,
+        sigma: Positive | None = None,
+        *,
+        mean: Lifetime | None = None,
+        sd: Lifetime | None = None,
+    ) -> None:
+        given = self._accept({"mu": mu, "sigma": sigma, "mean": mean, "sd": sd}, "mu sigma", "mean sd")
+        if "mean" in given:
+            cv = given["sd"] / given["mean"]
+            spread = math.log1p(cv * cv)
+            given = self._accept({"mu": math.log(given["mean"]) - spread / 2, "sigma": math.sqrt(spread)})
+        vars(self).update(given)
+
+    def _z(self, t: Floats) -> Floats:
+        return (np.log(t) - self.mu) / self.sigma
+
+    def _log_reliability(self, t: Floats) -> Floats:
+        return _log_above(self._z(t))
+
+    def _log_unreliability(self, t: Floats) -> Floats:
+        return _log_above(-self._z(t))
+
+    def _log_density(self, t: Floats) -> Floats:
+        return np.where(t == 0, -np.inf, _log_phi(self._z(t)) - np.log(t * self.sigma))
+
+    def _log_hazard(self, t: Floats) -> Floats:
+        return np.where(t == 0, -np.inf, _log_normal_hazard(self._z(t)) - np.log(t * self.sigma))
+
+    def _life_at(self, log_survival: Floats) -> Floats:
+        return np.exp(self.mu - self.sigma * scipy.special.ndtri_exp(log_survival))  # type: ignore[no-any-return]
+
+    @cached_property
+    def mean(self) -> float:
+        with np.errstate(over="ignore"):
+            return float(np.exp(self.mu + self.sigma * self.sigma / 2))
+
+    @cached_property
+    def variance(self) -> float:
+        with np.errstate(over="ignore"):
+            return self.mean * self.mean * float(np.expm1(self.sigma * self.sigma))
+
+    def _stretched(self, factor: float) -> Self:
+        return type(self)(self.mu + math.log(factor), self.sigma)
+
+
+@dataclass(frozen=True)
+class DN(Law):
+    """The non-monotone diffusion law, or inverse Gaussian: the time that noisy wear takes to reach a limit."""
+
+    name = "dn"
+    mean: Lifetime = field()
+    cv: Positive
+
+    def _tails(self, t: Floats) -> tuple[Floats, Floats]:
+        """The standard score, and the nearer tail over the normal density there. The factor exp(2/cv²) cancels."""
+        root = np.sqrt(t / self.mean)
+        a, b = (t - self.mean) / self.mean / root / self.cv, (root + 1 / root) / self.cv
+        # Far out the two ratios nearly cancel, so take the difference of their series term by term.
+        u, v = 1 / (a * a), 1 / (b * b)
+        series = 1 - (u + 1 / (a * b) + v) + 3 * (u * u + (u + v) / (a * b) + u * v + v * v)
+        late = np.where(a > 300, 2 / (root * self.cv) / a / b * series, _mills(a) - _mills(b))
+        return a, np.log(np.where(a > 0, late, _mills(-a) + _mills(b)))
+
+    def _log_reliability(self, t: Floats) -> Floats:
+        a, log_ratio = self._tails(t)
+        return np.where(a > 0, _log_phi(a) + log_ratio, log_complement(_log_phi(a) + log_ratio))
+
+    def _log_unreliability(self, t: Floats) -> Floats:
+        a, log_ratio = self._tails(t)
+        return np.where(a > 0, log_complement(_log_phi(a) + log_ratio), _log_phi(a) + log_ratio)
+
+    def _log_front(self, t: Floats) -> Floats:
+        return -1.5 * np.log(t / self.mean) - np.log(self.cv * self.mean)  # type: ignore[no-any-return]
+
+    def _log_density(self, t: Floats) -> Floats:
+        a = (t - self.mean) / (self.cv * np.sqrt(self.mean) * np.sqrt(t))
+        return np.where(t == 0, -np.inf, _log_phi(a) + self._log_front(t))
+
+    def _log_hazard(self, t: Floats) -> Floats:
+        a, log_ratio = self._tails(t)
+        return np.where(a > 0, self._log_front(t) - log_ratio, super()._log_hazard(t))
+
+    def sample(self, size: int | tuple[int, ...], seed: int | np.random.Generator | None = None) -> Floats:
+        return np.random.default_rng(seed).wald(self.mean, self.mean / self.cv**2, size)
+
+    @cached_property
+    def variance(self) -> float:
+        return (self.mean * self.cv) ** 2

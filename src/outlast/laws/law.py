@@ -1,0 +1,232 @@
+"""What every life law can do. A law states two log forms, and the rest is derived here once."""
+
+import copy
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from outlast._base.arguments import Percent, accept, accept_all, parameters
+from outlast._base.arrays import Floats, log_complement
+from outlast._base.errors import InputError
+from outlast._base.messages import msg
+from outlast._base.quadrature import area_over_time
+from outlast._base.results import EXACT
+from outlast._base.units import InHours, ratio
+
+Values: TypeAlias = Any
+"""A float for one time, and an array of the same shape for an array of times."""
+
+
+class State(NamedTuple):
+    """Failure and survival side by side, so that neither is ever 1 minus the other, and the failure density."""
+
+    failed: Floats
+    working: Floats
+    density: Floats
+
+
+class Law:
+    """The distribution of a life.
+
+    A subclass is a frozen dataclass that gives `_log_reliability` and one of `_log_density` and `_log_hazard`, for
+    finite times from 0 on. It overrides `_log_unreliability`, `_life_at`, `mean` and `variance` where it knows better.
+    """
+
+    name: ClassVar[str] = "law"
+    time_unit: str | None = None
+    """The unit of its times, if it was given one. A model converts such a law to its own unit."""
+    _origin: Any = None
+    """The fit that it came from, if any."""
+    _method: str = EXACT
+    _tolerance: float = 0.0
+    _earliest: ClassVar[float] = 0.0
+    _is_life: bool = True
+    """False where there is only a probability of being failed at each time, which may fall as well as rise."""
+
+    def reliability(self, t: ArrayLike) -> Values:
+        """The probability of lasting beyond t."""
+        return np.exp(self.log_reliability(t))
+
+    def unreliability(self, t: ArrayLike) -> Values:
+        """The probability of having failed by t."""
+        return np.exp(self.log_unreliability(t))
+
+    def density(self, t: ArrayLike) -> Values:
+        return np.exp(self.log_density(t))
+
+    def hazard(self, t: ArrayLike) -> Values:
+        """The failure rate of a unit that has lasted to t."""
+        return self._over(lambda x: np.exp(self._log_hazard(x)), t, 0.0, np.nan)
+
+    def conditional_reliability(self, t: ArrayLike, age: ArrayLike) -> Values:
+        """The probability of lasting beyond t, for a unit that has lasted to `age`."""
+        with np.errstate(invalid="ignore"):
+            return np.exp(np.minimum(self.log_reliability(t) - self.log_reliability(age), 0.0))
+
+    def log_reliability(self, t: ArrayLike) -> Values:
+        return self._over(self._log_reliability, t, 0.0, self._log_never)
+
+    def log_unreliability(self, t: ArrayLike) -> Values:
+        return self._over(self._log_unreliability, t, -np.inf, log_complement(np.array(self._log_never)))
+
+    def log_density(self, t: ArrayLike) -> Values:
+        return self._over(self._log_density, t, -np.inf, -np.inf)
+
+    def percent_life(self, percent: ArrayLike) -> Values:
+        """The gamma-percent life: the age that `percent` per cent of units outlast. 90 gives the B10 life."""
+        share = np.asarray(percent, dtype=float)
+        for extreme in (share.min(initial=50), share.max(initial=50)):
+            accept(float(extreme), Percent, "percent")
+        with np.errstate(all="ignore"):
+            return self._life_at(np.where(share > 50, np.log1p((share - 100) / 100), np.log(share / 100)))[()]
+
+    def sample(self, size: int | tuple[int, ...], seed: int | np.random.Generator | None = None) -> Floats:
+        """Random lives."""
+        with np.errstate(all="ignore"):
+            return self._life_at(-np.random.default_rng(seed).standard_exponential(size))
+
+    @cached_property
+    def mean(self) -> float:
+        return self._area[0]
+
+    @cached_property
+    def variance(self) -> float:
+        mean = self.mean
+        if not 0 < mean < math.inf:
+            return mean
+
+        def log_f(t: Floats) -> Floats:  # measured from the mean, so that a narrow law keeps its digits
+            return np.log(2 * abs(t - mean)) + np.where(t < mean, self.log_unreliability(t), self.log_reliability(t))
+
+        return area_over_time(log_f, mean, (mean, *self._breaks, *self._landmarks))[0]
+
+    @cached_property
+    def sd(self) -> float:
+        return math.sqrt(self.variance)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {f.name: getattr(self, f.name) for f in fields(self)}  # type: ignore[arg-type]
+
+    def shifted(self, shift: float) -> "Law":
+        """The same law after a failure-free period."""
+        from outlast.laws.composite import Shifted
+
+        return Shifted(self, shift)
+
+    def _log_reliability(self, t: Floats) -> Floats:
+        raise NotImplementedError
+
+    def _log_unreliability(self, t: Floats) -> Floats:
+        return log_complement(self._log_reliability(t))
+
+    def _log_density(self, t: Floats) -> Floats:
+        survival = self._log_reliability(t)
+        return np.where(survival > -np.inf, self._log_hazard(t) + survival, -np.inf)
+
+    def _log_hazard(self, t: Floats) -> Floats:
+        return self._log_density(t) - self._log_reliability(t)
+
+    def _life_at(self, log_survival: Floats) -> Floats:
+        """The first time at which the log reliability has fallen to each given value."""
+        from outlast.laws.inversion import invert
+
+        return invert(self, log_survival)
+
+    def _state(self, t: Floats) -> State:
+        return State(self.unreliability(t), self.reliability(t), self.density(t))
+
+    @property
+    def _log_never(self) -> float:
+        """The log probability of never failing."""
+        return -math.inf
+
+    @property
+    def _breaks(self) -> tuple[float, ...]:
+        """The times after 0 at which the reliability jumps or its density is not smooth."""
+        return ()
+
+    @property
+    def _jumps(self) -> tuple[float, ...]:
+        """Those of the breaks at which the reliability may jump."""
+        return ()
+
+    @cached_property
+    def _landmarks(self) -> tuple[float, ...]:
+        """A time inside each hump of the density, so that quadrature cannot step over a narrow one."""
+        middle = (self.reliability(0.0) + math.exp(self._log_never)) / 2
+        with np.errstate(all="ignore"):
+            time = float(self._life_at(np.log([middle]))[0])
+        return (time,) if 0 < time < math.inf else ()
+
+    @property
+    def _scale(self) -> float:
+        """A time at which something happens."""
+        return min(self._landmarks or self._breaks or (1.0,))
+
+    @cached_property
+    def _area(self) -> tuple[float, float]:
+        """The area under the reliability from time 0, and its relative error."""
+        if self._log_never > -math.inf:
+            return math.inf, 0.0
+        return area_over_time(self.log_reliability, self._scale, self._breaks[:400])
+
+    def _with_hazard_times(self, factor: float) -> "Law":
+        from outlast.laws.composite import ScaledHazard
+
+        return ScaledHazard(self, factor)
+
+    def _stretched(self, factor: float) -> Self:
+        """The law of `factor` times this life."""
+        changed = {}
+        for name, value in self.parameters.items():
+            limits = parameters(type(self))[name].limits
+            changed[name] = value * factor**limits.power if limits else value
+        return type(self)(**changed)
+
+    def _in_unit(self, unit: str) -> Self:
+        if self.time_unit in (None, unit):
+            return self
+        return self._stretched(ratio(self.time_unit or unit, unit))._tagged(time_unit=unit, _origin=self._origin)
+
+    def _tagged(self, **notes: Any) -> Self:
+        """A copy with `time_unit` or `_origin` set."""
+        tagged = copy.copy(self)
+        vars(tagged).update(notes)
+        return tagged
+
+    def _over(self, form: Callable[[Floats], Floats], t: ArrayLike, before: Any, after: Any) -> Values:
+        """Apply a form where it holds, and give its limits before time begins and at infinity."""
+        times = np.asarray(t, dtype=float)
+        early, late = times < self._earliest, times == np.inf
+        with np.errstate(all="ignore"):
+            if not (early.any() or late.any()):
+                return np.asarray(form(times))[()]
+            return np.where(early, before, np.where(late, after, form(np.where(early | late, 1.0, times))))[()]
+
+    def __post_init__(self) -> None:
+        vars(self).update(self._accept(vars(self)))
+
+    def _accept(self, arguments: Mapping[str, Any], *forms: str) -> dict[str, Any]:
+        """Check the constructor's arguments, which must make up one of `forms` if any are named, and note a unit."""
+        given = accept_all(type(self), arguments)
+        if forms and not any(set(form.split()) == set(given) for form in forms):
+            raise InputError(
+                msg(
+                    "the {law} law was given {given}. Give {first}, or else {second}.",
+                    law=self.name, given=list(given) or msg("nothing"),
+                    first=" + ".join(forms[0].split()), second=" + ".join(forms[1].split()),
+                )
+            )  # fmt: skip
+        if any(isinstance(value, InHours) for value in given.values()):
+            for name, value in given.items():
+                limits = parameters(type(self))[name].limits
+                if limits and limits.power and not isinstance(value, InHours) and 0 < abs(value) < math.inf:
+                    raise InputError(msg("{name} has no unit, but another parameter has. Give both one.", name=name))
+            vars(self)["time_unit"] = "h"
+        return {name: float(value) if isinstance(value, float) else value for name, value in given.items()}

@@ -1,0 +1,1 @@
+"""Markov chains and their solvers. Nothing here knows of models."""
