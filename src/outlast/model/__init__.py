@@ -1,0 +1,1 @@
+"""The description of a system: immutable components, the blocks that join them, and the model that holds both."""

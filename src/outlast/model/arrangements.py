@@ -1,0 +1,173 @@
+"""The blocks that join other blocks."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal, Self
+
+from outlast._base.arguments import PositiveCount, Probability, accept
+from outlast._base.errors import InputError, suggest
+from outlast._base.messages import msg
+from outlast.model.block import Block, rebuilt
+from outlast.model.component import Component
+
+MOST_BLOCKS = 3_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Group(Block):
+    of: tuple[Block, ...]
+    _: KW_ONLY
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.of:
+            raise InputError(msg("a block has nothing in it. List its members."))
+        if getattr(self, "need", 1) > len(self.of):
+            raise InputError(
+                msg(
+                    "the block needs {need} members but has {count}. Lower the number, or list more.",
+                    need=vars(self)["need"], count=len(self.of),
+                )
+            )  # fmt: skip
+
+    @property
+    def parts(self) -> tuple[Block, ...]:
+        return self.of
+
+
+class Series(Group):
+    """Works while all its members do."""
+
+
+class Parallel(Group):
+    """Works while any member does."""
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Vote(Group):
+    """Works while the voter and at least `need` members do."""
+
+    need: PositiveCount
+    voter: Block | None = None
+
+    @property
+    def parts(self) -> tuple[Block, ...]:
+        return self.of if self.voter is None else (*self.of, self.voter)
+
+    def _of_parts(self, parts: Sequence[Block]) -> Self:
+        return self._with(of=tuple(parts[: len(self.of)]), voter=self.voter and parts[-1])
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Standby(Group):
+    """The first `need` members work, and the rest wait their turn, ageing at `dormancy` times working speed.
+
+    A switch-over succeeds with probability `switch`; one that fails fails the block. A spare that is dead or does not
+    start is passed over, and costs no switch-over.
+    """
+
+    need: PositiveCount = 1
+    dormancy: Probability = 0.0
+    switch: Probability = 1.0
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Gate(Group):
+    """A fault-tree gate: it has failed when this holds of its members' failures. `xor` means an odd number."""
+
+    kind: Literal["and", "or", "at_least", "not", "xor"]
+    need: PositiveCount = 1
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.kind == "not" and len(self.of) > 1:
+            raise InputError(msg("a not gate has {count} inputs. Give it one.", count=len(self.of)))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network(Block):
+    """Works while its terminals are connected; if it is directed, while the first one reaches all the others.
+
+    Each link is (from, to, block). `nodes` gives the block of each node that can fail.
+    """
+
+    links: tuple[tuple[str, str, Block], ...]
+    terminals: tuple[str, ...]
+    _: KW_ONLY
+    directed: bool = False
+    nodes: Mapping[str, Block] | None = None
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if len(set(self.terminals)) < 2:
+            raise InputError(msg("a network has fewer than two terminals. Name two or more different nodes."))
+        known = {node: None for link in self.links for node in link[:2]}
+        for node in (*self.terminals, *(self.nodes or ())):
+            if node not in known:
+                remedy = suggest(str(node), map(str, known))
+                raise InputError(msg('no link touches the node "{node}". {remedy}', node=str(node), remedy=remedy))
+
+    @property
+    def parts(self) -> tuple[Block, ...]:
+        return (*(link[2] for link in self.links), *(self.nodes or {}).values())
+
+    def _of_parts(self, parts: Sequence[Block]) -> Self:
+        links = tuple((a, b, part) for (a, b, _), part in zip(self.links, parts, strict=False))
+        return self._with(links=links, nodes=self.nodes and dict(zip(self.nodes, parts[len(links) :], strict=True)))
+
+
+def _members(given: Iterable[Block | Iterable[Block]]) -> tuple[Block, ...]:
+    """Lists, such as those from `copies`, are spliced in."""
+    spliced = (item if isinstance(item, Iterable) and not isinstance(item, str) else (item,) for item in given)
+    return tuple([block for item in spliced for block in item])
+
+
+def series(*of: Block | Iterable[Block], name: str | None = None) -> Block:
+    """All must work."""
+    return Series(_members(of), name=name)
+
+
+def parallel(*of: Block | Iterable[Block], name: str | None = None) -> Block:
+    """Any must work."""
+    return Parallel(_members(of), name=name)
+
+
+def vote(need: int, *of: Block | Iterable[Block], voter: Block | None = None, name: str | None = None) -> Block:
+    """At least `need` must work, and the voter if there is one."""
+    return Vote(_members(of), need=need, voter=voter, name=name)
+
+
+def standby(
+    *of: Block | Iterable[Block], need: int = 1, dormancy: float = 0.0, switch: float = 1.0, name: str | None = None
+) -> Block:
+    """`need` members work and the rest wait in order. `dormancy` runs from 0 (cold) to 1 (hot)."""
+    return Standby(_members(of), need=need, dormancy=dormancy, switch=switch, name=name)
+
+
+def copies(block: Block, count: int) -> list[Block]:
+    """Independent copies of a block and of everything in it. A model numbers them: sensor#1, sensor#2."""
+    count = accept(count, PositiveCount, "copies")
+    check_size(count)
+    return [copy_of(block) for _ in range(count)]
+
+
+def copy_of(block: Block) -> Block:
+    """Until a model numbers it, a copy's name ends in a bare "#"."""
+    if isinstance(block, Component):
+        return block._with(name=block.name.partition("#")[0] + "#")
+    by_name: dict[str, Block] = {}
+
+    def copied(part: Block) -> Block:
+        if not part.name:
+            return part
+        copy = part._with(name=part.name.partition("#")[0] + "#")
+        return copy if part.name.endswith("#") else by_name.setdefault(part.name, copy)
+
+    return rebuilt([block], copied)[block]
+
+
+def check_size(blocks: int) -> None:
+    if blocks > MOST_BLOCKS:
+        raise InputError(msg("the copies come to more than {n} blocks. Model fewer of them.", n=MOST_BLOCKS))

@@ -1,0 +1,37 @@
+"""What to call a block that has no name: its formula, kept short."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from outlast.model.arrangements import Gate, Group, Network, Parallel, Series, Standby, Vote
+from outlast.model.block import Block
+
+_LONGEST = 60
+
+
+def labels(blocks: Iterable[Block]) -> dict[Block, str]:
+    """A different label for each block: its name, or else how it is made, numbered if several are made alike."""
+    found = {block: block.name or _made(block, 4) for block in blocks}
+    counts, seen = Counter(found.values()), Counter[str]()
+    for block, label in found.items():
+        if counts[label] > 1 and not block.name:
+            seen[label] += 1
+            found[block] = f"{label} [{seen[label]}]"
+    return found
+
+
+def _made(block: Block, depth: int) -> str:
+    if not isinstance(block, Group):
+        return f"network({'-'.join(map(str, block.terminals[:4]))})" if isinstance(block, Network) else "markov"
+    words = []
+    for part in block.of[:12]:
+        word = part.name.partition("#")[0] if part.name else _made(part, depth - 1) if depth else "…"
+        bracketed = not part.name and isinstance(part, Series) and isinstance(block, Series | Parallel)
+        words.append(f"({word})" if bracketed else word)
+    text = {Series: "-", Parallel: "/"}.get(type(block), ", ").join(words + ["…"] * (len(block.of) > 12))
+    text = text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+    if isinstance(block, Vote):
+        return f"{block.need} of ({text})"
+    if isinstance(block, Gate):
+        return f"at_least {block.need} ({text})" if block.kind == "at_least" else f"{block.kind}({text})"
+    return f"standby({text})" if isinstance(block, Standby) else text

@@ -1,0 +1,146 @@
+"""A model: a system with its unit of time, its mission and its repair policy.
+
+Making one settles what the blocks leave open. Copies get their numbers, one name becomes one object, and every
+quantity that came with a unit is converted.
+"""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field, is_dataclass
+from functools import cached_property
+from typing import Any, get_args
+
+from outlast._base import units
+from outlast._base.arguments import Duration, check_fields, item_hints, parameters, range_of
+from outlast._base.errors import InputError, at
+from outlast._base.messages import msg
+from outlast.laws import Law
+from outlast.model.arrangements import Group, Network, Standby
+from outlast.model.block import Block, rebuilt, walk
+from outlast.model.component import Component
+from outlast.model.repair import RepairPolicy
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """Bare numbers and all results are in `time_unit`. `mission_time` is the time at which it is analysed."""
+
+    system: Block
+    _: KW_ONLY
+    title: str | None = None
+    time_unit: str = "h"
+    mission_time: Duration | None = None
+    repair: RepairPolicy = field(default_factory=RepairPolicy)
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        check_fields(self)
+        if not isinstance(self.system, Block):
+            raise InputError(msg("{value} is not a block. Give a component or a block.", value=repr(self.system)[:60]))
+        unit = units.time_unit(self.time_unit)
+        vars(self).update(
+            time_unit=unit,
+            mission_time=_converted(self.mission_time, Duration, unit),
+            repair=_converted(self.repair, RepairPolicy, unit),
+            system=_settled(self.system, unit),
+        )
+        _check_standby(self.blocks)
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        """Every block once, parts first."""
+        return walk([self.system])
+
+    @cached_property
+    def components(self) -> dict[str, Component]:
+        return {block.name: block for block in self.blocks if isinstance(block, Component)}
+
+    @property
+    def _expanded(self) -> Block:
+        """The system as the engines take it: all dependence in it comes from shared blocks and standby."""
+        return self.system
+
+    def __repr__(self) -> str:
+        return f"<Model {self.title or ''!r} of {len(self.components)} components>"
+
+
+def _settled(system: Block, unit: str) -> Block:
+    numbers = Counter[str]()
+    for block in walk([system]):
+        stem, _, number = (block.name or "").partition("#")
+        if number.isdecimal():
+            numbers[stem] = max(numbers[stem], int(number))
+    named: dict[str, Block] = {}
+
+    def settle(block: Block) -> Block:
+        if not isinstance(block, Group | Network):
+            try:
+                block = _converted(block, type(block), unit)
+            except InputError:
+                with at(block._place or block.name):
+                    raise
+        if not block.name:
+            return block
+        if block.name.endswith("#"):
+            numbers[block.name[:-1]] += 1
+            return block._with(name=f"{block.name}{numbers[block.name[:-1]]}")
+        first = named.setdefault(block.name, block)
+        if first is not block and (type(first) is not type(block) or _given(first) != _given(block)):
+            raise InputError(msg('two different things are named "{name}". Rename one of them.', name=block.name))
+        return first
+
+    return rebuilt([system], settle)[system]
+
+
+def _given(block: Block) -> list[Any]:
+    return [vars(block)[name] for name in parameters(type(block))]
+
+
+_SETTLED = {type(None), float, int, str, bool}
+
+
+def _converted(value: Any, hint: Any, unit: str) -> Any:
+    """The value with every law and quantity in it in `unit`; the same object if none had a unit of its own."""
+    if isinstance(value, Law):
+        return value._in_unit(unit)
+    if isinstance(value, units.InHours):
+        limits = range_of(hint)
+        return float(value * units.ratio("h", unit) ** (limits.power if limits else 1))
+    if isinstance(value, tuple):
+        hints = item_hints(hint, len(value), "") or (None,) * len(value)
+        items = tuple(_converted(item, kind, unit) for item, kind in zip(value, hints, strict=True))
+        return value if all(new is old for new, old in zip(items, value, strict=True)) else items
+    if isinstance(value, Mapping):
+        entries = {key: _converted(item, get_args(hint)[-1], unit) for key, item in value.items()}
+        return value if all(entries[key] is item for key, item in value.items()) else entries
+    if not is_dataclass(value):
+        return value
+    known = parameters(type(value))
+    changes = {
+        name: new
+        for name, old in vars(value).items()
+        if type(old) not in _SETTLED and name in known and (new := _converted(old, known[name].hint, unit)) is not old
+    }
+    if not changes:
+        return value
+    if isinstance(value, Block):
+        return value._with(**changes)
+    return type(value)(**{name: vars(value)[name] for name in known} | changes)  # type: ignore[misc]
+
+
+def _check_standby(blocks: list[Block]) -> None:
+    """Nothing in a standby member may be used outside that member: it could not both wait and work."""
+    groups = [block for block in blocks if isinstance(block, Standby)]
+    uses = Counter(part for block in blocks for part in block.parts) if groups else Counter()
+    for group in groups:
+        for member in group.of:
+            inside = walk([member], lambda block: not isinstance(block, Standby))
+            own = Counter([member, *(p for block in inside if not isinstance(block, Standby) for p in block.parts)])
+            if shared := next((block for block in reversed(inside) if uses[block] > own[block]), None):
+                raise InputError(
+                    msg(
+                        '"{name}" waits in a standby block and is also used elsewhere. Use copies, or another name.',
+                        name=next((b.name for b in reversed(walk([shared])) if b.name), ""),
+                    ),
+                    group._place,
+                )

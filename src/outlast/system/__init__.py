@@ -1,0 +1,1 @@
+"""`analyze`: sends each independent part of a model to the right engine."""

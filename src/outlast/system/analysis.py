@@ -1,0 +1,98 @@
+"""`analyze` and its result. Each step adds its own figures, and one that finds no answer leaves the others standing."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import get_args
+
+import numpy as np
+
+from outlast._base.arguments import Confidence, Duration, PositiveCount, accept
+from outlast._base.arrays import Floats
+from outlast._base.messages import msg
+from outlast._base.results import HIDDEN, ON_REQUEST, SIMULATED, Interval, Result
+from outlast._base.units import HOURS, unit_name
+from outlast.laws import Law
+from outlast.logic.building import MAX_NODES
+from outlast.model.block import Block
+from outlast.model.model import Model
+from outlast.system.cautions import cautions
+from outlast.system.importance import ImportanceFigures, add_importance
+from outlast.system.mission import MissionFigures, add_lives, add_reliability, add_sampling_bounds
+from outlast.system.repair import RepairFigures, add_repair
+from outlast.system.study import Study, Topic
+from outlast.system.uncertainty import UncertaintyFigures, add_uncertainty
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Analysis(UncertaintyFigures, ImportanceFigures, RepairFigures, MissionFigures, Result):
+    """The figures of a model. One that was not asked for, or has no answer, is None."""
+
+    bounds: Mapping[str, Interval] | None = field(default=None, metadata=ON_REQUEST)
+    _study: Study = field(metadata=HIDDEN, compare=False)
+
+    @property
+    def model(self) -> Model:
+        return self._study.model
+
+    @property
+    def law(self) -> Law:
+        """The life of the system without repair, as a law that a component can be given."""
+        return self._study.law
+
+    @property
+    def depends_on_time(self) -> bool:
+        """False if every component has a fixed probability."""
+        return self._study.depends_on_time
+
+
+def analyze(
+    model: Model | Block,
+    times: Iterable[float | str] | float | str | None = None,
+    *,
+    only: Sequence[Topic] | str | None = None,
+    confidence: float = 0.9,
+    max_nodes: int = MAX_NODES,
+) -> Analysis:
+    """How long a system lasts, how often it is down, and which part is to blame.
+
+    `times` default to the mission time, and may carry units ("3 yr"). `only` limits the work to some of "reliability",
+    "mttf", "availability", "importance" and "cut-sets". `max_nodes` caps the decision diagram.
+    """
+    model = model if isinstance(model, Model) else Model(model)
+    topics = [word.strip() for word in only.split(",")] if isinstance(only, str) else only or get_args(Topic)
+    study = Study(
+        model,
+        mission_times(model, times),
+        frozenset(accept(topics, Sequence[Topic], "only")),
+        accept(confidence, Confidence, "confidence"),
+        accept(max_nodes, PositiveCount, "max_nodes"),
+    )
+    figures = study.figures
+    figures.warn(*dict.fromkeys(cautions(model)))
+    if times is None and model.mission_time is None and study.wanted != {"mttf"} and study.depends_on_time:
+        time = msg("{value} {unit}", value=study.times[0], unit=unit_name(model.time_unit))
+        figures.warn(msg("No time was given, so the figures are for {time}. Set mission_time or --time.", time=time))
+    if "reliability" in study.wanted:
+        with figures.attempt("reliability", "unreliability", "hazard", "blocks"):
+            add_reliability(study)
+    if "mttf" in study.wanted:
+        with figures.attempt("mttf", "percent_life"):
+            add_lives(study)
+    if "importance" in study.wanted:
+        with figures.attempt("importance"):
+            add_importance(study)
+    if SIMULATED in figures.methods.values():
+        add_sampling_bounds(study)
+    add_repair(study)
+    add_uncertainty(study)
+    return Analysis(times=tuple(study.times.tolist()), time_unit=model.time_unit, _study=study, **figures.fields())
+
+
+def mission_times(model: Model, times: Iterable[float | str] | float | str | None) -> Floats:
+    """The times that were asked for, in the model's unit; or else its mission time, or else a year."""
+    given = (
+        [] if times is None else list(times) if isinstance(times, Iterable) and not isinstance(times, str) else [times]
+    )
+    if not given:
+        given = [8760 / HOURS.get(model.time_unit, 1) if model.mission_time is None else model.mission_time]
+    return np.array([accept(time, Duration, "time", model.time_unit) for time in given], float)

@@ -1,0 +1,143 @@
+"""The life of one working position as its spares are called in turn, for any laws.
+
+A demand for the next spare comes at time u with some density. A spare whose own life is L has by then aged
+dormancy * u. If L is more than that, and the spare starts and is switched in, the next demand comes at
+(1 - dormancy) * u + L. Each spare is thus one convolution, all of whose terms are positive.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from outlast._base.arrays import Floats, Ints
+from outlast._base.errors import LimitError
+from outlast._base.messages import msg
+from outlast._base.quadrature import log_integrals
+from outlast.laws import Law
+from outlast.laws.tabulated import Density, Tabulated
+
+LogDensity: TypeAlias = Callable[[Floats], Floats]
+_MOST_BREAKS = 60
+_EDGES = np.array([-700.0, -150, -40, -14, -5, -1.5, 1.5, 5, 14, 40, 150, 700])
+
+
+class Member(NamedTuple):
+    law: Law
+    start: float
+
+
+class _Demand(NamedTuple):
+    """When the next spare is called for. `mass` is the probability that it ever is."""
+
+    log_density: LogDensity
+    before: Callable[[Floats], Floats]
+    atoms: dict[float, float]
+    breaks: list[float]
+    landmarks: list[float]
+    mass: float
+
+
+def position_laws(first: Law, spares: Sequence[Member], dormancy: float, switch: float) -> Iterator[Law]:
+    """The law of the position with one spare, with two, and so on."""
+    demand = _Demand(
+        first.log_density, first.unreliability, _atoms(first), list(first._breaks), list(first._landmarks),
+        -math.expm1(first._log_never),
+    )  # fmt: skip
+    never = math.exp(first._log_never)
+    lost: list[LogDensity] = []
+    lost_atoms: dict[float, float] = defaultdict(float)
+    for spare in spares:
+        never += demand.mass * switch * spare.start * math.exp(spare.law._log_never)
+        if switch < 1 and spare.start:
+            lost.append(partial(_log_lost, demand, spare, dormancy, switch))
+            for time, chance in demand.atoms.items():
+                lost_atoms[time] += chance * (1 - switch) * spare.start * spare.law.reliability(dormancy * time)
+        demand, density = _next_demand(demand, spare, dormancy, switch)
+        if lost:
+            density = Density(partial(_log_sum, [density.log, *lost]), demand.breaks, demand.landmarks)
+        atoms = {time: demand.atoms.get(time, 0) + lost_atoms.get(time, 0) for time in (*demand.atoms, *lost_atoms)}
+        law = Tabulated(density, atoms, never, demand.breaks, demand.landmarks)
+        if not law.miss < 1e-5:
+            raise LimitError(msg("the convolution does not converge for these laws."))
+        yield law
+
+
+def _atoms(law: Law) -> dict[float, float]:
+    """Life below zero, which a normal law has, counts as failure at zero."""
+    jumps = {t: law.reliability(t * (1 - 4e-16)) - law.reliability(t) for t in law._jumps}
+    return {time: float(chance) for time, chance in ({0.0: law.unreliability(0.0)} | jumps).items() if chance > 0}
+
+
+def _log_sum(terms: Sequence[LogDensity], t: Floats) -> Floats:
+    return np.asarray(np.logaddexp.reduce([term(t) for term in terms]))
+
+
+def _log_lost(demand: _Demand, spare: Member, dormancy: float, switch: float, t: Floats) -> Floats:
+    ready = math.log((1 - switch) * spare.start) + spare.law.log_reliability(dormancy * t)
+    return np.asarray(demand.log_density(t) + ready)
+
+
+def _next_demand(demand: _Demand, spare: Member, dormancy: float, switch: float) -> tuple[_Demand, Density]:
+    law, saved, taken = spare.law, 1 - dormancy, switch * spare.start
+    jumps = {life: chance for life, chance in _atoms(law).items() if life}
+
+    def passed_over(t: Floats | float) -> Floats:
+        return np.asarray(law.unreliability(dormancy * t) + (1 - spare.start) * law.reliability(dormancy * t))
+
+    def log_density(t: Floats) -> Floats:
+        terms = [_log_convolution(demand, law, dormancy, t)]
+        for time, chance in demand.atoms.items():
+            terms.append(np.where(t > time, math.log(chance) + law.log_density(t - saved * time), -np.inf))
+        for life, chance in jumps.items() if saved else ():
+            u = (t - life) / saved
+            terms.append(np.where((u > 0) & (u < t), math.log(chance / saved) + demand.log_density(abs(u)), -np.inf))
+        return np.asarray(
+            np.logaddexp(np.log(taken) + np.logaddexp.reduce(terms), np.log(passed_over(t)) + demand.log_density(t))
+        )
+
+    atoms: dict[float, float] = defaultdict(float)
+    for time, chance in demand.atoms.items():
+        atoms[time] += chance * float(passed_over(time))
+        for life, share in jumps.items():
+            atoms[saved * time + life] += chance * taken * share * (saved > 0 and life > dormancy * time)
+    for life, share in () if saved else jumps.items():
+        atoms[life] += taken * share * float(demand.before(np.array([life * (1 - 4e-16)]))[0])
+    atoms = {time: chance for time, chance in atoms.items() if chance > 0}
+
+    def combined(own: Sequence[float], other: Sequence[float]) -> list[float]:
+        times = sorted({*own, *(saved * a + b for a in (0, *own) for b in (0, *other))} - {0})
+        return [time for time, last in zip(times, [0, *times], strict=False) if time > last * (1 + 1e-12)]
+
+    breaks = combined(demand.breaks, law._breaks)
+    breaks = sorted({*breaks, *(t / dormancy for t in law._breaks if dormancy)})
+    if len(breaks) > _MOST_BREAKS:
+        raise LimitError(msg("the laws have too many breaks to be convolved."))
+    marks = combined([*demand.landmarks, *filter(None, demand.atoms)], [*law._landmarks, *jumps])
+    marks = marks[:: -(1 + len(marks) // 12)]
+    density = Density(log_density, breaks, marks)
+
+    def before(t: Floats) -> Floats:
+        return density.tails(t)[0] + sum(chance * (t >= time) for time, chance in atoms.items())
+
+    return _Demand(density.log, before, atoms, breaks, marks, density.mass + sum(atoms.values())), density
+
+
+def _log_convolution(demand: _Demand, law: Law, dormancy: float, t: Floats) -> Floats:
+    """Over u = t / (1 + exp(-y)), so that both u and t - u keep their digits and a pole at either end is harmless."""
+    saved, whole = 1 - dormancy, t[:, None]
+    own = np.array([*demand.breaks, *demand.landmarks])
+    left = (np.array([*law._breaks, *law._landmarks] if saved else []) - dormancy * whole) / (saved or 1)
+    inner = np.hstack([np.log(own / (whole - own)), np.log((whole - left) / left)])
+    edges = np.sort(np.hstack([np.tile(_EDGES, (len(t), 1)), np.nan_to_num(inner, nan=700).clip(-700, 700)]), axis=1)
+
+    def log_f(y: Floats, row: Ints) -> Floats:
+        log_t = np.log(whole[row])
+        log_u, log_rest = log_t - np.logaddexp(0, -y), log_t - np.logaddexp(0, y)
+        lives = demand.log_density(np.exp(log_u)) + law.log_density(dormancy * whole[row] + saved * np.exp(log_rest))
+        return np.asarray(lives + log_u + log_rest)
+
+    return log_integrals(log_f, edges, 1e-9, floor=-800)[0] - np.log(t)

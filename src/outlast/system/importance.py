@@ -1,0 +1,91 @@
+"""Which part is to blame, at the last time of an analysis."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from outlast._base.arrays import Floats
+from outlast._base.results import ON_REQUEST
+from outlast.logic.diagram import Diagram
+from outlast.logic.graph import Graph
+from outlast.logic.sensitivity import sensitivity
+from outlast.model.block import Block
+from outlast.model.structure import failure, is_unit
+from outlast.system.study import Study
+
+
+@dataclass(frozen=True, slots=True)
+class Importance:
+    """With Q the system's unreliability and q the component's:
+
+    `birnbaum` is dQ/dq, and `criticality` is the share of Q that a perfect component would remove. `fussell_vesely`
+    is the chance that a minimal cut set with this component has occurred, over Q. `raw` is how many times greater Q is
+    with the component failed, and `rrw` how many times smaller with it perfect.
+    """
+
+    component: str
+    birnbaum: float
+    criticality: float
+    fussell_vesely: float | None
+    raw: float
+    rrw: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ImportanceFigures:
+    importance: tuple[Importance, ...] | None = field(default=None, metadata=ON_REQUEST)
+
+
+def unit_chances(study: Study) -> tuple[Floats, Floats]:
+    """Each unit's unreliability and reliability at the last time."""
+    batch = study.law.batch
+    failed, working, _ = batch.state(study.times[-1:])
+    return failed[batch.row, 0], working[batch.row, 0]
+
+
+def add_importance(study: Study) -> None:
+    law = study.law
+    failed, working = unit_chances(study)
+    total, birnbaum, if_failed, if_working = sensitivity(law.diagram, failed, working)
+    with np.errstate(all="ignore"):
+        criticality = np.minimum(birnbaum * failed / total, 1.0)
+        vesely = [None] * len(failed)
+        columns = [
+            birnbaum.tolist(),
+            criticality.tolist(),
+            vesely,
+            (if_failed / total).tolist(),
+            (total / if_working).tolist(),
+        ]
+    rows = [Importance(study.labels[unit], *row) for unit, *row in zip(law.structure.units, *columns, strict=True)]
+    # Rounded, so that like components stay in the model's order whatever their last digits.
+    order = np.argsort(-np.nan_to_num(criticality if total else birnbaum).astype(np.float32), kind="stable")
+    study.figures.add(law._method, law._tolerance, importance=tuple(rows[i] for i in order))
+
+
+def block_importance(study: Study, blocks: Sequence[Block]) -> dict[Block, dict[str, float]]:
+    """Birnbaum importance and criticality of whole blocks.
+
+    Each block gets two switches that are never thrown: one forces it to fail and one to work. The derivatives with
+    respect to them are what forcing it would change, even if it shares parts with the rest.
+    """
+    if not blocks:
+        return {}
+    structure, graph = study.law.structure, Graph()
+    literal = {unit: graph.variable() for unit in structure.units}
+    switches = {block: (graph.variable(), graph.variable()) for block in blocks}
+    for block in structure.literal:
+        if not is_unit(block):
+            literal[block] = failure(graph, block, [literal[part] for part in block.parts])
+        if block in switches:
+            fail, work = switches[block]
+            literal[block] = graph.any_of([fail, graph.all_of([literal[block], work ^ 1])])
+    failed, working = unit_chances(study)
+    never = np.zeros(2 * len(blocks))
+    diagram = Diagram(graph, [literal[study.system]], study.max_nodes)
+    total, derivative, *_ = sensitivity(diagram, np.append(failed, never), np.append(working, never + 1), given=False)
+    return {
+        block: {"birnbaum": harm - gain, "criticality": min(0.0 - gain / total, 1.0) if total else np.nan}
+        for block, (harm, gain) in zip(blocks, derivative[len(failed) :].reshape(-1, 2).tolist(), strict=True)
+    }

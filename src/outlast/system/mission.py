@@ -1,0 +1,132 @@
+"""Figures for a mission without repair: reliability, hazard and lives, for the system and its blocks."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from outlast._base.arrays import Floats
+from outlast._base.errors import NoAnswerError
+from outlast._base.messages import msg
+from outlast._base.quadrature import TOLERANCE
+from outlast._base.results import EXACT, NUMERICAL, ON_REQUEST, SIMULATED, Interval, weakest
+from outlast.laws import Exponential, Law
+from outlast.system.importance import block_importance
+from outlast.system.law import law_of
+from outlast.system.study import Study
+
+PERCENTS = (50.0, 90.0, 95.0, 99.0, 99.5)
+_MOST_DETAILED = 30
+
+
+@dataclass(frozen=True)
+class BlockFigures:
+    """Lives and importance are worked out for the 30 least reliable blocks."""
+
+    block: str
+    unreliability: tuple[float, ...]
+    hazard: tuple[float, ...] | None
+    mttf: float | None = None
+    percent_life: Mapping[float, float] | None = None
+    birnbaum: float | None = None
+    criticality: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class MissionFigures:
+    times: tuple[float, ...]
+    time_unit: str
+    reliability: tuple[float, ...] | None = field(default=None, metadata=ON_REQUEST)
+    unreliability: tuple[float, ...] | None = field(default=None, metadata=ON_REQUEST)
+    hazard: tuple[float, ...] | None = field(default=None, metadata=ON_REQUEST)
+    mttf: float | None = field(default=None, metadata=ON_REQUEST)
+    percent_life: Mapping[float, float] | None = field(default=None, metadata=ON_REQUEST)
+    blocks: Mapping[str, tuple[float, ...]] | None = field(default=None, metadata=ON_REQUEST)
+    block_details: tuple[BlockFigures, ...] | None = field(default=None, metadata=ON_REQUEST)
+
+
+def add_reliability(study: Study) -> None:
+    law, figures = study.law, study.figures
+    chances = law.chances(study.times, density=law._is_life)
+    failed, working = ([tuple(row) for row in table.tolist()] for table in chances[:2])
+    hazards = (
+        [tuple(row) for row in law.hazards(study.times, chances).tolist()] if law._is_life else [None] * len(failed)
+    )
+    figures.add(law._method, law._tolerance, reliability=working[0], unreliability=failed[0])
+    figures.add(law._method if law._is_life else None, law._tolerance, hazard=hazards[0])
+    names = [study.labels[block] for block in study.blocks]
+    figures.add(law._method, law._tolerance, blocks=dict(zip(names, working[1:], strict=True)))
+    details = [BlockFigures(*row) for row in zip(names, failed[1:], hazards[1:], strict=True)]
+    detailed = np.argsort(-chances.true[1:, -1], kind="stable")[:_MOST_DETAILED].tolist()
+    label, tolerance = law._method, law._tolerance
+    with figures.attempt("block_details"):
+        weights = block_importance(study, [study.blocks[i] for i in detailed]) if "importance" in study.wanted else {}
+        for i in detailed:
+            block = study.blocks[i]
+            vars(details[i]).update(weights.get(block, {}))
+            if "mttf" in study.wanted and (own := law_of(block, study.laws, study.max_nodes))._is_life:
+                mean, method, error = mean_life(own)
+                vars(details[i]).update(mttf=mean, percent_life=percent_lives(own))
+                label, tolerance = weakest(label, method), max(tolerance, error)
+    figures.add(label, tolerance, block_details=tuple(details))
+
+
+def add_lives(study: Study) -> None:
+    if not study.law._is_life:
+        raise NoAnswerError(
+            msg("this system can pass from failed to working, so it has only a probability at each time.")
+        )
+    law = study.law.closed_form or study.law
+    mean, label, tolerance = mean_life(law)
+    study.figures.add(label, tolerance, mttf=mean)
+    closed = type(law)._life_at is not Law._life_at
+    label = law._method if closed else weakest(NUMERICAL, law._method)
+    study.figures.add(label, max(law._tolerance, 1e-12), percent_life=percent_lives(law))
+    if mean == math.inf and law._log_never > -math.inf and study.depends_on_time:
+        never = math.exp(law._log_never)
+        study.figures.warn(msg("With probability {p} the system never fails, so its MTTF is infinite.", p=never))
+
+
+def mean_life(law: Law) -> tuple[float, str, float]:
+    """The area under the reliability, with its label and tolerance. Life below zero counts as none."""
+    if isinstance(law, Exponential) or (type(law).mean is not Law.mean and not law.unreliability(0.0)):
+        return law.mean, law._method, law._tolerance
+    area, error = law._area
+    label = weakest(law._method, EXACT if law._log_never > -math.inf else NUMERICAL)
+    return area, label, max(TOLERANCE, error) + law._tolerance
+
+
+def percent_lives(law: Law) -> dict[float, float]:
+    return dict(zip(PERCENTS, np.maximum(law.percent_life(PERCENTS), 0).tolist(), strict=True))
+
+
+def add_sampling_bounds(study: Study) -> None:
+    """Where a unit's law was simulated, carry the ends of its band through to the system."""
+    from outlast.system.sampled import RUNS, Sampled
+
+    law, figures = study.law, study.figures
+    sampled = {unit: own for unit, own in study.laws.items() if isinstance(own, Sampled)}
+    ends = []
+    for side in (0, 1):
+        laws = type(study.laws)({unit: own.band(study.confidence)[side] for unit, own in sampled.items()})
+        ends.append(
+            law.with_laws({unit: laws[unit] for unit in law.structure.units if law.laws[unit]._method == SIMULATED})
+        )
+
+    def interval(values: list[Floats]) -> Interval:
+        return Interval(*np.sort(values, axis=0).tolist())
+
+    if figures.values.get("reliability"):
+        figures.bounds["reliability"] = interval([end.reliability(study.times) for end in ends])
+        figures.bounds["unreliability"] = interval([end.unreliability(study.times) for end in ends])
+    if figures.values.get("mttf"):
+        figures.bounds["mttf"] = interval([np.asarray(end._area[0]) for end in ends])
+    figures.warn(
+        msg(
+            "A standby block has no numerical solution here, so it was simulated {runs} times. The bounds hold at"
+            " {level}%.",
+            runs=RUNS,
+            level=100 * study.confidence,
+        )
+    )

@@ -1,0 +1,64 @@
+"""What the steps of an analysis share."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+from outlast._base.arrays import Floats
+from outlast._base.results import Figures
+from outlast.laws.certain import Constant
+from outlast.model.arrangements import Gate
+from outlast.model.block import Block
+from outlast.model.chain import Markov
+from outlast.model.labels import labels
+from outlast.model.model import Model
+from outlast.model.structure import Structure, top_level
+from outlast.system.law import SystemLaw, UnitLaws
+
+Topic: TypeAlias = Literal["reliability", "mttf", "availability", "importance", "cut-sets"]
+_MOST_GATES = 100
+
+
+@dataclass
+class Study:
+    """Each step reads the question from here, and adds its answers to `figures`."""
+
+    model: Model
+    times: Floats
+    wanted: frozenset[Topic]
+    confidence: float
+    max_nodes: int
+    figures: Figures = field(default_factory=Figures)
+    laws: UnitLaws = field(default_factory=UnitLaws)
+
+    @cached_property
+    def system(self) -> Block:
+        return self.model._expanded
+
+    @cached_property
+    def law(self) -> SystemLaw:
+        """The system without repair. Its further roots are `blocks`."""
+        law = SystemLaw(self.system, self.blocks if "reliability" in self.wanted else (), self.laws, self.max_nodes)
+        law.time_unit = self.model.time_unit
+        return law
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        """The blocks that get figures of their own: those at the top, then the named ones below.
+
+        The gates of a large fault tree do not: keeping them would stop the rewriting that makes it solvable.
+        """
+        if sum(isinstance(block, Gate) for block in self.model.blocks) > _MOST_GATES:
+            return []
+        inner = Structure([self.system]).literal if any(b.name and b.parts for b in self.model.blocks) else ()
+        named = [block for block in inner if block.name and block.parts and block is not self.system]
+        return list(dict.fromkeys([*top_level(self.system), *named]))
+
+    @cached_property
+    def depends_on_time(self) -> bool:
+        steady = all(isinstance(component.law, Constant) for component in self.model.components.values())
+        return not steady or any(isinstance(block, Markov) for block in self.model.blocks)
+
+    @cached_property
+    def labels(self) -> dict[Block, str]:
+        return labels(dict.fromkeys([*self.blocks, *self.law.structure.units]))
