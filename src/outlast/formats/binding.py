@@ -1,0 +1,89 @@
+"""From YAML to objects, by the annotations of whatever is being made. A new field is thereby a new key."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import is_dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
+
+from outlast._base.arguments import accept, item_hints, parameters, range_of
+from outlast._base.errors import InputError, at, suggest
+from outlast._base.messages import msg
+from outlast.formats.yaml_tree import Entries, Items, Node, Text
+
+T = TypeVar("T")
+_TRUTH = {"true": True, "yes": True, "false": False, "no": False}
+
+
+class Binder:
+    """`special` reads the types that have a syntax of their own. Quantities with a unit are converted to `unit`."""
+
+    def __init__(self, source: str | None, folder: Path, unit: str | None) -> None:
+        self.source, self.folder, self.unit = source, folder, unit
+        self.special: dict[Any, Callable[[Node, str], Any]] = {}
+        self.memo: dict[Any, Any] = {}
+        """For readers to keep what they would otherwise work out once for each mention, such as a fit."""
+
+    def place(self, node: Node) -> str | None:
+        return f"{self.source}:{node.line}" if self.source else None
+
+    def call(self, target: Callable[..., T], node: Node, what: str, /, **given: Any) -> T:
+        """Call `target` with a mapping's entries as its arguments, besides those `given`."""
+        arguments = self.arguments(target, node, what, tuple(given))
+        with at(self.place(node)):
+            return target(**arguments, **given)
+
+    def arguments(
+        self, target: Callable[..., Any], node: Node, what: str, without: tuple[str, ...] = ()
+    ) -> dict[str, Any]:
+        known = {name: parameter for name, parameter in parameters(target).items() if name not in without}
+        entries = self.entries(node, what, known)
+        for name, parameter in known.items():
+            if parameter.required and name not in entries:
+                raise InputError(msg('{what} has no "{key}". Add it.', what=what, key=name), self.place(node))
+        return {str(key): self.value(item, known[key].hint, key) for key, item in entries.items()}
+
+    def entries(self, node: Node, what: str, keys: Mapping[str, Any] | tuple[str, ...] | None = None) -> Entries:
+        """The node as a mapping; one with none but these keys, if they are given."""
+        if not isinstance(node, Entries):
+            raise InputError(msg("{what} is not a mapping. Write it as key: value pairs.", what=what), self.place(node))
+        for key in node if keys is not None else ():
+            if keys is not None and key not in keys:
+                remedy = msg("Write decimals with a point.") if key[:1].isdigit() else suggest(key, keys)
+                raise InputError(
+                    msg('{what} has no key "{key}". {remedy}', what=what, key=key, remedy=remedy), self.place(key)
+                )
+        return node
+
+    def items(self, node: Node, what: str) -> Items:
+        if not isinstance(node, Items):
+            raise InputError(msg("{what} is not a list. Write it like [a, b].", what=what), self.place(node))
+        return node
+
+    def text(self, node: Node, what: str) -> Text:
+        if not isinstance(node, Text):
+            raise InputError(msg("{what} is a list or a mapping. Give one value.", what=what), self.place(node))
+        if not node and not node.quoted:
+            raise InputError(msg("{what} is empty. Give a value, or remove it.", what=what), self.place(node))
+        return node
+
+    def value(self, node: Node, hint: Any, name: str) -> Any:
+        if hint in self.special:
+            return self.special[hint](node, name)
+        origin, inner = get_origin(hint), get_args(hint)
+        with at(self.place(node)):
+            if range_of(hint) or origin is Literal:
+                return accept(str(self.text(node, name)), hint, name, self.unit)
+            if origin is Annotated:
+                return self.value(node, inner[0], name)
+            if origin is not None and issubclass(origin, Mapping):
+                return {str(key): self.value(item, inner[1], key) for key, item in self.entries(node, name).items()}
+            if origin is not None:
+                items = self.items(node, name)
+                hints = item_hints(hint, len(items), name)
+                return tuple([self.value(item, kind, name) for item, kind in zip(items, hints, strict=True)])
+            if is_dataclass(hint) and isinstance(hint, type):
+                return self.call(hint, node, name)
+            word = str(self.text(node, name))
+            if hint is bool:
+                return _TRUTH[accept(word.lower(), Literal["true", "false", "yes", "no"], name)]
+            return self.folder / word.replace("\\", "/") if hint is Path else word

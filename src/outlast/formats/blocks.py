@@ -1,0 +1,183 @@
+"""Blocks from YAML. Each is first read with stand-ins for the names and copies in it, and then they are linked."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from outlast._base.arguments import PositiveCount, Probability
+from outlast._base.errors import InputError, at
+from outlast._base.messages import msg, some
+from outlast.formats.binding import Binder
+from outlast.formats.yaml_tree import Entries, Items, Node, Text
+from outlast.model.arrangements import Gate, Group, Network, Parallel, Series, Standby, Vote, check_size, copy_of
+from outlast.model.block import Block, check_name, rebuilt, walk
+from outlast.model.chain import Markov
+from outlast.model.component import Component
+from outlast.model.formula import parse_formula, unknown_name
+
+KEYED: dict[str, type[Block]] = {"vote": Vote, "standby": Standby, "network": Network, "markov": Markov}
+KINDS = ("series", "parallel", *KEYED, "formula", "fails_when")
+GATES = ("or", "and", "at_least", "not", "xor")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Mention(Block):
+    target: str
+
+
+class _Copy(Group):
+    pass
+
+
+class BlockReader:
+    def __init__(self, binder: Binder, components: Mapping[str, Component]) -> None:
+        self._binder, self._copied = binder, 0
+        self.named: dict[str, Block] = dict(components)
+        self.used: set[str] = set()
+        self._waiting: dict[str, Block] = {}
+        binder.special[Block] = self._block
+        binder.special[tuple[Block, ...]] = self._members
+
+    def define(self, entries: Entries) -> None:
+        """Read the named blocks, which may mention one another in any order."""
+        for name, node in entries.items():
+            with at(self._binder.place(name)):
+                check_name(name)
+                if name in self.named:
+                    raise InputError(msg('"{name}" names both a component and a block. Rename one.', name=name))
+            block = self._block(node, name)
+            block = block if not isinstance(block, _Mention | _Copy) else Series((block,))
+            self._waiting[str(name)] = block._with(name=str(name), _place=self._binder.place(name))
+
+    def read(self, node: Node, what: str) -> Block:
+        """A block, with everything that it mentions."""
+        return self._linked(self._block(node, what))
+
+    def unused(self) -> list[str]:
+        """The names that nothing read so far mentions. Their blocks are still checked."""
+        idle = [name for name in (*self.named, *self._waiting) if name not in self.used]
+        self._linked(Series(tuple(map(_Mention, self._waiting)))) if self._waiting else None
+        return idle
+
+    def _members(self, node: Node, what: str) -> tuple[Block, ...]:
+        members: list[Block] = []
+        for item in [node] if isinstance(node, Entries) and "copies" in node else self._binder.items(node, what):
+            if isinstance(item, Entries) and "copies" in item:
+                count, of = self._pair(item, "copies")
+                self._count(count, item)
+                copy = _Copy((self._block(of, "of"),))._with(_place=self._binder.place(item))
+                members.extend(copy._with() for _ in range(count))
+            else:
+                members.append(self._block(item, what))
+        return tuple(members)
+
+    def _pair(self, node: Entries, key: str) -> tuple[int, Node]:
+        self._binder.entries(node, key, (key, "of"))
+        if "of" not in node:
+            raise InputError(msg('{what} has no "{key}". Add it.', what=key, key="of"), self._binder.place(node))
+        return self._binder.value(node[Text(key)], PositiveCount, key), node[Text("of")]
+
+    def _block(self, node: Node, what: str) -> Block:
+        binder = self._binder
+        place = binder.place(node)
+        if isinstance(node, Text):
+            if what == "voter" and node not in self.named and node not in self._waiting and node[:1] in "01.":
+                return Component("voter", reliability=binder.value(node, Probability, what))._with(name="voter#")
+            return _Mention(str(binder.text(node, what)))._with(_place=place)
+        if isinstance(node, Items) or ("copies" in node and node[Text("copies")] != "1"):
+            raise InputError(
+                msg("{what} needs one block, not several. Put them under series or parallel.", what=what), place
+            )
+        if "copies" in node:
+            return self._members(node, what)[0]
+        if len(binder.entries(node, msg("a block"), KINDS)) != 1:
+            raise InputError(
+                msg("a block has {n} kinds. Give it exactly one of: {names}.", n=len(node), names=KINDS), place
+            )
+        ((kind, body),) = node.items()
+        with at(binder.place(kind)):
+            if kind in ("series", "parallel"):
+                block: Block = (Series if kind == "series" else Parallel)(self._members(body, kind))
+            elif kind == "formula":
+                block = parse_formula(
+                    binder.text(body, kind), lambda word: _Copy((_Mention(word)._with(_place=place),))
+                )
+            elif kind == "fails_when":
+                block = self._gate(body)
+            else:
+                block = binder.call(KEYED[kind], body, kind, name=None)
+        return block._with(_place=block._place or place)
+
+    def _gate(self, node: Node) -> Block:
+        binder = self._binder
+        if not isinstance(node, Entries) or any(kind in node for kind in (*KINDS, "copies")):
+            return self._block(node, "fails_when")
+        need = 1
+        if "at_least" in node:
+            kind, (need, body) = "at_least", self._pair(node, "at_least")
+        elif len(binder.entries(node, msg("a gate"), GATES)) == 1:
+            ((kind, body),) = node.items()
+        else:
+            raise InputError(
+                msg("a gate has {n} kinds. Give it exactly one of: {names}.", n=len(node), names=GATES),
+                binder.place(node),
+            )
+        inputs: list[Block] = []
+        for item in (
+            [body] if not isinstance(body, Items) and (kind == "not" or "copies" in body) else binder.items(body, kind)
+        ):
+            inputs.extend(
+                self._members(item, kind) if isinstance(item, Entries) and "copies" in item else [self._gate(item)]
+            )
+        with at(binder.place(node)):
+            gate: Any = str(kind)
+            return Gate(tuple(inputs), kind=gate, need=need)
+
+    def _linked(self, root: Block) -> Block:
+        path: dict[str, tuple[Block, Iterator[_Mention]]] = {"": (root, _mentions(root))}
+        while True:
+            name, (block, mentions) = next(reversed(path.items()))
+            for mention in mentions:
+                target = mention.target
+                self.used.add(target)
+                if target in path and target:
+                    cycle = [*list(path)[list(path).index(target) :], target]
+                    raise InputError(
+                        msg(
+                            'the block "{name}" contains itself ({path}). Break the loop.',
+                            name=target,
+                            path=some(cycle, 12),
+                        ),
+                        mention._place,
+                    )
+                if target in self._waiting:
+                    path[target] = self._waiting[target], _mentions(self._waiting.pop(target))
+                    break
+                if target not in self.named:
+                    with at(mention._place):
+                        raise unknown_name(target, [*self.named, *self._waiting])
+            else:
+                del path[name]
+                block = rebuilt([block], self._resolved)[block]
+                if not name:
+                    return block
+                self.named[name] = block
+
+    def _resolved(self, block: Block) -> Block:
+        if isinstance(block, _Mention):
+            return self.named[block.target]
+        if isinstance(block, _Copy):
+            with at(block._place):
+                self._copied += len(walk(block.of)) - 1 if block.of[0].parts else 0
+                check_size(self._copied)
+            return copy_of(block.of[0])
+        return block
+
+    def _count(self, count: int, node: Node) -> None:
+        self._copied += count
+        with at(self._binder.place(node)):
+            check_size(self._copied)
+
+
+def _mentions(block: Block) -> Iterator[_Mention]:
+    return (part for part in walk([block]) if isinstance(part, _Mention))

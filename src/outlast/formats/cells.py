@@ -1,0 +1,76 @@
+"""Numbers and dates as people type them. A reading that could be wrong is refused, never guessed."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from outlast._base.errors import InputError
+from outlast._base.messages import msg
+
+_SPACES = re.compile(r"(?<=\d)[ \xa0\u202f\u2009'](?=\d{3}(?!\d))")
+_NUMERIC = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?")
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+
+
+def tidy(cell: str) -> str:
+    return _SPACES.sub("", cell.strip().replace("−", "-"))
+
+
+def decimal_marks(cells: Iterable[Any]) -> set[str]:
+    """The marks that some cell shows to be decimal. 1,234 and 1.234 show nothing."""
+    found = set()
+    for cell in cells:
+        if isinstance(cell, str) and ("," in cell or "." in cell) and _NUMERIC.fullmatch(text := tidy(cell)):
+            last = text[max(text.rfind(","), text.rfind("."))]
+            if text.count(last) > 1:
+                found |= set(".,") - {last} if _GROUPED[last].fullmatch(text) else set()
+            elif not _GROUPED[last].fullmatch(text) or text != cell.strip():
+                found.add(last)
+    return found
+
+
+def with_point(cell: str, mark: str) -> str:
+    """A number's text in the form that `float` reads, given its decimal mark. Other text is only tidied."""
+    text, other = tidy(cell), "," if mark == "." else "."
+    whole, found, rest = text.partition(mark)
+    if _GROUPED[other].fullmatch(whole):
+        whole = whole.replace(other, "")
+    elif other == "." and other in whole and not found:
+        return text
+    return whole + "." * len(found) + rest
+
+
+_CLOCK = r"(?:[ T,]+(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([AaPp][Mm])?)?"
+_DATE = re.compile(r"(\d{1,4})([-./])(\d{1,2})\2(\d{1,4})" + _CLOCK)
+
+
+def date_order(cells: Iterable[Any]) -> str | None:
+    """ "dmy" or "mdy" if the cells show which, "" if it makes no difference, and None if it is in doubt."""
+    shown, doubt = set(), False
+    for cell in cells:
+        if isinstance(cell, str) and (match := _DATE.fullmatch(cell.strip())) and len(match[1]) < 3:
+            first, second = int(match[1]), int(match[3])
+            # Nobody writes the month first with full stops.
+            shown |= {"mdy"} if second > 12 else {"dmy"} if first > 12 or match[2] == "." else set()
+            doubt |= first != second
+    return min(shown) if shown else None if doubt else ""
+
+
+def read_date(cell: Any, order: str) -> dt.datetime:
+    """One with a time zone is turned to UTC."""
+    try:
+        if isinstance(cell, str) and (match := _DATE.fullmatch(cell.strip())):
+            a, b, c = int(match[1]), int(match[3]), int(match[4])
+            year, month, day = (a, b, c) if len(match[1]) > 2 else (c, a, b) if order == "mdy" else (c, b, a)
+            year += 0 if year > 99 else 2000 if year < 69 else 1900
+            hour, minute, second = (float((part or "0").replace(",", ".")) for part in match.group(5, 6, 7))
+            hour = hour % 12 + 12 * (match[8].lower() == "pm") if match[8] else hour
+            if minute < 60 and second < 61 and hour + minute / 60 <= 24:
+                return dt.datetime(year, month, day) + dt.timedelta(hours=hour, minutes=minute, seconds=second)
+        elif isinstance(cell, dt.date) or (isinstance(cell, str) and "-" in cell):
+            moment = dt.datetime.fromisoformat(cell.strip() if isinstance(cell, str) else cell.isoformat())
+            return moment.astimezone(dt.UTC).replace(tzinfo=None) if moment.tzinfo else moment
+    except (ValueError, OverflowError):
+        pass
+    raise InputError(msg('"{text}" is not a date. Write it like 2024-03-31 or 2024-03-31 14:05.', text=str(cell)[:60]))

@@ -1,0 +1,74 @@
+"""Laws as written: `{law: weibull, scale: 700, shape: 2.5}` in a model, `weibull:scale=700,shape=2.5` in text."""
+
+import re
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from outlast._base.arguments import Duration
+from outlast._base.errors import InputError, at, suggest
+from outlast._base.messages import msg
+from outlast.formats.binding import Binder
+from outlast.formats.sources import source, source_keys
+from outlast.formats.yaml_tree import Entries, Node, Text, parse
+from outlast.laws import Law
+from outlast.laws.catalogue import law_named
+
+
+def law_binder(source: str | None, folder: Path, unit: str | None) -> Binder:
+    binder = Binder(source, folder, unit)
+    binder.special[Law] = partial(_law, binder)
+    return binder
+
+
+def parse_law(text: str, unit: str | None = "h") -> Law:
+    """A law from the command line. YAML's `{law: ...}` form serves for those that are made of other laws."""
+    binder = law_binder(None, Path(), unit)
+    node = parse(text, "law") if text.lstrip().startswith("{") else Text(text)
+    return _law(binder, node or Text(text), "law")
+
+
+def _law(binder: Binder, node: Node, what: str) -> Law:
+    with at(binder.place(node)):
+        entries = _spelled_out(node) if isinstance(node, Text) else binder.entries(node, what)
+        origin = next((key for key in source_keys() if key in entries), None)
+        own = Entries({key: value for key, value in entries.items() if key != "shift" and (origin or key != "law")})
+        own.line = entries.line
+        if origin:
+            law = binder.call(source(origin), own, what, binder=binder)
+        elif "law" in entries:
+            name = binder.text(entries[Text("law")], "law")
+            with at(binder.place(name)):
+                family = law_named(name)
+            law = binder.call(family, own, msg("the {law} law", law=family.name))
+        else:
+            keys = ("law", *source_keys())
+            remedy = suggest(next(iter(entries), ""), keys)
+            raise InputError(msg("{what} does not say which law it follows. {remedy}", what=what, remedy=remedy))
+        if binder.unit:
+            law = law._in_unit(binder.unit)._tagged(time_unit=None) if law.time_unit else law
+        if "shift" in entries:
+            law = law.shifted(binder.value(entries[Text("shift")], Duration, "shift"))._tagged(_origin=law._origin)
+        return law
+
+
+def _spelled_out(text: Text) -> Entries:
+    name, _, rest = text.partition(":")
+    pairs = [("law", name), *(pair.partition("=")[::2] for pair in re.split(r",(?![^\[]*\])", rest) if pair.strip())]
+    if not rest or not all(value.strip() for _, value in pairs) or len(dict(pairs)) < len(pairs):
+        raise InputError(msg('"{text}" is not a law. Write it like weibull:scale=700,shape=2.5.', text=text[:80]))
+    entries = Entries()
+    for key, value in pairs:
+        listed = value.strip().startswith("[")
+        entries[Text(key.strip())] = (parse(value, "law") if listed else None) or Text(value.strip())
+    for node in (entries, *entries, *entries.values()):
+        node.line = text.line
+    return entries
+
+
+def law_entries(law: Law) -> dict[str, Any]:
+    """A law as the mapping that reads back to it."""
+    given = {key: value for key, value in law.parameters.items() if value != float("inf")}
+    if "of" in given and isinstance(given["of"], tuple):
+        given["of"] = [law_entries(part) for part in given["of"]]
+    return {"law": law.name} | {key: list(value) if isinstance(value, tuple) else value for key, value in given.items()}

@@ -1,0 +1,140 @@
+"""Bytes to text, the options that settle an ambiguous file, and the log of how each file was read."""
+
+import codecs
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from outlast._base.arguments import check_fields
+from outlast._base.errors import InputError, suggest
+from outlast._base.messages import msg
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """Each option is worked out from the file when it is None. `log` gets a sentence for each file that is read."""
+
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    sheet: str | None = None
+    status_one: Literal["failed", "suspended"] | None = None
+    dates: Literal["dmy", "mdy"] | None = None
+    log: list[Any] = field(default_factory=list)
+    paths: list[Path] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        logs = self.log, self.paths  # shared with any reading that this one is inside
+        check_fields(self)
+        vars(self)["log"], vars(self)["paths"] = logs
+
+
+_current: ContextVar[Reading | None] = ContextVar("reading", default=None)
+
+
+def current() -> Reading:
+    return _current.get() or Reading()
+
+
+@contextmanager
+def reading(**options: Any) -> Iterator[Reading]:
+    """Read files with these options, on top of any already in force.
+
+    They are `encoding`, `delimiter`, `decimal` ("point" or "comma"), `sheet`, `status_one` (what a status of 1 means:
+    "failed" or "suspended") and `dates` ("dmy" or "mdy").
+    """
+    inner = Reading(**vars(current()) | {name: value for name, value in options.items() if value is not None})
+    token = _current.set(inner)
+    try:
+        yield inner
+    finally:
+        _current.reset(token)
+
+
+def read_bytes(path: Path, most: int) -> bytes:
+    """A file, or standard input for "-"."""
+    try:
+        if str(path) == "-":
+            data = sys.stdin.buffer.read(most + 1)
+        elif path.is_file() and path.stat().st_size <= most:
+            data = path.read_bytes()
+        else:
+            with path.open("rb") as file:
+                data = b"" if path.is_file() else file.read(most + 1)
+    except FileNotFoundError:
+        near = (
+            [other.name for other in path.parent.glob("*" + path.suffix.strip("*[]"))] if path.parent.is_dir() else []
+        )
+        remedy = suggest(path.name, sorted(near)[:200]) if near else msg("Check its path.")
+        raise InputError(msg("there is no such file. {remedy}", remedy=remedy), str(path)) from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or str(error)
+        raise InputError(msg("it cannot be read ({reason}). Check its path.", reason=reason), str(path)) from None
+    if len(data) > most or (path.is_file() and path.stat().st_size > most):
+        raise InputError(msg("it is larger than {size} MB. Split it, or cut it down.", size=most >> 20), str(path))
+    if path.is_file():
+        current().paths.append(path)
+    return data
+
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
+}  # fmt: skip
+_RUSSIAN_BY_FREQUENCY = "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё"
+
+
+def decode(data: bytes) -> tuple[str, str]:
+    """The text with its line ends made uniform, and the name of its encoding."""
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    encoding = encoding or current().encoding or _guess(data)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(
+            msg('"{name}" is not an encoding. Try utf-8 or cp1251.', name=encoding), "--encoding"
+        ) from None
+    except UnicodeError:
+        raise InputError(msg("it is not {name} text. Save it again, or give --encoding.", name=encoding)) from None
+    if "\0" in text:
+        raise InputError(msg("it is not a text file. Save it as text, or give --encoding."))
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\x1a"), encoding.removesuffix("-sig")
+
+
+def _guess(data: bytes) -> str:
+    head = data[:4000]
+    if head.count(0) > len(head) / 16:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        data.isascii() or data.decode("utf-8")
+    except UnicodeDecodeError:
+        start = max(0, re.search(rb"[\x80-\xff]", data).start() - 20)  # type: ignore[union-attr]
+        sample = data[start : start + 20_000]
+        return max(("cp1252", "cp1251", "cp866", "koi8-r"), key=lambda name: _plausibility(sample, name))
+    return "utf-8"
+
+
+def _plausibility(sample: bytes, encoding: str) -> float:
+    """Tables hold too few words for general detectors. This scores each word as Russian or as accented Latin."""
+    score = 0.0
+    for word in re.findall(r"[A-Za-z]*[^\0-\x7f][^\0-@\[-`{-\x7f]*", sample.decode(encoding, "replace")):
+        foreign = [letter for letter in word if not letter.isascii() and letter not in "\xa0°№«»–—µ±·"]
+        ranks = [_RUSSIAN_BY_FREQUENCY.find(letter.lower()) for letter in foreign]
+        latin = sum(letter.isascii() for letter in word)
+        if not foreign:
+            score += 1
+        elif min(ranks) >= 0 and not latin:
+            tidy = word.islower() or word.istitle()
+            score += sum(2 - rank / 18 for rank in ranks) * (1 if tidy else 0.8 if word.isupper() else 0.2)
+        elif max(ranks) < 0 and all(letter.isalpha() for letter in foreign) and 2 * latin >= len(foreign):
+            score += 2 * len(foreign)
+        else:
+            score -= len(foreign)
+    return score

@@ -1,0 +1,104 @@
+"""The JSON Schema of the model file, for editors. It comes from the same annotations as the reader."""
+
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import is_dataclass
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+from outlast._base.arguments import Duration, PositiveCount, Range, parameters, range_of
+from outlast.formats.blocks import KEYED
+from outlast.formats.model_file import SETTINGS, VERSION
+from outlast.formats.sources import source, source_keys
+from outlast.laws import Law
+from outlast.laws.catalogue import LAWS
+from outlast.model.block import Block
+from outlast.model.component import Component
+
+Schema = dict[str, Any]
+_NAME: Schema = {"type": ["string", "number"]}
+
+
+def model_schema() -> Schema:
+    members, gates = _ref("members"), {"type": "array", "items": {"anyOf": [_ref("gate"), _ref("copies")]}}
+    kinds = {"series": members, "parallel": members, "formula": _NAME, "fails_when": _ref("gate")}
+    kinds |= {kind: _call(block, "name") for kind, block in KEYED.items()}
+    laws = [_call(law, law={"const": name}, shift=_of(Duration)) for name, law in LAWS.items()]
+    for law in laws:
+        law["required"].append("law")
+    laws += [_call(source(key), "binder", shift=_of(Duration)) for key in source_keys()]
+    keys = {"outlast": {"const": VERSION}} | {key: _of(parameter.hint) for key, parameter in SETTINGS.items()}
+    keys["components"] = {
+        "anyOf": [{"type": "string"}, {"type": "object", "additionalProperties": _call(Component, "name")}]
+    }
+    keys |= {"blocks": {"type": "object", "additionalProperties": _ref("block")}, "system": _ref("block")}
+    one = {"minProperties": 1, "maxProperties": 1}
+    head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "Outlast model"}
+    return (
+        head
+        | _object(keys, "system")
+        | {
+            "$defs": {
+                "block": {"anyOf": [_NAME, _object(kinds) | one]},
+                "copies": _object({"copies": _of(PositiveCount), "of": _ref("block")}, "copies", "of"),
+                "members": {
+                    "anyOf": [{"type": "array", "items": {"anyOf": [_ref("block"), _ref("copies")]}}, _ref("copies")]
+                },
+                "gate": {
+                    "anyOf": [
+                        _ref("block"),
+                        _object({"or": gates, "and": gates, "xor": gates, "not": {"anyOf": [_ref("gate"), gates]}})
+                        | one,
+                        _object({"at_least": _of(PositiveCount), "of": gates}, "at_least", "of"),
+                    ]
+                },
+                "law": {"anyOf": [{"type": "string"}, *laws]},
+            }
+        }
+    )
+
+
+def _ref(name: str) -> Schema:
+    return {"$ref": f"#/$defs/{name}"}
+
+
+def _object(properties: Mapping[str, Schema], *required: str) -> Schema:
+    return {"type": "object", "properties": dict(properties), "required": list(required), "additionalProperties": False}
+
+
+def _call(target: Callable[..., Any], without: str = "", /, **more: Schema) -> Schema:
+    known = {name: parameter for name, parameter in parameters(target).items() if name != without}
+    properties = {name: _of(parameter.hint) for name, parameter in known.items()} | more
+    described = {"description": " ".join((inspect.getdoc(target) or "").split())}
+    return described | _object(properties, *(name for name, parameter in known.items() if parameter.required))
+
+
+def _of(hint: Any) -> Schema:
+    origin, inner = get_origin(hint), get_args(hint)
+    if hint in (Law, Block, tuple[Block, ...]):
+        return _ref({Law: "law", Block: "block"}.get(hint, "members"))
+    if limits := range_of(hint):
+        return _number(limits)
+    if origin is Annotated:
+        return _of(inner[0])
+    if origin is Literal:
+        return {"enum": list(inner)}
+    if origin is not None and issubclass(origin, Mapping):
+        return {"type": "object", "additionalProperties": _of(inner[1])}
+    if origin is tuple and inner[-1] is not Ellipsis:
+        return {"type": "array", "prefixItems": [_of(item) for item in inner], "minItems": len(inner), "items": False}
+    if origin is not None:
+        return {"type": "array", "items": _of(inner[0])}
+    if is_dataclass(hint) and isinstance(hint, type):
+        return _call(hint)
+    return {"type": "boolean"} if hint is bool else _NAME
+
+
+def _number(limits: Range) -> Schema:
+    """Text is allowed too: it may carry a unit, and YAML 1.1 tools read 1e-6 as text."""
+    schema: Schema = {"type": ["integer" if limits.whole else "number", "string"], "pattern": r"^\s*[-+.\d]"}
+    if limits.low > -math.inf:
+        schema["minimum" if limits.ends[0] == "[" else "exclusiveMinimum"] = limits.low
+    if limits.high < math.inf:
+        schema["maximum" if limits.ends[1] == "]" else "exclusiveMaximum"] = limits.high
+    return schema
