@@ -1,0 +1,69 @@
+"""The `outlast` command. Each module in `commands` is one subcommand, and is imported only when it is called."""
+
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+import outlast
+from outlast._base.errors import InputError, suggest
+from outlast._base.messages import msg
+from outlast.cli import commands
+from outlast.cli.console import Console, usage_error
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [module.name for module in pkgutil.iter_modules(commands.__path__)]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in (names := self.list_commands(ctx)):
+            raise InputError(
+                msg('there is no command "{name}". {remedy}', name=cmd_name, remedy=suggest(cmd_name, names))
+            )
+        command: click.Command = import_module(f"{commands.__name__}.{cmd_name}").command
+        return command
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(outlast.__version__, message="outlast %(version)s")
+def _outlast() -> None:
+    """How long a system lasts, how often it is down, which part is to blame and what to do about it.
+
+    Start with "outlast demo". Exit status: 0 answered, 2 the input cannot be used, 3 no answer or a limit reached.
+    """
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line, and give its exit status."""
+    console = Console(arguments)
+    try:
+        try:
+            return _outlast.main(list(arguments), "outlast", standalone_mode=False, obj=console) or 0
+        except click.exceptions.NoArgsIsHelpError as error:
+            console.say(error.format_message())
+            return 0
+        except click.UsageError as error:
+            raise usage_error(error) from None
+    except (click.Abort, KeyboardInterrupt):
+        console.note(msg("Stopped."))
+        return 130
+    except Exception as error:
+        return console.fail(error)
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        status = run(sys.argv[1:])
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader has had enough, as "head" does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 0
+    sys.exit(status)

@@ -1,0 +1,117 @@
+"""What all commands share: their common flags, and how a result reaches the terminal, JSON and a report."""
+
+import shutil
+from collections.abc import Callable, Sequence
+from functools import wraps
+from pathlib import Path
+from typing import Any, Literal, TypeAlias, get_args, get_origin
+
+import click
+
+from outlast._base.arguments import accept, range_of
+from outlast._base.errors import InputError, NoAnswerError
+from outlast._base.messages import msg
+from outlast._base.progress import shown_on
+from outlast._base.results import Result
+from outlast.cli.console import Console
+from outlast.formats.reading import Reading, reading
+from outlast.report.language import Code
+from outlast.report.pages import document_of
+from outlast.report.text import as_text
+from outlast.report.writing import check_path, write
+
+Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
+PATH = click.Path(path_type=Path, readable=False)
+
+
+class Typed(click.ParamType):  # type: ignore[type-arg,unused-ignore]
+    """A flag that is held to one of our annotations, so that its error names the flag and its range."""
+
+    def __init__(self, hint: Any) -> None:
+        self.hint = hint
+        limits = range_of(hint)
+        kind = (
+            "integer"
+            if limits and limits.whole
+            else {1: "time", -1: "rate"}.get(limits.power if limits else 0, "number")
+        )
+        self.name = "|".join(get_args(hint)) if get_origin(hint) is Literal else kind.upper()
+
+    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
+        return self.name
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return accept(value, self.hint, param.opts[0] if param else self.name)
+
+
+_READING = {
+    "encoding": (str, "Encoding of text files, such as cp1251. Found by itself if not given."),
+    "delimiter": (str, "What parts the columns of a text table."),
+    "decimal": (Typed(Literal["point", "comma"]), "The decimal mark in tables."),
+    "sheet": (str, "The sheet of a workbook, by name or number."),
+    "status_one": (Typed(Literal["failed", "suspended"]), "What a status of 1 means in records."),
+    "dates": (Typed(Literal["dmy", "mdy"]), "Whether day or month comes first in dates."),
+}
+TABLES = ("encoding", "delimiter", "decimal", "sheet")
+RECORDS = tuple(_READING)
+
+
+def answers(reads: Sequence[str] = ()) -> Decorator:
+    """Make a function that returns a result into a command's body. `reads` names the reading flags that it takes.
+
+    A `NoAnswerError` that holds a result as its `best` shows that result, and still ends with status 3.
+    """
+    options = [
+        click.option("--json", "as_json", is_flag=True, help="Print one JSON object."),
+        click.option(
+            "--report", "reports", type=PATH, multiple=True, metavar="FILE", help="Write a .html or .xlsx report."
+        ),
+        click.option("--lang", type=Typed(Code), expose_value=False, help="Language. The default is the locale's."),
+        *(
+            click.option("--" + name.replace("_", "-"), type=_READING[name][0], help=_READING[name][1])
+            for name in reads
+        ),
+    ]
+
+    def decorate(function: Callable[..., Result]) -> Callable[..., None]:
+        @wraps(function)
+        def body(as_json: bool, reports: Sequence[Path], **arguments: Any) -> None:
+            console: Console = click.get_current_context().obj
+            console.json = as_json
+            for path in reports:
+                check_path(path)
+            with shown_on(console.progress), reading(**{name: arguments.pop(name) for name in reads}) as read:
+                try:
+                    result = function(**arguments)
+                except NoAnswerError as error:
+                    if isinstance(error.best, Result):
+                        show(console, error.best, reports, read, error)
+                    raise
+                show(console, result, reports, read)
+
+        for option in reversed(options):
+            option(body)
+        return body
+
+    return decorate
+
+
+def show(
+    console: Console, result: Result, reports: Sequence[Path], read: Reading, error: NoAnswerError | None = None
+) -> None:
+    inputs = list(dict.fromkeys(entry if isinstance(entry, str) else entry.account for entry in read.log))
+    if reports or not console.json:
+        document = document_of(result)
+        document.inputs = inputs
+    for path in reports:
+        if path.exists() and any(path.samefile(source) for source in read.paths):
+            raise InputError(msg("this file is an input. Give the report another name."), str(path))
+        write(document, path, console.language)
+    if console.json:
+        console.data(
+            result.to_dict() | ({"inputs": inputs} if inputs else {}) | ({"error": str(error)} if error else {})
+        )
+    else:
+        print(as_text(document, console.language, min(max(shutil.get_terminal_size((120, 0)).columns, 60), 120) - 1))
+    for path in reports:
+        console.note(msg("The report is in {path}.", path=str(path)))

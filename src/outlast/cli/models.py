@@ -1,0 +1,38 @@
+"""The ways in which a command is given a model."""
+
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from outlast._base.errors import InputError
+from outlast._base.messages import msg
+from outlast.cli.answering import PATH
+from outlast.model.model import Model
+
+
+def takes_model(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Give a command its `model`, from files or from a formula. Put it under `answers`, which covers the reading."""
+
+    @click.argument("files", nargs=-1, type=PATH, metavar="[MODEL]...")
+    @click.option("--formula", help='A structure formula in place of a model: "-" is series and "/" parallel.')
+    @click.option("--components", type=PATH, metavar="TABLE", help="The table of the formula's components.")
+    @wraps(function)
+    def body(files: tuple[Path, ...], formula: str | None, components: Path | None, **arguments: Any) -> Any:
+        return function(model=_model(files, formula, components), **arguments)
+
+    return body
+
+
+def _model(files: tuple[Path, ...], formula: str | None, components: Path | None) -> Model:
+    from outlast._api.models import load
+    from outlast.formats.model_file import formula_model
+
+    if len(files) == 1 and formula is None and components is None:
+        return load(*files)
+    if not files and formula is not None and components is not None:
+        return formula_model(formula, components)
+    place = click.get_current_context().command_path
+    raise InputError(msg("one model is needed. Give a model file, or else both --formula and --components."), place)

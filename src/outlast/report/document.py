@@ -1,0 +1,142 @@
+"""What a report says, apart from how it looks. Its text is messages, which are put into a language when written."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Literal, TypeAlias
+
+from numpy.typing import ArrayLike
+
+from outlast._base.errors import NoAnswerError
+from outlast._base.messages import msg
+from outlast._base.results import EXACT, NUMERICAL, SIMULATED, Result
+from outlast._base.units import unit_name
+from outlast.report.drawings.shapes import Drawing
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are numbers, text or None. A terminal shows the first `brief` rows, a page 200, and a workbook all."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    _: KW_ONLY
+    caption: str | None = None
+    brief: int = 10
+
+    def without_empty_columns(self) -> "Table":
+        kept = [i for i in range(len(self.header)) if any(row[i] is not None for row in self.rows)]
+        if len(kept) == len(self.header):
+            return self
+        return replace(self, header=[self.header[i] for i in kept], rows=[[row[i] for i in kept] for row in self.rows])
+
+
+@dataclass(frozen=True)
+class Series:
+    """A `band` lies between `y` and `upper`. `bars` stand on names, or between edges if `x` is one longer than `y`.
+
+    Series with the same `colour` number share a colour; otherwise each takes the next.
+    """
+
+    x: ArrayLike | Sequence[str]
+    y: ArrayLike
+    label: str | None = None
+    _: KW_ONLY
+    kind: Literal["line", "dashed", "steps", "points", "band", "bars"] = "line"
+    upper: ArrayLike | None = None
+    colour: int | None = None
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`ticks` puts values of one's own choice at some positions, as on probability paper. `marks` are ruled across."""
+
+    label: str
+    _: KW_ONLY
+    log: bool = False
+    limits: tuple[float | None, float | None] = (None, None)
+    ticks: Mapping[float, object] | None = None
+    marks: Mapping[float, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Plot:
+    caption: str
+    x: Axis
+    y: Axis
+    series: Sequence[Series]
+
+
+Item: TypeAlias = str | Table | Plot | Drawing
+Later: TypeAlias = Callable[[], Iterable[Item]]
+"""Items that only a report file needs, so that a terminal does not wait for them."""
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    items: Sequence[Item | Later]
+
+    def in_full(self) -> Iterator[Item]:
+        for item in self.items:
+            if not callable(item):
+                yield item
+                continue
+            try:
+                yield from item()
+            except NoAnswerError as error:
+                yield msg("This part is left out: {reason}", reason=error.text)
+
+
+@dataclass
+class Document:
+    """`findings` are plain sentences with the answer first. `names` says what to call each figure of the result."""
+
+    title: str
+    result: Result
+    findings: list[str] = field(default_factory=list)
+    sections: list[Section] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+    names: dict[str, str] = field(default_factory=dict)
+    inputs: list[str] = field(default_factory=list)
+
+    def add(self, title: str, *items: Item | Later | None) -> None:
+        self.sections.append(Section(title, [item for item in items if item is not None]))
+
+    def methods(self) -> list[str]:
+        """A sentence for each kind of method, naming the figures that were found by it."""
+        groups: dict[str, dict[str, None]] = {}
+        tolerances = self.result.tolerances
+        for key, label in self.result.methods.items():
+            if label:
+                groups.setdefault(label, {})[self.names.get(key, key)] = None
+        worst = max(tolerances.values(), default=0)
+        kinds = {
+            EXACT: msg("Exact"),
+            NUMERICAL: msg("Numerical, to a relative error of {x}", x=float(f"{worst:.0e}"))
+            if worst
+            else msg("Numerical"),
+            SIMULATED: msg("Simulated"),
+        }
+        return [
+            msg("{kind}: {names}.", kind=kinds.get(label, label), names=list(names)) for label, names in groups.items()
+        ]
+
+
+def with_unit(name: str, unit: str | None, power: int = 1) -> str:
+    """A column's or an axis's title, for a time (power 1) or a rate (power -1)."""
+    if not unit:
+        return name
+    return msg(
+        "{name}, {unit}", name=name, unit=unit_name(unit) if power > 0 else msg("1/{unit}", unit=unit_name(unit))
+    )
+
+
+def quantity(value: float, unit: str | None) -> str:
+    """A time with its unit, for a sentence."""
+    return msg("{value} {unit}", value=value, unit=unit_name(unit)) if unit else msg("{value}", value=value)
+
+
+def percent(share: float) -> str:
+    """A share to three digits, and never rounded up to the whole."""
+    rounded = float(f"{100 * share:.3g}")
+    return msg("{value}%", value=100 * share if rounded == 100 and share < 1 - 1e-12 else rounded)

@@ -1,0 +1,1 @@
+"""Diagrams, laid out here as plain shapes so that a report needs no outside drawing program."""

@@ -1,0 +1,49 @@
+"""Which blocks of a large model a drawing has room for: those that matter most are opened, and the rest stay shut."""
+
+import heapq
+from collections.abc import Callable, Mapping
+from itertools import count
+from typing import NamedTuple
+
+from outlast.model.block import Block, walk
+
+
+class Outline(NamedTuple):
+    """`shown` lists, for each opened block, the positions of the members that are drawn."""
+
+    shown: dict[Block, list[int]]
+    weight: dict[Block, float]
+
+
+def outline(
+    root: Block,
+    weights: Mapping[Block, float],
+    opens: Callable[[Block], bool],
+    boxes: int,
+    widest: Callable[[Block], int],
+) -> Outline:
+    """A block with no weight of its own takes the greatest of its parts'. One that is used twice is drawn twice."""
+    weight: dict[Block, float] = {}
+    for block in walk([root]):
+        weight[block] = weights[block] if block in weights else max((weight[p] for p in block.parts), default=0.0)
+    for block, share in weights.items():
+        weight |= dict.fromkeys(walk(block.parts), share)  # the members of a standby block share its blame
+    shown: dict[Block, list[int]] = {}
+    tick = count()
+    queue = [(0, 0.0, next(tick), root)]
+    while queue:
+        depth, _, _, block = heapq.heappop(queue)
+        if not opens(block) or depth > 12:
+            continue
+        parts, most = block.parts, widest(block)
+        kept = list(range(len(parts)))
+        if len(parts) > most:
+            kept = sorted(heapq.nlargest(most - 1, kept, key=lambda i: weight[parts[i]]))
+        cost = min(len(parts), most) - 1
+        if cost > boxes and block not in shown:
+            continue
+        boxes -= cost
+        shown[block] = kept
+        for i in kept if boxes > -200 else ():
+            heapq.heappush(queue, (depth + 1, -weight[parts[i]], next(tick), parts[i]))
+    return Outline(shown, weight)

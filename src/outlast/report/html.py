@@ -1,0 +1,46 @@
+"""A document as one HTML file that needs no network and runs no script."""
+
+from itertools import count
+from numbers import Real
+from pathlib import Path
+
+import jinja2
+from markupsafe import Markup
+
+from outlast._base.messages import Language, msg
+from outlast.report.document import Document, Item, Plot, Table
+from outlast.report.drawings.shapes import Drawing, drawing_svg
+from outlast.report.text import harmless
+
+_MOST_ROWS = 200
+
+
+def as_html(document: Document, language: Language, footer: str) -> str:
+    numbers = count(1)
+
+    def picture(item: Plot | Drawing) -> Markup:
+        if isinstance(item, Drawing):
+            return Markup(drawing_svg(item, language))
+        from outlast.report.plots import plot_svg
+
+        return Markup(plot_svg(item, language, next(numbers)))
+
+    def kind(item: Item) -> str:
+        return "text" if isinstance(item, str) else type(item).__name__.lower()
+
+    def left_out(table: Table) -> str | None:
+        rest = len(table.rows) - _MOST_ROWS
+        return msg("The other {n} {n:row is|rows are} in the .xlsx report and in --json.", n=rest) if rest > 0 else None
+
+    pages = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=jinja2.StrictUndefined,
+        trim_blocks=True, lstrip_blocks=True,
+    )  # fmt: skip
+    pages.filters["say"] = lambda value: harmless(language.say(value))
+    sections = [(section.title, list(section.in_full())) for section in document.sections]
+    return pages.get_template("page.html").render(
+        document=document, sections=[section for section in sections if section[1]], lang=language.code, footer=footer,
+        kind=kind, picture=picture, left_out=left_out, most_rows=_MOST_ROWS,
+        numeric=lambda rows: [any(isinstance(cell, Real) for cell in column) for column in zip(*rows, strict=True)],
+        findings=msg("Findings"), warnings=msg("Warnings"), methods=msg("Methods and assumptions"),
+    )  # fmt: skip

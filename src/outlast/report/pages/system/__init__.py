@@ -1,0 +1,19 @@
+"""The report of `analyze`. Each part adds its findings, sections and assumptions, in the order of the page."""
+
+from outlast._base.messages import msg
+from outlast.report.document import Document
+from outlast.report.pages import page
+from outlast.report.pages.system import fitted, importance, mission, repair, structure
+from outlast.system.analysis import Analysis
+
+
+@page.register
+def _(analysis: Analysis) -> Document:
+    document = Document(analysis.model.title or msg("Reliability analysis"), analysis)
+    structure.add_drawings(document, analysis)
+    mission.add(document, analysis)
+    repair.add(document, analysis)
+    importance.add(document, analysis)
+    fitted.add(document, analysis)
+    structure.add_components(document, analysis)
+    return document

@@ -1,0 +1,33 @@
+"""Which parts limit the system."""
+
+from outlast._base.messages import msg
+from outlast.report.document import Document, Table, percent, quantity
+from outlast.system.analysis import Analysis
+
+
+def add(document: Document, analysis: Analysis) -> None:
+    document.names["importance"] = msg("importance")
+    rows = analysis.importance
+    if not rows or len(rows) < 2:
+        return
+    if rows[0].criticality > 0:
+        first, *others = [row for row in rows[:3] if row.criticality > 0]
+        document.findings.append(
+            msg(
+                'The part that limits it most is "{name}": were that perfect, the chance of failure would fall by'
+                ' {share}.',
+                name=first.component, share=percent(first.criticality),
+            )
+        )  # fmt: skip
+        if shares := [msg('"{name}" ({share})', name=row.component, share=percent(row.criticality)) for row in others]:
+            document.findings.append(msg("Next in line: {names}.", names=shares))
+    header = [msg("Part"), msg("Criticality"), msg("Birnbaum"), msg("Fussell-Vesely"), msg("RAW"), msg("RRW")]
+    cells = [(row.component, row.criticality, row.birnbaum, row.fussell_vesely, row.raw, row.rrw) for row in rows]
+    legend = msg(
+        "Criticality is the share of the unreliability that a perfect part would remove. Birnbaum importance is the"
+        " chance that the part decides the outcome. Fussell-Vesely is the share of failures in which a minimal cut set"
+        " with the part has occurred. RAW is how many times the risk grows with the part failed, and RRW how many times"
+        " it shrinks with the part perfect."
+    )
+    title = msg("Importance at {time}", time=quantity(analysis.times[-1], analysis.time_unit))
+    document.add(title, Table(header, cells).without_empty_columns(), lambda: [legend])

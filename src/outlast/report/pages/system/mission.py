@@ -1,0 +1,111 @@
+"""The mission without repair: reliability, hazard and lives, for the system and its blocks."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from outlast._base.messages import msg
+from outlast.report.document import Axis, Document, Plot, Series, Table, percent, quantity, with_unit
+from outlast.system.analysis import Analysis
+
+_MOST_CURVES = 4
+
+
+def add(document: Document, analysis: Analysis) -> None:
+    document.names |= {
+        "reliability": msg("reliability"), "unreliability": msg("unreliability"), "hazard": msg("hazard"),
+        "mttf": msg("MTTF"), "percent_life": msg("percent lives"), "blocks": msg("blocks' reliability"),
+        "block_details": msg("blocks' other figures"),
+    }  # fmt: skip
+    document.findings += _findings(analysis)
+    unit = analysis.time_unit
+    if analysis.reliability and analysis.unreliability:
+        header = [with_unit(msg("Time"), unit), msg("Reliability"), msg("Unreliability")]
+        columns = [analysis.times, analysis.reliability, analysis.unreliability]
+        if analysis.hazard and analysis.depends_on_time:
+            header.append(with_unit(msg("Hazard"), unit, -1))
+            columns.append(analysis.hazard)
+        table = Table(header, list(zip(*columns, strict=True)), brief=50)
+        document.add(msg("Reliability without repair"), table, partial(_curves, analysis))
+        document.assumptions.append(
+            msg("Reliability, hazard and MTTF suppose that nothing is repaired in the mission.")
+        )
+    if analysis.percent_life and analysis.depends_on_time:
+        header = [msg("Still working, %"), with_unit(msg("Life"), unit)]
+        document.add(msg("Gamma-percent lives"), Table(header, list(analysis.percent_life.items())))
+    if analysis.block_details and len(analysis.block_details) > 1:
+        document.add(msg("Blocks at {time}", time=quantity(analysis.times[-1], unit)), _blocks(analysis))
+
+
+def _findings(analysis: Analysis) -> Iterator[str]:
+    unit = analysis.time_unit
+    if analysis.reliability and analysis.unreliability:
+        figures = {"r": analysis.reliability[-1], "q": analysis.unreliability[-1]}
+        time = quantity(analysis.times[-1], unit)
+        if not analysis.depends_on_time:
+            yield msg("The system works with probability {r} and fails with probability {q}.", **figures)
+        elif analysis.hazard is None:
+            yield msg("At {time} the system works with probability {r} and is failed with {q}.", time=time, **figures)
+        else:
+            yield msg(
+                "Reliability over {time} is {r}: without repair, the chance of failure is {q}.", time=time, **figures
+            )
+    if analysis.mttf is not None and analysis.mttf < math.inf:
+        yield msg("The mean time to failure is {mttf}.", mttf=quantity(analysis.mttf, unit))
+    if analysis.percent_life and 0 < (life := analysis.percent_life[90]) < math.inf:
+        yield msg("Of such systems, {share} last {life} or more.", share=percent(0.9), life=quantity(life, unit))
+
+
+def _blocks(analysis: Analysis) -> Table:
+    assert analysis.blocks is not None and analysis.block_details is not None  # noqa: PT018
+    unit = analysis.time_unit
+    header = [
+        msg("Block"), msg("Reliability"), msg("Unreliability"), with_unit(msg("Hazard"), unit, -1),
+        with_unit(msg("MTTF"), unit), with_unit(msg("90% life"), unit), msg("Criticality"),
+    ]  # fmt: skip
+    rows = [
+        (
+            row.block, analysis.blocks[row.block][-1], row.unreliability[-1], row.hazard and row.hazard[-1], row.mttf,
+            row.percent_life and row.percent_life[90], row.criticality,
+        )
+        for row in sorted(analysis.block_details, key=lambda row: -row.unreliability[-1])
+    ]  # fmt: skip
+    return Table(header, rows).without_empty_columns()
+
+
+def _curves(analysis: Analysis) -> Iterator[Plot]:
+    if not analysis.depends_on_time:
+        return
+    study, last = analysis._study, max(analysis.times)
+    law = study.law
+    median = (analysis.percent_life or {}).get(50, math.inf)
+    end = max(1.25 * last, min(2 * median, 5 * last or math.inf) if median < math.inf else 0) or 1.0
+    times = np.linspace(0, end, 241 if len(law.diagram) < 300_000 else 25)
+    chances = law.chances(times, density=law._is_life)
+    rows = [0, *(1 + np.argsort(-chances.true[1:, -1], kind="stable")[: _MOST_CURVES * (len(study.blocks) > 1)])]
+    names = [msg("system"), *(study.labels[study.blocks[row - 1]] for row in rows[1:])]
+    axis = Axis(with_unit(msg("Time"), analysis.time_unit), limits=(0, end), marks={last: msg("mission")})
+
+    def plot(caption: str, y: Axis, table: np.ndarray) -> Plot:
+        series = [
+            Series(times, table[row], name, kind="dashed" if row else "line")
+            for row, name in zip(rows, names, strict=True)
+        ]
+        return Plot(caption, axis, y, series)
+
+    caption = msg("The system and its least reliable blocks.") if len(rows) > 1 else msg("The system.")
+    if chances.true[0].max() < 0.01:
+        yield plot(caption, Axis(msg("Unreliability"), log=True), np.where(chances.true > 0, chances.true, np.nan))
+    else:
+        yield plot(
+            caption, Axis(msg("Reliability"), limits=(0 if chances.false[0].min() < 0.5 else None, 1)), chances.false
+        )
+    if law._is_life:
+        y = Axis(with_unit(msg("Hazard"), analysis.time_unit, -1), limits=(0, None))
+        yield plot(
+            msg("The failure rate among those that still work. A rise means wear, or spares used up."),
+            y,
+            law.hazards(times, chances),
+        )

@@ -1,0 +1,103 @@
+"""A plot as SVG, with its text left as text."""
+
+import io
+import math
+import textwrap
+import warnings
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from outlast._base.messages import Language
+from outlast.report.document import Axis, Plot, Series
+from outlast.report.text import harmless
+
+_COLOURS = ("#1f4e79", "#d1600a", "#2e8b57", "#a23b72", "#7a6a00", "#3a9bc7", "#666666", "#b22222")
+_STYLE: Any = {
+    "svg.fonttype": "none", "text.parse_math": False, "text.usetex": False, "font.size": 9,
+    "font.family": "sans-serif", "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "axes.spines.top": False, "axes.spines.right": False, "axes.edgecolor": "#777777", "axes.axisbelow": True,
+    "grid.color": "#e4e4e4", "legend.frameon": False, "legend.fontsize": 8, "lines.linewidth": 1.6,
+}  # fmt: skip
+
+
+def plot_svg(plot: Plot, language: Language, number: int) -> str:
+    """`number` keeps the ids of one page's plots apart."""
+    with (
+        matplotlib.rc_context(_STYLE | {"svg.hashsalt": str(number)}),
+        warnings.catch_warnings(),
+        np.errstate(all="ignore"),
+    ):
+        warnings.simplefilter("ignore")  # glyphs that only the browser has, and log axes with nothing positive on them
+        labelled = sum(bool(series.label) for series in plot.series)
+        figure = Figure(figsize=(7, 3.1 + 0.18 * math.ceil(labelled / 3)), layout="constrained")
+        axes = figure.add_subplot()
+        axes.grid()
+        handles = [_drawn(axes, series, i, language) for i, series in enumerate(plot.series)]
+        _scale(axes, plot.x, "x", language, named=any(_is_named(series) for series in plot.series))
+        _scale(axes, plot.y, "y", language, named=False)
+        if keys := [(h, _said(s.label, language, 36)) for h, s in zip(handles, plot.series, strict=True) if s.label]:
+            figure.legend(*zip(*keys, strict=True), loc="outside lower center", ncols=min(len(keys), 3))
+        out = io.StringIO()
+        figure.savefig(out, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    return "<svg" + out.getvalue().partition("<svg")[2]
+
+
+def _said(value: object, language: Language, most: int) -> str:
+    text = harmless(language.say(value))
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def _is_named(series: Series) -> bool:
+    return isinstance(series.x, list | tuple) and any(isinstance(name, str) for name in series.x)
+
+
+def _drawn(axes: Any, series: Series, position: int, language: Language) -> Any:
+    colour = _COLOURS[(position if series.colour is None else series.colour) % len(_COLOURS)]
+    x: Any = series.x
+    y = np.asarray(series.y, float)
+    y = np.where(np.isfinite(y), y, np.nan)
+    if _is_named(series):
+        names, x = [_said(name, language, 22) for name in x], np.arange(len(y))
+        slanted = len(names) * max(map(len, names)) > 70
+        axes.set_xticks(x, names, **({"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if slanted else {}))
+        axes.grid(visible=False, axis="x")
+    if series.kind == "band":
+        return axes.fill_between(x, y, series.upper, color=colour, alpha=0.16, linewidth=0)
+    if series.kind == "bars" and len(x) > len(y):
+        return axes.bar(x[:-1], y, np.diff(x), align="edge", color=colour, alpha=0.3, edgecolor="white")
+    if series.kind == "bars":
+        return axes.bar(x, y, 0.7 * (np.diff(np.unique(x)).min() if len(set(x)) > 1 else 1), color=colour, alpha=0.85)
+    looks: dict[str, dict[str, Any]] = {
+        "line": {}, "dashed": {"linestyle": "--", "linewidth": 1.2}, "steps": {"drawstyle": "steps-post"},
+        "points": {"linestyle": "", "marker": "o", "markersize": 3.5},
+    }  # fmt: skip
+    return axes.plot(x, y, color=colour, **looks[series.kind])[0]
+
+
+def _scale(axes: Any, axis: Axis, side: str, language: Language, named: bool) -> None:
+    ruler = getattr(axes, side + "axis")
+    ruler.set_label_text(textwrap.fill(_said(axis.label, language, 120), 90 if side == "x" else 38))
+    if axis.log:
+        axes.set(**{side + "scale": "log"})
+    for position, label in axis.marks.items():
+        (axes.axvline if side == "x" else axes.axhline)(position, color="#777777", linewidth=0.8, linestyle=":")
+        where = {"xy": (position, 1), "xycoords": ("data", "axes fraction"), "ha": "center"}
+        where = where if side == "x" else {"xy": (1, position), "xycoords": ("axes fraction", "data"), "ha": "right"}
+        axes.annotate(
+            _said(label, language, 40), xytext=(0, 2), textcoords="offset points", size=8, color="#555555", **where
+        )
+    low, high = getattr(axes, f"set_{side}lim")(*axis.limits)
+    if axis.ticks is not None:
+        ticks = {
+            position: _said(value, language, 22) for position, value in axis.ticks.items() if low <= position <= high
+        }
+        ruler.set_ticks(list(ticks), list(ticks.values()))
+    elif not named:
+        if axis.log and high < 300 * low:
+            ruler.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 8 * low else MaxNLocator(6))
+        ruler.set_major_formatter(FuncFormatter(lambda value, _: language.say(float(f"{value:.12g}"))))
+    ruler.set_minor_formatter(NullFormatter())

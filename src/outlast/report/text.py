@@ -1,0 +1,67 @@
+"""A document for a terminal: the findings, the heads of the tables, then warnings and methods."""
+
+import re
+import textwrap
+from collections.abc import Iterator
+from numbers import Real
+
+from outlast._base.messages import Language, msg
+from outlast.report.document import Document, Table
+
+_CONTROL = re.compile("[\0-\t\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def harmless(text: str) -> str:
+    """Users' text cannot steer the terminal: control characters are spelt out."""
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def as_text(document: Document, language: Language, width: int = 100) -> str:
+    def paragraph(text: str, indent: str = "") -> str:
+        return textwrap.fill(harmless(language.say(text)), width, subsequent_indent=indent, break_on_hyphens=False)
+
+    blocks = ["\n".join(map(paragraph, document.findings))]
+    for section in document.sections:
+        shown = [
+            paragraph(item) if isinstance(item, str) else "\n".join(_table(item, language, width))
+            for item in section.items
+            if isinstance(item, str) or (isinstance(item, Table) and item.brief and item.rows)
+        ]
+        if shown:
+            blocks.append(paragraph(section.title) + "\n" + "\n\n".join(shown))
+    blocks.append("\n".join(paragraph(msg("Warning: {text}", text=text), "  ") for text in document.result.warnings))
+    blocks.append("\n".join(paragraph(text, "  ") for text in (*document.methods(), *document.inputs)))
+    return "\n\n".join(filter(None, blocks))
+
+
+def _table(table: Table, language: Language, width: int) -> Iterator[str]:
+    def say(value: object) -> str:
+        return harmless(language.say(value)).replace("\n", " ")
+
+    rows = table.rows[: table.brief if len(table.rows) > table.brief + 1 else None]
+    columns = list(zip(*rows, strict=True))
+    cells = [[say(cell) for cell in column] for column in columns]
+    titles = [say(title) for title in table.header]
+    numeric = [any(isinstance(cell, Real) for cell in column) for column in columns]
+    widths = [max(len(title), *map(len, column)) for title, column in zip(titles, cells, strict=True)]
+    if sum(widths) + 2 * len(widths) > width:
+        widths = [max(map(len, (*title.split(), *column))) for title, column in zip(titles, cells, strict=True)]
+    while sum(widths) + 2 * len(widths) > width and max(widths) > 24:
+        widths[widths.index(max(widths))] -= 1
+
+    def lines(row: list[str], from_below: bool = False) -> Iterator[str]:
+        wrapped = [textwrap.wrap(cell, max(size, 1)) for cell, size in zip(row, widths, strict=True)]
+        height = max(map(len, wrapped))
+        padded = [[""] * (height - len(cell)) + cell if from_below else cell + [""] * height for cell in wrapped]
+        for line in list(zip(*padded, strict=False))[:height]:
+            aligned = (c.rjust(w) if n else c.ljust(w) for c, w, n in zip(line, widths, numeric, strict=True))
+            yield ("  " + "  ".join(aligned)).rstrip()
+
+    if table.caption:
+        yield "  " + say(table.caption)
+    yield from lines(titles, from_below=True)
+    yield "  " + "  ".join("-" * size for size in widths)
+    for row in zip(*cells, strict=True):
+        yield from lines(list(row))
+    if rest := len(table.rows) - len(rows):
+        yield "  " + say(msg("... and {n} more {n:row|rows}: see --json or --report.", n=rest))
