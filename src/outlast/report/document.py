@@ -1,13 +1,14 @@
 """What a report says, apart from how it looks. Its text is messages, which are put into a language when written."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Literal, TypeAlias
-
-from numpy.typing import ArrayLike
+from typing import TypeAlias
 
 from outlast._base.errors import NoAnswerError
 from outlast._base.messages import msg
+from outlast._base.plots import Axis as Axis
+from outlast._base.plots import Plot as Plot
+from outlast._base.plots import Series as Series
 from outlast._base.results import EXACT, NUMERICAL, SIMULATED, Result
 from outlast._base.units import unit_name
 from outlast.report.drawings.shapes import Drawing
@@ -28,42 +29,6 @@ class Table:
         if len(kept) == len(self.header):
             return self
         return replace(self, header=[self.header[i] for i in kept], rows=[[row[i] for i in kept] for row in self.rows])
-
-
-@dataclass(frozen=True)
-class Series:
-    """A `band` lies between `y` and `upper`. `bars` stand on names, or between edges if `x` is one longer than `y`.
-
-    Series with the same `colour` number share a colour; otherwise each takes the next.
-    """
-
-    x: ArrayLike | Sequence[str]
-    y: ArrayLike
-    label: str | None = None
-    _: KW_ONLY
-    kind: Literal["line", "dashed", "steps", "points", "band", "bars"] = "line"
-    upper: ArrayLike | None = None
-    colour: int | None = None
-
-
-@dataclass(frozen=True)
-class Axis:
-    """`ticks` puts values of one's own choice at some positions, as on probability paper. `marks` are ruled across."""
-
-    label: str
-    _: KW_ONLY
-    log: bool = False
-    limits: tuple[float | None, float | None] = (None, None)
-    ticks: Mapping[float, object] | None = None
-    marks: Mapping[float, str] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Plot:
-    caption: str
-    x: Axis
-    y: Axis
-    series: Sequence[Series]
 
 
 Item: TypeAlias = str | Table | Plot | Drawing
