@@ -244,33 +244,34 @@ def read_table(source: Any, columns: Mapping[str, str], *, sheet: str | None = N
     """Read a path ("-" is standard input), a data frame, a mapping of columns or a list of row mappings.
 
     `columns` maps each wanted name to its other spellings, parted by "|". `sheet` may list spellings likewise. With
-    `bare`, a plain list of numbers is taken as the first column.
+    `bare`, a plain list of numbers is taken as the first column. With no `columns`, the wordiest row is the header.
     """
+
+    def score(row: Sequence[Any]) -> int:
+        words = [cell for cell in row[:300] if isinstance(cell, str)]
+        if not columns:
+            return sum(bool(re.search(r"[^\W\deE]|^\s*[eE]", word)) for word in words)
+        return len({_recognised(word, names)[0] for word in words} - {None})
+
     names = {_word(word): name for name, others in columns.items() for word in others.split("|") if word}
     names |= {_word(name): name for name in columns}
-    place = None
+    place, wanted = None, some(list(columns), 8) if columns else "name, a, b, ..."
     if isinstance(source, str | os.PathLike):
         path = Path(source)
         place = "<stdin>" if str(path) == "-" else str(path)
         with at(place):
-            grid = read_grid(
-                read_bytes(path, _MOST_BYTES),
-                lambda row: len({_recognised(cell, names)[0] for cell in row[:300] if isinstance(cell, str)} - {None}),
-                sheet or current().sheet,
-            )
+            grid = read_grid(read_bytes(path, _MOST_BYTES), score, sheet or current().sheet)
         place += f"[{grid.sheet}]" if sheet and grid.sheet else ""
     else:
         grid = _in_memory(source)
     if not grid.columns or (grid.header is None and not bare):
         found = [cell.strip()[:30] for cell in grid.header or () if cell.strip()]
         if not found and grid.header is not None:
-            raise InputError(
-                msg("it is empty. Give a table with the columns {names}.", names=some(list(columns), 8)), place
-            )
+            raise InputError(msg("it is empty. Give a table with the columns {names}.", names=wanted), place)
         raise InputError(
             msg(
                 "no header was found; it begins with {found}. Name the columns in a row above the data: {names}.",
-                found=some(found) if found else msg("a number"), names=some(list(columns), 8),
+                found=some(found) if found else msg("a number"), names=wanted,
             ),
             place,
         )  # fmt: skip
