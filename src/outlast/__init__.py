@@ -10,6 +10,7 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "_base.errors": "InputError LimitError NoAnswerError OutlastError",
+    "_api.calculators": "calc",
     "_api.fitting": "fit",
     "_api.models": "load",
     "_api.reports": "write_report",

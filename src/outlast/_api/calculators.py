@@ -1,0 +1,62 @@
+"""Running a calculator."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from outlast._base import units
+from outlast._base.answers import Answer, asked, flag
+from outlast._base.calculators import Calculator, named
+from outlast._base.errors import InputError, NoAnswerError, suggest
+from outlast._base.messages import msg
+from outlast.formats.calculator_input import is_timed, read_argument
+
+
+def calc(name: str, /, *, time_unit: str = "h", **arguments: Any) -> Answer:
+    """Run a calculator: `calc("demonstration-size", reliability=0.9, confidence=0.8).trials`.
+
+    The arguments are its flags, with "_" for "-". A law is a `Law` or text; a table is a file, a data frame, a mapping
+    of columns or a list of rows. `time_unit` is the unit of bare numbers and of the results.
+    """
+    return run(named(name), arguments, time_unit, by_flags=False)
+
+
+def run(calculator: Calculator, arguments: Mapping[str, Any], time_unit: str, by_flags: bool) -> Answer:
+    known, unit = calculator.parameters, units.time_unit(time_unit)
+    given = {name: value for name, value in arguments.items() if value is not None}
+
+    def in_setting(function: Callable[[], Any]) -> Any:
+        with asked(unit, by_flags), np.errstate(all="ignore"):
+            try:
+                return function()
+            except ArithmeticError:
+                raise NoAnswerError(
+                    msg("the figures pass the range of the machine's numbers. Check the inputs and their units.")
+                ) from None
+
+    def read() -> dict[str, Any]:
+        for name in given.keys() - known.keys():
+            remedy = suggest(name, known)
+            raise InputError(msg('{what} has no key "{key}". {remedy}', what=calculator.name, key=name, remedy=remedy))
+        for name in (name for name, parameter in known.items() if parameter.required and name not in given):
+            raise InputError(msg("{name} is missing. Give it, or see --help.", name=flag(name)))
+        return {name: read_argument(value, known[name].hint, flag(name), unit) for name, value in given.items()}
+
+    def finished(found: Answer) -> Answer:
+        plot = found._plot
+        return replace(
+            found,
+            time_unit=unit if any(is_timed(parameter.hint) for parameter in known.values()) else None,
+            _title=calculator.title,
+            _given={name: values.get(name, parameter.default) for name, parameter in known.items()},
+            _plot=(lambda: in_setting(plot)) if plot else None,
+        )
+
+    values = in_setting(read)
+    try:
+        return finished(in_setting(lambda: calculator.function(**values)))
+    except NoAnswerError as error:
+        error.best = finished(error.best) if isinstance(error.best, Answer) else error.best
+        raise

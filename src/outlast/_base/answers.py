@@ -1,0 +1,117 @@
+"""What a calculator returns: sentences that say what was found, the figures behind them, and perhaps a plot."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from outlast._base.messages import msg
+from outlast._base.plots import Plot
+from outlast._base.results import EXACT, NUMERICAL, Result, plain
+from outlast._base.units import unit_name
+
+Figure: TypeAlias = tuple[str, Any] | tuple[str, Any, float | str]
+"""A label and a value. A third item is the relative tolerance of a numerical figure, or the label of its method."""
+Plots: TypeAlias = Callable[[], Plot | Sequence[Plot]]
+
+
+class Rows(tuple[dict[str, Any], ...]):
+    """A figure that is a table: `Rows(k=(msg("Failures"), counts), p=(msg("Probability"), chances))`."""
+
+    labels: dict[str, str]
+
+    def __new__(cls, /, **columns: tuple[str, Iterable[Any]]) -> "Rows":
+        cells = zip(*(map(_native, values) for _, values in columns.values()), strict=True)
+        rows = super().__new__(cls, (dict(zip(columns, row, strict=True)) for row in cells))
+        rows.labels = {key: label for key, (label, _) in columns.items()}
+        return rows
+
+    def __reduce__(self) -> Any:
+        return tuple.__new__, (Rows, tuple(self)), vars(self)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Answer(Result):
+    """A calculator's result. Each figure is an attribute, and `meaning` says in words what was found."""
+
+    meaning: tuple[str, ...]
+    _figures: Mapping[str, Any]
+    _labels: Mapping[str, str]
+    _plot: Plots | None = field(default=None, compare=False)
+    _title: str = ""
+    _given: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    time_unit: str | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        figures = vars(self).get("_figures", {})
+        if name not in figures:
+            raise AttributeError(f"this answer has no figure {name!r}, only {', '.join(figures)}")
+        return figures[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._figures]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_plot": None}  # a closure cannot be pickled
+
+    def to_dict(self) -> dict[str, Any]:
+        rest = ("meaning", *(["time_unit"] if self.time_unit else []), "methods", "tolerances", "warnings")
+        return plain({**self._figures, **{name: getattr(self, name) for name in rest}})  # type: ignore[no-any-return]
+
+
+def answer(
+    *meaning: str | None, warnings: Iterable[str | None] = (), plot: Plots | None = None, **figures: Figure | None
+) -> Answer:
+    """Sentences, warnings and figures that are None are left out. `plot` is called only if a report is written."""
+    kept = {key: figure for key, figure in figures.items() if figure is not None}
+    ways = {key: figure[2] if len(figure) == 3 else 0.0 for key, figure in kept.items()}
+    return Answer(
+        meaning=tuple(filter(None, meaning)),
+        _figures={key: _native(figure[1]) for key, figure in kept.items()},
+        _labels={key: figure[0] for key, figure in kept.items()},
+        _plot=plot,
+        warnings=tuple(dict.fromkeys(filter(None, warnings))),
+        methods={key: way if isinstance(way, str) else NUMERICAL if way else EXACT for key, way in ways.items()},
+        tolerances={key: float(way) for key, way in ways.items() if way and not isinstance(way, str)},
+    )
+
+
+def _native(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+
+
+_asked: ContextVar[tuple[str, bool]] = ContextVar("asked", default=("h", False))
+
+
+@contextmanager
+def asked(time_unit: str, by_flags: bool) -> Iterator[None]:
+    """Say how the calculators inside were called, so that they can answer in the same terms."""
+    token = _asked.set((time_unit, by_flags))
+    try:
+        yield
+    finally:
+        _asked.reset(token)
+
+
+def unit() -> str:
+    """The unit of every time that a calculator is given, and of those that it returns."""
+    return _asked.get()[0]
+
+
+def flag(argument: str) -> str:
+    """An argument's name as the user typed it, for an error."""
+    return "--" + argument.replace("_", "-") if _asked.get()[1] else argument
+
+
+def span(time: float) -> str:
+    """A time with its unit, for a sentence."""
+    return msg("{value} {unit}", value=time, unit=unit_name(unit()))
+
+
+def timed(label: str, power: int = 1) -> str:
+    """The label of a time (power 1) or of a rate (power -1), with its unit."""
+    name = unit_name(unit())
+    return msg("{name}, {unit}", name=label, unit=name if power > 0 else msg("1/{unit}", unit=name))

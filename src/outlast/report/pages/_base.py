@@ -1,0 +1,73 @@
+"""The page of any calculator's answer."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from outlast._base.answers import Answer, Rows
+from outlast._base.calculators import Matrix, Row
+from outlast._base.messages import Message, msg
+from outlast._base.units import unit_name
+from outlast.laws import Law
+from outlast.report.document import Document, Item, Plot, Table
+from outlast.report.laws import law_text
+from outlast.report.pages import page
+
+
+@page.register
+def _(result: Answer) -> Document:
+    labels, figures = result._labels, result._figures
+    document = Document(result._title, result, list(result.meaning))
+    document.names = {key: _in_a_list(label) for key, label in labels.items()}
+    single = [(labels[key], _cell(value)) for key, value in figures.items() if not isinstance(value, Rows | Mapping)]
+    plots = result._plot
+
+    def drawn() -> Sequence[Plot]:
+        made = plots() if plots else ()
+        return [made] if isinstance(made, Plot) else made
+
+    document.add(msg("Results"), Table([msg("Figure"), msg("Value")], single, brief=40) if single else None, drawn)
+    for key, value in figures.items():
+        if isinstance(value, Rows) and value:
+            rows = [[_cell(cell) for cell in row.values()] for row in value]
+            document.add(labels[key], Table(list(value.labels.values()), rows, brief=20).without_empty_columns())
+        elif isinstance(value, Mapping) and value:
+            rows = [[name, _cell(cell)] for name, cell in value.items()]
+            document.add(labels[key], Table([msg("Name"), msg("Value")], rows, brief=20))
+    document.add(msg("Given"), lambda: _given(result))
+    return document
+
+
+def _in_a_list(label: str) -> str:
+    """A label without its unit, whose comma would read as the end of an item."""
+    if isinstance(label, Message) and label.template == "{name}, {unit}":
+        label = label.values["name"]
+    return label
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, Law):
+        return law_text(value)
+    if isinstance(value, list | tuple):
+        items = [msg("({names})", names=item) if isinstance(item, list | tuple) else _cell(item) for item in value]
+        return msg("{names}", names=items) if items else None
+    return msg("{value}", value=value) if isinstance(value, bool) else value
+
+
+def _given(result: Answer) -> Iterator[Item]:
+    single, tables = [], []
+    for name, value in result._given.items():
+        flag = "--" + name.replace("_", "-")
+        if isinstance(value, Matrix):
+            rows = [[row, *cells] for row, cells in zip(value.rows, value.values.tolist(), strict=True)]
+            tables.append(Table(["", *value.columns], rows, caption=flag))
+        elif isinstance(value, tuple) and value and isinstance(value[0], Row):
+            keys = [key for key in vars(value[0]) if key != "place"]
+            rows = [[_cell(getattr(row, key)) for key in keys] for row in value]
+            tables.append(Table(keys, rows, caption=flag).without_empty_columns())
+        elif value is not None and value != ():
+            single.append((flag, _cell(value)))
+    if result.time_unit:
+        single.append(("--time-unit", unit_name(result.time_unit)))
+    if single:
+        yield Table([msg("Flag"), msg("Value")], single)
+    yield from tables
