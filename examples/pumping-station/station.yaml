@@ -8,10 +8,10 @@ components:
   mains:      {rate: 0.6/yr, mttr: 3, description: Grid supply}
   generator:  {mttf: 4000, mttr: 20, start: 0.98, cost: 18000, description: Diesel generator}
   inlet:      {mttf: 90000, mttr: 6, cost: 2500, description: Inlet screen and valve}
-  pump:       {life: {law: weibull, scale: 9000, shape: 1.8}, mttr: 24, cost: 9500, description: Pump with its motor}
+  pump:       {life: {fit: pumps.csv}, mttr: 24, cost: 9500, description: Pump with its motor}
   sensor:     {rate: 2e-5, mttr: 2, factors: {vibration: 1.4}, cost: 120, description: Level sensor}
   controller: {rate: 4000 FIT, mttr: 4, cost: 1400, description: Controller}
-  valve:      {life: {law: weibull, scale: 30000, shape: 1.4}, mttr: 8, cost: 900, description: Outlet check valve}
+  valve:      {life: {fit: valves.csv, law: weibull}, mttr: 8, cost: 900, description: Outlet check valve}
 
 blocks:
   power:

@@ -6,17 +6,18 @@ import re
 import zipfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import repeat
 from typing import Any, TypeAlias
 
 from outlast._base.errors import InputError, suggest
 from outlast._base.messages import msg
+from outlast.formats.packed import packed_columns
 from outlast.formats.reading import current, decode
 
 MOST_CELLS = 100_000_000
 _MOST_UNPACKED = 1 << 30
 _MOST_SHEET_CELLS = 20_000_000
 _HEAD = 60
+_LARGE = 100_000
 Score: TypeAlias = Callable[[Sequence[Any]], int]
 """How many of the wanted columns a row names."""
 
@@ -42,7 +43,10 @@ def read_grid(data: bytes, score: Score, sheet: str | None) -> Grid:
 
 
 def _delimited(text: str, score: Score) -> Grid:
-    lines = text.rstrip().split("\n")
+    end = text.find("\n", len(text.rstrip()))
+    text = text if end < 0 else text[:end]
+    lines = text.split("\n", _HEAD)[:_HEAD]
+    sizes, spaced = [len(line) + 1 for line in lines], _spaced(text[text.rfind("\n") + 1 :])
     given = current().delimiter
     given = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}.get(given or "", given)
     if given and (len(given) != 1 or given in '"\n\r'):
@@ -53,11 +57,11 @@ def _delimited(text: str, score: Score) -> Grid:
         (score(_cells(line, delimiter)), -number, -rank, delimiter)
         for rank, delimiter in enumerate(given or "\t;,| ")
         for number, line in enumerate(lines[:_HEAD])
-        if len(line) < 100_000 and (delimiter in line or not rank) and (delimiter != " " or given or _spaced(lines))
+        if len(line) < 100_000 and (delimiter in line or not rank) and (delimiter != " " or given or spaced)
     ]
     best, number, _, delimiter = max(heads, default=(0, 0, 0, ""))
     if not best:
-        return _headless(lines)
+        return _headless(text)
     # A title may happen to name a column. The header is the last of the best rows before the data.
     number = -max(
         -row
@@ -65,18 +69,14 @@ def _delimited(text: str, score: Score) -> Grid:
         if (found, mark) == (best, delimiter) and not _numbers(lines[-number:-row])
     )
     header, first = _cells(lines[-number], delimiter), 2 - number
-    del lines[: first - 1]
+    text = text[sum(sizes[: first - 1]) :]
     names = {"\t": msg("tabs"), ";": msg("semicolons"), ",": msg("commas"), " ": msg("spaces")}
     notes = [names.get(delimiter, delimiter)] * (len(header) > 1)
-    if len(header) * len(lines) > MOST_CELLS:
+    if len(header) * text.count("\n") > MOST_CELLS:
         raise InputError(msg("it has more than {n} cells. Split it, or drop columns.", n=MOST_CELLS))
-    regular = set(map(str.count, lines, repeat(delimiter))) == {len(header) - 1}
-    if regular and '"' not in text and delimiter * (len(header) - 1) not in lines and "#" not in text:
-        count, cells = len(lines), delimiter.join(lines)
-        del lines
-        flat = cells.split(delimiter)
-        return Grid(header, [flat[i :: len(header)] for i in range(len(header))], range(first, first + count), notes)
-    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True, strict=True)
+    if len(text) > _LARGE and (columns := packed_columns(text, delimiter, len(header))):
+        return Grid(header, list(columns), range(first, first + len(columns[0])), notes)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     rows, numbers = [], []
     try:
         for row in reader:
@@ -97,10 +97,8 @@ def _cells(line: str, delimiter: str) -> list[str]:
         return []
 
 
-def _spaced(lines: list[str]) -> bool:
-    return (
-        not any(mark in lines[-1] for mark in "\t;,|") and " " in lines[-1].strip() and not _NUMBER.fullmatch(lines[-1])
-    )
+def _spaced(line: str) -> bool:
+    return not any(mark in line for mark in "\t;,|") and " " in line.strip() and not _NUMBER.fullmatch(line[:200])
 
 
 _NUMBER = re.compile(r'\s*"?[-+]?(\d{1,3}([ \xa0\u202f]\d{3})+|\d*)[.,]?\d*([eE][-+]?\d+)?(?<=[\d.])"?[\s;,]*')
@@ -110,8 +108,11 @@ def _numbers(lines: Sequence[str]) -> bool:
     return any(re.match(r'\s*"?[-+.]?\d', line) for line in lines)
 
 
-def _headless(lines: list[str]) -> Grid:
+def _headless(text: str) -> Grid:
     """A bare list of numbers: one to a line, or else parted by spaces, semicolons or commas."""
+    if len(text) > _LARGE and not re.search(r"[^-+.\deE\n]", text) and (columns := packed_columns(text, ",", 1)):
+        return Grid(None, list(columns), range(1, len(columns[0]) + 1), [])
+    lines = text.split("\n")
     start = next((i for i, line in enumerate(lines[:_HEAD]) if _numbers([line])), None)
     filled = [(number, line.strip()) for number, line in enumerate(lines[start:], (start or 0) + 1) if line.strip()]
     if start is None or re.search(r"[^-+.,;\d\seE\"]", "".join(line for _, line in filled[:_HEAD])):

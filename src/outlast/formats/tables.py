@@ -10,7 +10,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -19,11 +19,12 @@ import numpy as np
 
 from outlast._base import units
 from outlast._base.arguments import Finite, Range, range_of
-from outlast._base.arrays import Bools, Floats
+from outlast._base.arrays import Bools, Floats, Ints
 from outlast._base.errors import InputError, at, closest
 from outlast._base.messages import msg, some
 from outlast.formats import cells
 from outlast.formats.grids import Grid, read_grid
+from outlast.formats.packed import Packed
 from outlast.formats.reading import current, read_bytes
 
 _MOST_BYTES = 2 << 30
@@ -104,7 +105,25 @@ class Table:
         return self._units.get(name)
 
     def text(self, name: str) -> list[str]:
-        return [cell.strip() if isinstance(cell, str) else _as_text(cell) for cell in self.raw(name)]
+        return [cell.strip() if type(cell) is str else _as_text(cell).strip() for cell in self.raw(name)]
+
+    def categories(self, name: str) -> tuple[list[str], Ints]:
+        """A column as some texts, and the index of each row's among them. It is quick where the texts are few."""
+        column: Any = self.raw(name)
+        if isinstance(column, Packed):
+            words, codes = column.categories()
+            return [word.strip() for word in words], codes
+        if isinstance(column, np.ndarray) and column.dtype.kind in "bfiuU":
+            other = column != column[0]
+            second = column[np.argmax(other)]
+            if np.count_nonzero(column == second) == (np.count_nonzero(other) or len(column)):
+                return [_as_text(cell.item()).strip() for cell in (column[0], second)], other.view(np.int8)
+            column = column.tolist()
+        try:
+            known = {cell: i for i, cell in enumerate(dict.fromkeys(column))}
+        except TypeError:  # cells that are lists
+            return self.text(name), np.arange(len(self))
+        return [_as_text(cell).strip() for cell in known], np.fromiter(map(known.__getitem__, column), np.int64)
 
     def flags(self, name: str) -> Bools:
         words = [word.lower() for word in self.text(name)]
@@ -130,10 +149,12 @@ class Table:
             with at(self.source):
                 scale = units.conversion(own, unit, limits.power)
         with suppress(ValueError, TypeError, OverflowError):
-            values = np.array(column, dtype=float)
-            plain = self._options.decimal != "comma" and not self._grouped_by_points(column)
-            if plain and values.ndim == 1 and limits.holds(values).all() and not (limits.whole and (values % 1).any()):
-                return np.asarray(values * scale)
+            values, empty = self._at_once(column, blank)
+            given = values if empty is None else values[~empty]
+            inside = not len(given) or (limits.holds(given.min()) and limits.holds(given.max()))
+            if values.ndim == 1 and inside and not (limits.whole and (given != np.floor(given)).any()):
+                values *= scale
+                return values if empty is None else np.where(empty, blank or 0.0, values)
         mark, values = self._decimal_mark(name), np.empty(len(self))
         known: dict[Any, float] = {}
         for row, cell in enumerate(column):
@@ -148,6 +169,23 @@ class Table:
             if isinstance(cell, str) and len(known) < 10_000:
                 known[cell] = value
         return values
+
+    def _at_once(self, column: Sequence[Any], blank: float | None) -> tuple[Floats, Bools | None]:
+        """The numbers, and which cells are empty. Raises ValueError if the cells have to be read one by one."""
+        if isinstance(column, np.ndarray) and column.dtype.kind in "fiu":
+            return column.astype(float), None if blank is None else np.isnan(column)
+        option = self._options.decimal
+        commas = option == "comma" or (
+            not option and "." not in cells.decimal_marks(column[:50]) and self._marks == {","}
+        )
+        if isinstance(column, Packed):
+            values = column.floats("," if commas else ".", blank is not None)
+            if commas and not option:
+                self.note(msg("decimal commas"))
+            return values, None if blank is None else column.empty
+        if commas:
+            raise ValueError("a point may group thousands")
+        return np.array(column, dtype=float), None
 
     def _number(
         self, cell: Any, name: str, limits: Range, mark: str, blank: float | None, unit: str | None, scale: float
@@ -169,9 +207,6 @@ class Table:
     @cached_property
     def _marks(self) -> set[str]:
         return cells.decimal_marks(chain.from_iterable(column[:5000] for column in self._cells.values()))
-
-    def _grouped_by_points(self, column: Sequence[Any]) -> bool:
-        return "." not in cells.decimal_marks(column[:50]) and self._marks == {","}
 
     def _decimal_mark(self, name: str) -> str:
         if self._options.decimal:
@@ -225,6 +260,12 @@ def _as_text(cell: Any) -> str:
     return "" if cell is None or str(cell) in ("<NA>", "NaT") else str(cell)
 
 
+@lru_cache(maxsize=64)
+def _spellings(columns: tuple[tuple[str, str], ...]) -> Mapping[str, str]:
+    names = {_word(word): name for name, others in columns for word in others.split("|") if word}
+    return names | {_word(name): name for name, _ in columns}
+
+
 def _recognised(header: object, names: Mapping[str, str]) -> tuple[str | None, str | None]:
     """The wanted column that a header names, and the unit in it. A header that is only a unit is both."""
     word, raw = _word(header), " ".join(str(header)[:200].lower().split())
@@ -253,8 +294,7 @@ def read_table(source: Any, columns: Mapping[str, str], *, sheet: str | None = N
             return sum(bool(re.search(r"[^\W\deE]|^\s*[eE]", word)) for word in words)
         return len({_recognised(word, names)[0] for word in words} - {None})
 
-    names = {_word(word): name for name, others in columns.items() for word in others.split("|") if word}
-    names |= {_word(name): name for name in columns}
+    names = _spellings(tuple(columns.items()))
     place, wanted = None, some(list(columns), 8) if columns else "name, a, b, ..."
     if isinstance(source, str | os.PathLike):
         path = Path(source)
@@ -314,6 +354,6 @@ def _in_memory(source: Any) -> Grid:
 
 def _column(values: Any) -> Any:
     array = np.asarray(values) if hasattr(values, "__array__") else None
-    if array is not None and array.dtype.kind in "fiu":
+    if array is not None and array.dtype.kind in "bfiuU":
         return array
     return list(values) if array is None else array.astype("M8[us]" if array.dtype.kind == "M" else object).tolist()

@@ -1,14 +1,188 @@
-"""How far the limits of the data carry into the system's figures."""
+"""How far the limits of the data carry into the system's figures.
 
-from dataclasses import dataclass
+A bound is the furthest that a figure goes while the joint likelihood of all the records falls by a set amount. Each
+fit is first moved alone, to the edge of its own region in the direction that matters to the figure. Then all are moved
+together, sharing the fall as they shared the effect. The system is worked out in full at each of these points, so
+standby blocks and shared parts stay exact, and every component that rests on a fit moves with it.
+"""
 
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from outlast._base.arrays import Floats, log_of
+from outlast._base.errors import InputError
+from outlast._base.messages import msg
+from outlast._base.progress import task
+from outlast._base.results import ON_REQUEST, Interval
+from outlast.laws import Law
+from outlast.model.arrangements import Standby
+from outlast.model.block import Block, walk
+from outlast.model.component import Component
+from outlast.system.law import UnitLaws
+from outlast.system.mission import mean_life
 from outlast.system.study import Study
+
+if TYPE_CHECKING:
+    from outlast.lifedata.fitted import Fit
+
+_MOST_TIMES = 4
+_NUDGE = 0.01
+"""The step of a difference quotient, in standard errors: well above the error of a convolution."""
+
+
+@dataclass(frozen=True)
+class DataShare:
+    """One set of records: the components that rest on it, and its share of the uncertainty at the last time."""
+
+    component: str
+    components: tuple[str, ...]
+    failures: int
+    share: float
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class UncertaintyFigures:
-    pass
+    needs_data: str | None = field(default=None, metadata=ON_REQUEST)
+    data_shares: tuple[DataShare, ...] | None = field(default=None, metadata=ON_REQUEST)
+
+
+def fits_in(law: Law | None) -> list["Fit"]:
+    """The fits that a law is made from, through any shift or mixture."""
+    if law is None or law._origin is None:
+        inner: Any = getattr(law, "of", ())
+        return [fit for part in (inner if isinstance(inner, tuple) else (inner,)) for fit in fits_in(part)]
+    return [law._origin] if hasattr(law._origin, "_estimate") else []
+
+
+def fitted_components(system: Block) -> dict["Fit", list[Component]]:
+    found: dict[Fit, list[Component]] = {}
+    for block in walk([system]):
+        for fit in dict.fromkeys(fits_in(block.life)) if isinstance(block, Component) else ():
+            found.setdefault(fit, []).append(block)  # type: ignore[arg-type]
+    return found
+
+
+def names_of(components: list[Component]) -> tuple[str, ...]:
+    """Copies go by one name."""
+    return tuple(dict.fromkeys(component.name.partition("#")[0] for component in components))
+
+
+def _moved(law: Law, laws: Mapping["Fit", Law]) -> Law:
+    inner: Any = getattr(law, "of", ())
+    parts = inner if isinstance(inner, tuple) else (inner,)
+    if not any(map(fits_in, parts)):
+        return laws.get(law._origin, law)
+    moved = tuple(_moved(part._tagged(time_unit=None), laws) for part in parts)
+    return replace(law, of=moved if parts is inner else moved[0])  # type: ignore[type-var]
+
+
+class _Trials:
+    """The system's figures with some fits at other coordinates: each time's log cumulative hazard, then log MTTF."""
+
+    def __init__(self, study: Study, users: Mapping["Fit", list[Component]], with_mttf: bool) -> None:
+        self._study, self._users, self._with_mttf = study, users, with_mttf
+        self.seen: list[Floats] = []
+
+    def __call__(self, points: Mapping["Fit", Floats]) -> Floats:
+        study = self._study
+        try:
+            moved = {
+                fit: fit._law_at(x)._in_unit(study.model.time_unit)._tagged(time_unit=None) for fit, x in points.items()
+            }
+            changed: dict[Block, Law] = {
+                part: part._with(life=_moved(part.life, moved)).law
+                for fit in points
+                for part in self._users[fit]
+                if part.life
+            }
+        except InputError:  # a parameter has left the range of numbers
+            return np.full(len(study.times) + 1, np.nan)
+        blocks = [block for block in study.laws if isinstance(block, Standby)]
+        touched = {block for block in blocks if not changed.keys().isdisjoint(walk([block]))}
+        laws = UnitLaws({block: law for block, law in study.laws.items() if block not in touched} | changed)
+        law = study.law.with_laws({unit: laws[unit] for unit in study.law.structure.units if unit in touched} | changed)
+        failed, working, _ = law.chances(study.times, slice(1), density=False)
+        mean = mean_life(law.closed_form or law)[0] if self._with_mttf else math.nan
+        with np.errstate(divide="ignore", invalid="ignore"):
+            self.seen.append(np.log(np.append(-log_of(working[0], failed[0]), mean)))
+        return self.seen[-1]
 
 
 def add_uncertainty(study: Study) -> None:
-    pass
+    figures = study.figures
+    with_mttf = 0 < (figures.values.get("mttf") or 0) < math.inf
+    if not (figures.values.get("reliability") or with_mttf) or not (every := fitted_components(study.model.system)):
+        return
+    users = {fit: parts for fit, parts in fitted_components(study.system).items() if fit._bounder and fit.bounds}
+    if left := [name for fit, parts in every.items() if fit not in users for name in names_of(parts)]:
+        figures.warn(msg("The uncertainty in the records of {names} is not carried into any bounds.", names=left))
+    if users:
+        with figures.attempt("needs_data", "data_shares"):
+            _add_bounds(study, users, with_mttf)
+
+
+def _add_bounds(study: Study, users: Mapping["Fit", list[Component]], with_mttf: bool) -> None:
+    figures, trials = study.figures, _Trials(study, users, with_mttf)
+    centre, count = trials({}), len(study.times)
+    usable = [int(i) for i in np.argsort(study.times) if np.isfinite(centre[i]) and figures.values.get("reliability")]
+    targets = [
+        usable[i] for i in np.unique(np.linspace(0, len(usable) - 1, min(len(usable), _MOST_TIMES)).round().astype(int))
+    ]
+    main = count - 1 if count - 1 in usable else count
+    targets = list(dict.fromkeys([*targets, *[count] * with_mttf, *[main] * (main < count)]))
+    effects = dict(_search(study, trials, list(users), centre, targets))
+    low, high = np.fmin.reduce(trials.seen), np.fmax.reduce(trials.seen)
+    with np.errstate(over="ignore"):
+        least, most = np.exp(low), np.exp(high)
+    found = {"mttf": (least[-1], most[-1])} if with_mttf else {}
+    if figures.values.get("reliability"):
+        found["reliability"] = np.exp(-most[:-1]), np.exp(-least[:-1])
+        found["unreliability"] = -np.expm1(-least[:-1]), -np.expm1(-most[:-1])
+    for name, ends in found.items():
+        if sampling := figures.bounds.get(name):  # a simulated block's own band widens these
+            own = np.asarray(figures.values[name])
+            ends = ends[0] + sampling.low - own, ends[1] + sampling.high - own
+        figures.bounds[name] = Interval(*np.clip(ends, 0, math.inf if name == "mttf" else 1).tolist())
+    figures.methods["bounds"] = msg("likelihood-ratio")
+    weights = effects.get(main, np.zeros(len(users)))
+    if weights.sum() > 0:
+        rows = [
+            DataShare(names_of(parts)[0], names_of(parts), fit._records.failures, float(weight / weights.sum()))
+            for (fit, parts), weight in zip(users.items(), weights, strict=True)
+        ]
+        rows.sort(key=lambda row: -row.share)
+        figures.add(figures.methods["bounds"], needs_data=rows[0].component, data_shares=tuple(rows))
+
+
+def _search(
+    study: Study, trials: _Trials, fits: list["Fit"], centre: Floats, targets: list[int]
+) -> Iterator[tuple[int, Floats]]:
+    """Visit the extremes of each target figure, and give each fit's squared effect on it."""
+    from outlast.lifedata.influence import Influence
+    from outlast.lifedata.newton import deviate
+
+    z = deviate(study.confidence)
+    with task(msg("Carrying the uncertainty of the records into the system"), len(targets) + 1) as reached:
+        influences = [Influence(fit, study.times, study.model.time_unit) for fit in fits]
+        with np.errstate(invalid="ignore"):
+            slopes = [
+                np.nan_to_num([trials({fit: x}) - centre for x in influence.nudged(_NUDGE)], posinf=0, neginf=0)
+                / _NUDGE
+                for fit, influence in zip(fits, influences, strict=True)
+            ]
+        for done, target in enumerate(targets, 1):
+            reached(done)
+            movers = [(fit, own, slope[:, target]) for fit, own, slope in zip(fits, influences, slopes, strict=True)]
+            width = np.zeros(len(fits))
+            for side in (-z, z):
+                alone = [trials({fit: own.extreme(slope, side)})[target] for fit, own, slope in movers]
+                effects = np.nan_to_num(abs(np.array(alone) - centre[target])).clip(0, 1e3)
+                width += effects
+                if np.count_nonzero(effects) > 1:
+                    parts = zip(movers, side * effects / np.linalg.norm(effects), strict=True)
+                    trials({fit: own.extreme(slope, part) for (fit, own, slope), part in parts if abs(part) > 1e-3})
+            yield target, width * width

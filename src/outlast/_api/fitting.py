@@ -1,0 +1,59 @@
+"""Fitting records, wherever they are kept."""
+
+import datetime as dt
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from outlast._base import units
+from outlast._base.arguments import Confidence, Count, Duration, Percent, PositiveCount, accept
+from outlast.formats.fit_options import listed, plan_for, relations
+from outlast.formats.records import read_records
+from outlast.lifedata.choice import Bounds, Form, Method
+from outlast.lifedata.fitting import Fitting, fit_records
+
+
+def fit(
+    records: Any,
+    laws: Sequence[str] | str | None = None,
+    *,
+    method: Method = "mle",
+    form: Form = "plain",
+    shape: float | None = None,
+    fixed: Mapping[str, float] | None = None,
+    stress: Mapping[str, str] | Sequence[str] | str | None = None,
+    use: Mapping[str, float] | float | None = None,
+    confidence: float = 0.9,
+    bounds: Bounds = "auto",
+    bins: int | Sequence[float] | str | None = None,
+    times: Iterable[float | str] | float | str | None = None,
+    percents: Iterable[float] | float | None = None,
+    tests: bool = False,
+    runs: int = 499,
+    seed: int = 0,
+    time_unit: str | None = None,
+    as_of: str | dt.date | None = None,
+) -> Fitting:
+    """Fit life laws to failure records, and rank them. The result's `law` is the best.
+
+    `records` is a file, a data frame, a mapping of columns or a list of lives. `shape` and `fixed` hold parameters at
+    known values. `stress` maps a column to "arrhenius", "eyring", "power" or "linear", and `use` gives the level to
+    predict at. `times` and `percents` ask for the best law's reliability and gamma-percent lives, with bounds. `tests`
+    adds the Kolmogorov-Smirnov and Anderson-Darling tests, from `runs` simulated samples.
+    """
+    stresses = relations(stress)
+    read = read_records(records, unit=time_unit and units.time_unit(time_unit), stresses=list(stresses), as_of=as_of)
+    plan = plan_for(
+        read, listed(laws), shape, fixed or {}, stresses, use, method=accept(method, Method, "method"),
+        form=accept(form, Form, "form"), bounds=accept(bounds, Bounds, "bounds"),
+        confidence=accept(confidence, Confidence, "confidence"),
+    )  # fmt: skip
+    edges = listed(bins)
+    if len(edges) == 1:
+        bins = accept(edges[0], PositiveCount, "bins")
+    else:
+        bins = accept(edges, Sequence[Duration], "bins", read.time_unit)
+    return fit_records(
+        read, plan, bins=bins or None, times=accept(listed(times, False), Sequence[Duration], "time", read.time_unit),
+        percents=accept(listed(percents), Sequence[Percent], "percent"),
+        tests=accept(runs, PositiveCount, "runs") if tests else 0, seed=accept(seed, Count, "seed"),
+    )  # fmt: skip

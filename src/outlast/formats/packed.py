@@ -1,0 +1,91 @@
+"""The columns of a large, regular text table, left as bytes: a Python string for each cell costs ten times as much."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from outlast._base.arrays import Floats, Ints
+
+_BLOCK = 1 << 15
+_WIDEST = 256
+
+
+class Packed(Sequence[str]):
+    """Each cell is a stretch of one buffer of UTF-8."""
+
+    def __init__(self, data: NDArray[np.uint8], starts: NDArray[np.uint32], sizes: NDArray[np.uint8]) -> None:
+        self._data, self._starts, self._sizes = data, starts, sizes
+
+    def __len__(self) -> int:
+        return len(self._starts)
+
+    def __getitem__(self, rows: Any) -> Any:
+        if isinstance(rows, slice):
+            return Packed(self._data, self._starts[rows], self._sizes[rows])
+        start = int(self._starts[rows])
+        return self._data[start : start + int(self._sizes[rows])].tobytes().decode()
+
+    def __iter__(self) -> Iterator[str]:
+        return chain.from_iterable(map(bytes.decode, block.tolist()) for block in self._blocks())
+
+    def _blocks(self) -> Iterator[NDArray[np.bytes_]]:
+        for start in range(0, len(self), _BLOCK):
+            sizes = self._sizes[start : start + _BLOCK]
+            width = max(int(sizes.max()), 3)
+            letters = sliding_window_view(self._data, width)[self._starts[start : start + _BLOCK]]
+            letters *= np.arange(width, dtype=np.uint8) < sizes[:, None]
+            yield letters.view(f"S{width}")[:, 0]
+
+    def floats(self, mark: str, may_be_empty: bool) -> Floats:
+        """Raises ValueError unless every cell is a plain number with this decimal mark, or is empty (0) and may be."""
+        found = []
+        for block in self._blocks():
+            letters = block.view(np.uint8)
+            if mark == ",":
+                if (letters == ord(".")).any():
+                    raise ValueError("a point among decimal commas")
+                letters[letters == ord(",")] = ord(".")
+            if may_be_empty:
+                block[block == b""] = b"0"
+            found.append(block.astype(float))
+        return np.concatenate(found)
+
+    @property
+    def empty(self) -> NDArray[np.bool_]:
+        return np.asarray(self._sizes == 0)
+
+    def categories(self) -> tuple[list[str], Ints]:
+        known: dict[bytes, int] = {}
+        codes = []
+        for words in map(np.ndarray.tolist, self._blocks()):
+            for word in dict.fromkeys(words):
+                known.setdefault(word, len(known))
+            codes.append(np.fromiter(map(known.__getitem__, words), np.int64, len(words)))
+        return [word.decode() for word in known], np.concatenate(codes)
+
+
+def packed_columns(text: str, delimiter: str, width: int) -> list[Packed] | None:
+    """None unless every line has `width` short cells, not all empty, and quotation marks only ever enclose a cell."""
+    if not delimiter.isascii() or text.startswith("# ") or "\n# " in text:
+        return None
+    data = np.frombuffer(text.encode(errors="replace") + b"\n" + bytes(_WIDEST), np.uint8)
+    ends = np.flatnonzero((data == ord(delimiter)) | (data == ord("\n"))).astype(np.uint32)
+    if len(ends) % width or len(data) >> 32:
+        return None
+    breaks = (data[ends] == ord("\n")).reshape(-1, width)
+    starts = np.append(np.uint32(0), ends[:-1] + np.uint32(1))
+    sizes = ends - starts
+    if quotes := text.count('"'):
+        quoted = (sizes > 1) & (data[starts] == ord('"')) & (data[ends - np.uint32(1)] == ord('"'))
+        if quotes != 2 * np.count_nonzero(quoted):
+            return None
+        starts, sizes = starts + quoted, sizes - np.uint32(2) * quoted
+    if not breaks[:, -1].all() or breaks[:, :-1].any() or sizes.max() >= _WIDEST:
+        return None
+    if not sizes.all() and not sizes.reshape(-1, width).any(axis=1).all():
+        return None
+    return [Packed(data, starts[i::width].copy(), sizes[i::width].astype(np.uint8)) for i in range(width)]

@@ -1,0 +1,35 @@
+"""`life: {fit: pumps.csv}`: the law that fits the records best."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Literal
+
+from outlast._base.arguments import Finite, Positive
+from outlast.formats.binding import Binder
+from outlast.formats.reading import reading
+from outlast.laws import Law
+
+
+def law(
+    binder: Binder,
+    fit: Path,
+    law: str | None = None,
+    shape: Positive | None = None,
+    form: Literal["plain", "shifted", "limited-failure", "two-population", "by-mode"] = "plain",
+    stress: Mapping[str, Literal["arrhenius", "power", "eyring", "linear"]] | None = None,
+    use: Mapping[str, Finite] | None = None,
+    sheet: str | None = None,
+    status_one: Literal["failed", "suspended"] | None = None,
+    as_of: str | None = None,
+) -> Law:
+    """Components that name the same records share one fit, and so one uncertainty."""
+    from outlast.formats.fit_options import listed, plan_for
+    from outlast.formats.records import read_records
+    from outlast.lifedata.fitting import fit_records
+
+    key = repr(("fit", fit.resolve(), law, shape, form, stress, use, sheet, status_one, as_of))
+    if key not in binder.memo:
+        with reading(sheet=sheet, status_one=status_one):
+            records = read_records(fit, unit=binder.unit, stresses=list(stress or ()), as_of=as_of)
+        binder.memo[key] = fit_records(records, plan_for(records, listed(law), shape, {}, stress or {}, use, form=form))
+    return binder.memo[key].law  # type: ignore[no-any-return]

@@ -1,0 +1,143 @@
+"""One fitted law, with its bounds."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Literal, TypeAlias
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from outlast._base.arguments import Duration, Percent, accept
+from outlast._base.arrays import Floats
+from outlast._base.errors import NoAnswerError
+from outlast._base.messages import msg
+from outlast._base.results import HIDDEN, ON_REQUEST, Interval
+from outlast.laws import Law
+from outlast.lifedata.estimation import Estimate, shift_floor
+from outlast.lifedata.families import Exponential
+from outlast.lifedata.goodness import Distance, Pearson
+from outlast.lifedata.newton import Function, Peak, climb, deviate, profile, wald
+from outlast.lifedata.records import Records
+
+BoundsMethod: TypeAlias = Literal["likelihood-ratio", "wald", "chi-square"]
+
+
+@dataclass(frozen=True, eq=False)
+class Bounder:
+    """Two-sided bounds on any figure of an estimate."""
+
+    estimate: Estimate
+    method: BoundsMethod
+    confidence: float
+
+    @cached_property
+    def quick_peak(self) -> Peak:
+        likelihood, peak, _ = self.estimate
+        return peak if likelihood.quick is likelihood else climb(likelihood.quick, peak.x)
+
+    def extreme(self, figure: Function, z: float) -> tuple[float, Floats]:
+        """The bound that lies z normal scores from the estimate, and the coordinates that give it."""
+        if self.method == "wald":
+            return wald(self.estimate.peak, figure, z)
+        if self.method == "likelihood-ratio":
+            return profile(self.estimate.likelihood.quick, self.quick_peak, figure, z)
+        rises = wald(self.estimate.peak, figure, z)[1][0] > self.estimate.peak.x[0]
+        x = np.array([math.log(self._mean_bound(abs(z), rises) / self.estimate.likelihood.sample.unit)])
+        with np.errstate(all="ignore"):
+            return float(figure(x)), x
+
+    def _mean_bound(self, z: float, upper: bool) -> float:
+        """A test that did not end at a failure might have had one more the next moment: two more degrees of freedom."""
+        records, tail = self.estimate.likelihood.sample.records, math.erfc(z / math.sqrt(2)) / 2
+        if upper:
+            return float(records.exposure / scipy.special.gammaincinv(records.failures, tail))
+        running = records.lower[~records.failed & (records.lower > 0)]
+        ended_by_failure = not len(running) or running.min() == running.max() == records.lower[records.failed].max()
+        return float(records.exposure / scipy.special.gammainccinv(records.failures + (not ended_by_failure), tail))
+
+    def of(self, figure: Function) -> tuple[float, float]:
+        z = deviate(self.confidence)
+        return self.extreme(figure, -z)[0], self.extreme(figure, z)[0]
+
+    def parameters(self) -> dict[str, tuple[float, float]]:
+        likelihood, peak, _ = self.estimate
+        family, unit, found = likelihood.family, likelihood.sample.unit, {}
+        for position, index in enumerate(likelihood.free):
+            if self.method == "wald":
+                x, reach = float(peak.x[position]), math.sqrt(peak.covariance[position, position])
+                ends = x - deviate(self.confidence) * reach, x + deviate(self.confidence) * reach
+            else:
+                ends = self.of(partial(likelihood.coordinate, index))
+            low, high = sorted(family.parameters[index].value(end, unit) for end in ends)
+            found[family.parameters[index].name] = low, high
+        if (floor := shift_floor(self.estimate, self.confidence)) is not None:
+            found["shift"] = floor, likelihood.sample.records.first_failure
+        for name in family.derived(likelihood.theta(peak.x), unit):
+            found[name] = self.of(lambda x, name=name: family.derived(likelihood.theta(x), unit)[name])  # type: ignore[misc]
+        return found
+
+
+def has_exact_bounds(estimate: Estimate) -> bool:
+    likelihood = estimate.likelihood
+    return isinstance(likelihood.family, Exponential) and likelihood.sample.records.timed and not likelihood.held
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Fit:
+    """`law` is the law's name, and `life` the law itself. `bounds` are two-sided, and only for maximum likelihood."""
+
+    law: str
+    parameters: Mapping[str, float]
+    bounds: Mapping[str, tuple[float, float]] | None
+    bounds_method: BoundsMethod | None
+    loglik: float
+    aicc: float
+    pearson: Pearson | None = None
+    kolmogorov_smirnov: Distance | None = field(default=None, metadata=ON_REQUEST)
+    anderson_darling: Distance | None = field(default=None, metadata=ON_REQUEST)
+    warnings: tuple[str, ...] = ()
+    _estimate: Estimate = field(metadata=HIDDEN, repr=False)
+    _bounder: Bounder | None = field(metadata=HIDDEN, repr=False)
+
+    @cached_property
+    def life(self) -> Law:
+        """The fitted law. A system that is built on it gets bounds from these records."""
+        return self._law_at(self._estimate.peak.x)._tagged(_origin=self)
+
+    def reliability_bounds(self, t: ArrayLike) -> Interval:
+        """Bounds on the reliability at a time, or at each of several."""
+        times = np.asarray(t, dtype=float)
+        risk = self._estimate.likelihood.log_risk
+        ends = np.full((2, times.size), -np.inf)
+        for i, time in enumerate(times.ravel().tolist()):
+            if accept(time, Duration, "time") or self.life.unreliability(0.0):
+                ends[:, i] = self._needed_bounder.of(partial(risk, np.array([time])))
+        with np.errstate(over="ignore"):
+            high, low = np.exp(-np.exp(ends)).reshape(2, *times.shape).tolist()
+        return Interval(low, high)
+
+    def life_bounds(self, percent: float) -> Interval:
+        """Bounds on the age that `percent` per cent of units outlast."""
+        likelihood = self._estimate.likelihood
+        ends = np.array(self._needed_bounder.of(partial(likelihood.life, accept(percent, Percent, "percent"))))
+        if self.life.percent_life(percent) == math.inf:
+            return Interval(None, math.inf)
+        with np.errstate(over="ignore"):
+            lives = np.exp(ends) if likelihood.lives_in_logs else ends.clip(0)
+        return Interval(*(lives * likelihood.sample.unit).tolist())
+
+    @property
+    def _records(self) -> Records:
+        return self._estimate.likelihood.sample.records
+
+    @property
+    def _needed_bounder(self) -> Bounder:
+        if self._bounder is None:
+            raise NoAnswerError(msg("bounds come from the likelihood. Fit with --method mle."))
+        return self._bounder
+
+    def _law_at(self, x: Floats) -> Law:
+        return self._estimate.likelihood.law(x)._tagged(time_unit=self._records.time_unit)

@@ -1,0 +1,114 @@
+"""Records as a likelihood takes them: rescaled, and sorted by kind."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from outlast._base.arrays import Bools, Floats, Ints
+from outlast.lifedata.records import Records
+
+MANY_ROWS = 6000
+_BINS = 600
+
+
+class Rows(NamedTuple):
+    """`end` closes an interval. `marks` has a row for each stress, or one for the failure mode."""
+
+    t: Floats
+    units: Floats
+    marks: Floats | None = None
+    end: Floats | None = None
+
+    def part(self, which: slice | Bools | Ints) -> "Rows":
+        return Rows(*(None if column is None else column[..., which] for column in self))  # type: ignore[arg-type]
+
+
+class Kinds(NamedTuple):
+    exact: Rows
+    running: Rows
+    between: Rows
+    entered: Rows
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Times are divided by `unit`, a typical age at failure, so the unit of the records cannot matter."""
+
+    records: Records
+    unit: float
+    marks: Floats | None = None
+
+    @cached_property
+    def kinds(self) -> Kinds:
+        records = self.records
+        rows = Rows(records.lower / self.unit, records.count, self.marks)
+        entry = rows._replace(t=0 * rows.t if records.entry is None else records.entry / self.unit)
+        return Kinds(
+            rows.part(records.exact),
+            rows.part(~records.failed & (rows.t > 0)),
+            rows._replace(end=records.upper / self.unit).part(records.failed & ~records.exact),
+            entry.part(entry.t > 0),
+        )
+
+    @cached_property
+    def condensed(self) -> Kinds:
+        """A few thousand rows over which a smooth function has almost the same sum, to search and profile on."""
+        return Kinds(*map(_condensed, self.kinds)) if len(self.records.count) > MANY_ROWS else self.kinds
+
+    @cached_property
+    def logs(self) -> tuple[Floats, Floats, Floats]:
+        """The log of each row's time, its count and its count of failures. Rows at time zero are left out."""
+        records = self.records
+        columns = records.times / self.unit, records.count, records.failure_count
+        if not columns[0].all():
+            columns = tuple(column[columns[0] > 0] for column in columns)  # type: ignore[assignment]
+        return np.log(columns[0], out=columns[0]), columns[1], columns[2]
+
+    @cached_property
+    def log_moments(self) -> tuple[float, float]:
+        """The mean and standard deviation of the log times, suspensions among them."""
+        return _moments(*self.logs[:2])
+
+    @cached_property
+    def moments(self) -> tuple[float, float]:
+        return _moments(self.records.times / self.unit, self.records.count)
+
+    @property
+    def crude_mean(self) -> float:
+        """The time under observation for each failure."""
+        return self.records.exposure / self.unit / self.records.failures or 1.0
+
+
+def _moments(x: Floats, weights: Floats) -> tuple[float, float]:
+    total = weights.sum() or 1.0
+    mean = weights @ x / total
+    squares = x - mean
+    squares *= squares
+    return float(mean), math.sqrt(weights @ squares / total) or 1.0
+
+
+def _condensed(rows: Rows) -> Rows:
+    """Tied rows are merged. If many times remain, each narrow bin gives way to its two-point Gauss rule."""
+    if len(rows.t) < MANY_ROWS / 2:
+        return rows
+    keys = np.vstack([column for column in (rows.t, rows.marks, rows.end) if column is not None])
+    order = np.argsort(rows.t) if len(keys) == 1 else np.lexsort(keys)
+    first = np.flatnonzero(np.append(True, np.diff(keys[:, order]).any(axis=0)))
+    rows = rows.part(order[first])._replace(units=np.add.reduceat(rows.units[order], first))
+    if len(keys) > 1 or len(first) < MANY_ROWS or not rows.t[0]:
+        return rows
+    y = np.log(rows.t)
+    by_width = np.searchsorted(y, np.linspace(y[0], y[-1], _BINS))
+    first = np.union1d(by_width, np.linspace(0, len(y) - 1, _BINS).astype(int))
+    count, sizes = np.add.reduceat(rows.units, first), np.diff(first, append=len(y))
+    mean = np.add.reduceat(rows.units * y, first) / count
+    offset = y - np.repeat(mean, sizes)
+    variance, third = (np.add.reduceat(rows.units * offset**power, first) / count for power in (2, 3))
+    variance = np.maximum(variance, 1e-40)
+    lean = third / variance / 2
+    reach = np.sqrt(variance + lean * lean)
+    nodes = np.concatenate([mean + lean - reach, mean + lean + reach])
+    return Rows(np.exp(nodes), np.concatenate([count * (1 + lean / reach), count * (1 - lean / reach)]) / 2)

@@ -1,0 +1,221 @@
+"""The report of `fit`."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+
+from outlast._base.messages import msg
+from outlast.laws.catalogue import law_title
+from outlast.lifedata.choice import MANY_FAILURES, Refusal
+from outlast.lifedata.fitted import Fit
+from outlast.lifedata.fitting import Fitting
+from outlast.lifedata.nonparametric import Survival
+from outlast.report.document import Axis, Document, Item, Plot, Table, percent, quantity, with_unit
+from outlast.report.pages import page
+from outlast.report.pages.lifedata import paper
+
+
+@page.register
+def _(result: Fitting) -> Document:
+    document = Document(msg("Life data analysis"), result, findings=list(_findings(result)))
+    document.names = {
+        "best": msg("choice of law"), "fits": msg("parameters"), "parameters": msg("parameters"),
+        "loglik": msg("log-likelihood"), "aicc": "AICc", "pearson": msg("Pearson's test"), "bounds": msg("bounds"),
+        "exponential_bounds": msg("bounds of the exponential law"), "damage_number": msg("damage number"),
+        "damage_law": msg("damage number"), "mean": msg("mean life"), "reliability": msg("reliability"),
+        "unreliability": msg("unreliability"), "percent_life": msg("percent lives"),
+        "zero_failure": msg("lower bound"), "kolmogorov_smirnov": msg("Kolmogorov-Smirnov test"),
+        "anderson_darling": msg("Anderson-Darling test"),
+    }  # fmt: skip
+    if result.fits:
+        best = result.fits[0]
+        document.add(msg("The best law"), parameter_table([best], result.confidence), *_predictions(result))
+        document.add(msg("The law against the records"), partial(_plots, result))
+        document.add(msg("Laws, best first"), _ranking(result.fits), partial(_details, result))
+        document.assumptions += _assumptions(result)
+    for mode, ranking in (result.modes or {}).items():
+        if ranking.fits:
+            document.add(msg('Mode "{name}" alone', name=mode), _ranking(ranking.fits), partial(_paper, ranking.fits))
+    if result.refused and not result.zero_failure:
+        document.add(msg("Not fitted"), *refusals(result.refused, law_title))
+    return document
+
+
+def refusals(refused: Sequence[Refusal], title: Callable[[str], str]) -> list[str]:
+    reasons: dict[str, list[str]] = {}
+    for row in refused:
+        reasons.setdefault(row.reason, []).append(title(row.law))
+    return [msg("{place}: {message}", place=names, message=reason) for reason, names in reasons.items()]
+
+
+def spelled(parameters: Mapping[str, float]) -> str:
+    return msg("{names}", names=[msg("{key} {value}", key=key, value=value) for key, value in parameters.items()])
+
+
+def _findings(result: Fitting) -> Iterator[str]:
+    unit, level = result.time_unit, percent(result.confidence)
+    if bound := result.zero_failure:
+        yield msg(
+            "Nothing failed in {total}. At a constant failure rate, the mean life is above {bound} with {level}"
+            " confidence.",
+            total=quantity(bound.exposure, unit), bound=quantity(bound.mtbf, unit), level=level,
+        )  # fmt: skip
+        if bound.weibull_scale is not None:
+            yield msg("With the given shape, the Weibull scale is above {x}.", x=quantity(bound.weibull_scale, unit))
+    if not result.fits:
+        yield msg("No law could be fitted.")
+        return
+    best = result.fits[0]
+    forms = {
+        "shifted": msg("shifted"), "limited-failure": msg("limited failure"), "two-population": msg("two populations"),
+    }  # fmt: skip
+    name = msg("{names}", names=[law_title(best.law), *([forms[result.form]] if result.form in forms else [])])
+    if len(result.fits) > 1:
+        yield msg("The law that fits best is {law}: {parameters}.", law=name, parameters=spelled(best.parameters))
+    else:
+        yield msg("The fitted law is {law}: {parameters}.", law=name, parameters=spelled(best.parameters))
+    yield msg(
+        "It rests on {failures} {failures:failure|failures} among {units} {units:unit|units}.",
+        failures=result.failures, units=result.units,
+    )  # fmt: skip
+    if result.stresses:
+        levels = spelled({stress.column: stress.use for stress in result.stresses})
+        yield msg("The law and the lives are for {levels}; --use sets another level.", levels=levels)
+    if result.mean is not None and result.mean < math.inf:
+        yield msg("The mean life is {mean}.", mean=quantity(result.mean, unit))
+    if result.percent_life and 0 < (life := result.percent_life.get(90, 0)) < math.inf:
+        if result.bounds:
+            ends = result.bounds["percent_life"]
+            yield msg(
+                "Of such units, {share} last {life} or more ({level} bounds: {low} to {high}).",
+                share=percent(0.9), life=quantity(life, unit), level=level, low=ends.low[90], high=ends.high[90],
+            )  # fmt: skip
+        else:
+            yield msg("Of such units, {share} last {life} or more.", share=percent(0.9), life=quantity(life, unit))
+    weibull = next((fit for fit in result.fits if fit.law == "weibull" and result.form == "plain"), None)
+    if weibull and weibull.bounds and "shape" in weibull.bounds:
+        low, high = weibull.bounds["shape"]
+        if low > 1:
+            yield msg("The failure rate rises with age (Weibull shape above 1): the units wear out.")
+        elif high < 1:
+            yield msg("The failure rate falls with age (Weibull shape below 1): early failures prevail.")
+        else:
+            yield msg("The records do not show that the failure rate changes with age (Weibull shape may be 1).")
+    if result.damage_number is not None and result.damage_law:
+        law = law_title(result.damage_law)
+        yield msg("The damage number is {number:.3g}, which suggests: {law}.", number=result.damage_number, law=law)
+
+
+def bound_titles(confidence: float) -> list[str]:
+    return [
+        msg("Lower {level} bound", level=percent(confidence)),
+        msg("Upper {level} bound", level=percent(confidence)),
+    ]
+
+
+def parameter_table(fits: Sequence[Fit], confidence: float) -> Table:
+    rows = [
+        (law_title(fit.law) if len(fits) > 1 else None, name, value, *(fit.bounds or {}).get(name, (None, None)))
+        for fit in fits
+        for name, value in fit.parameters.items()
+    ]
+    header = [msg("Law"), msg("Parameter"), msg("Estimate"), *bound_titles(confidence)]
+    return Table(header, rows, brief=30).without_empty_columns()
+
+
+def _predictions(result: Fitting) -> Iterator[Table]:
+    bounds, titles = result.bounds or {}, bound_titles(result.confidence)
+    if result.times and result.reliability:
+        ends = [bounds["reliability"].low, bounds["reliability"].high] if bounds else []
+        header = [with_unit(msg("Time"), result.time_unit), msg("Reliability"), *titles[: len(ends)]]
+        yield Table(header, list(zip(result.times, result.reliability, *ends, strict=True)), brief=50)
+    if result.percent_life:
+        sides = [bounds["percent_life"].low, bounds["percent_life"].high] if bounds else []
+        header = [msg("Still working, %"), with_unit(msg("Life"), result.time_unit), *titles[: len(sides)]]
+        rows = [(share, life, *(side[share] for side in sides)) for share, life in result.percent_life.items()]
+        yield Table(header, rows, brief=50)
+
+
+def _ranking(fits: Sequence[Fit]) -> Table:
+    header = [
+        msg("Law"), msg("Parameters"), msg("Log-likelihood"), "AICc", "χ²", msg("df"), msg("Pearson p"),
+        msg("Kolmogorov-Smirnov p"), msg("Anderson-Darling p"),
+    ]  # fmt: skip
+    rows = []
+    for fit in fits:
+        test = fit.pearson if fit.pearson and fit.pearson.df > 0 else None
+        pearson = (test.statistic, test.df, test.p_value) if test else (None,) * 3
+        distances = [found and found.p_value for found in (fit.kolmogorov_smirnov, fit.anderson_darling)]
+        rows.append((law_title(fit.law), spelled(fit.parameters), fit.loglik, fit.aicc, *pearson, *distances))
+    return Table(header, rows).without_empty_columns()
+
+
+def _paper(fits: Sequence[Fit]) -> Iterator[Plot]:
+    caption = msg("Probability paper: the closer the points lie to the line, the better the law fits.")
+    if fits[0]._records.stresses:
+        caption = msg("Probability paper, with every record carried to the stress of use.")
+    yield paper.probability_plot(fits[0], caption, [] if fits[0]._records.stresses else fits[1:3])
+
+
+def _plots(result: Fitting) -> Iterator[Plot]:
+    yield from _paper(result.fits)
+    if result.stresses:
+        yield from paper.life_against_stress(result)
+    else:
+        yield paper.survival_plot(result)
+        yield paper.histogram(result)
+
+
+def _details(result: Fitting) -> Iterator[Item]:
+    if len(result.fits) > 1 and result.fits[0].bounds:
+        yield parameter_table(result.fits, result.confidence)
+    if result.bins:
+        header = [msg("From"), msg("To"), msg("Observed"), *(law_title(fit.law) for fit in result.fits)]
+        edges, expected = result.bins.edges, [fit.pearson.expected for fit in result.fits if fit.pearson]
+        rows = list(zip(edges[:-1], edges[1:], result.bins.observed, *expected, strict=True))
+        yield Table(header, rows, caption=msg("Units in each bin of Pearson's test: observed and expected"))
+    if not result.stresses and result.failures < MANY_FAILURES:
+        yield _survival_table(result.survival)
+
+
+def _assumptions(result: Fitting) -> Iterator[str]:
+    yield {
+        "mle": msg("The laws are fitted by maximum likelihood and ranked by AICc, the lower the better."),
+        "moments": msg("The laws match the sample's mean and standard deviation, and are ranked by Pearson's p-value."),
+        "rank": msg("The laws are fitted by regression of time on median ranks, and ranked by AICc."),
+    }[result.method]
+    yield msg("Units are alike and independent, and none was suspended for looking likely to fail.")
+    if result.bounds:
+        yield msg("Bounds are two-sided, hold for each figure alone, and take the law as right.")
+    if result.modes:
+        yield msg("Failure modes act independently, and the first to strike ends the life.")
+
+
+def _survival_table(curve: Survival) -> Table:
+    header, columns = [with_unit(msg("Time"), curve.time_unit), msg("Reliability")], [curve.times, curve.reliability]
+    if curve.bounds:
+        header, columns = (
+            [*header, msg("Lower bound"), msg("Upper bound")],
+            [*columns, curve.bounds.low, curve.bounds.high],
+        )
+    else:
+        header, columns = [with_unit(msg("From"), curve.time_unit), *header], [curve.starts, *columns]
+    caption = msg("Kaplan-Meier") if curve.estimator == "kaplan-meier" else msg("Turnbull")
+    return Table(header, list(zip(*(column.tolist() for column in columns), strict=True)), caption=caption)
+
+
+@page.register
+def _(curve: Survival) -> Document:
+    document = Document(msg("Life data analysis"), curve)
+    document.names = {"reliability": msg("reliability"), "unreliability": msg("unreliability")}
+    end = float(curve.times.max(initial=0))
+    document.findings.append(
+        msg(
+            "With no law assumed, {share} of units outlast {time}.",
+            share=percent(float(curve.reliability.min(initial=1))), time=quantity(end, curve.time_unit),
+        )
+    )  # fmt: skip
+    axes = Axis(with_unit(msg("Time"), curve.time_unit)), Axis(msg("Reliability"))
+    plot = Plot(msg("The share still working."), *axes, paper.survival_series(curve, end))
+    document.add(msg("Reliability"), plot, _survival_table(curve))
+    return document

@@ -1,0 +1,157 @@
+"""Plots of records against their fitted laws."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import scipy
+
+from outlast._base.arrays import Floats, log_complement
+from outlast._base.messages import msg
+from outlast.laws.catalogue import law_title
+from outlast.lifedata.fitted import Fit
+from outlast.lifedata.fitting import Fitting
+from outlast.lifedata.nonparametric import Survival, plotting_positions
+from outlast.lifedata.records import Records
+from outlast.lifedata.stresses import Accelerated
+from outlast.report.document import Axis, Plot, Series, with_unit
+
+_MOST_POINTS = 300
+_PERCENTS = (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 0.3, 1, 2, 5, 10, 20, 30, 50, 70, 90, 99, 99.9, 99.999)
+
+
+def _height(law: str, log_reliability: Floats) -> Floats:
+    """The scale on which the law is a straight line; Weibull paper for a law that has none of its own."""
+    with np.errstate(all="ignore"):
+        if law in ("normal", "truncated_normal", "lognormal", "dn"):
+            return -np.asarray(scipy.special.ndtri_exp(log_reliability))
+        return log_complement(log_reliability) - log_reliability if law == "loglogistic" else np.log(-log_reliability)
+
+
+def _paces(fit: Fit, levels: dict[str, Floats]) -> Floats:
+    """The acceleration factor at some levels of the stresses."""
+    likelihood, peak, _ = fit._estimate
+    assert isinstance(likelihood.family, Accelerated)
+    return np.exp(likelihood.family.log_pace(likelihood.theta(peak.x), likelihood.family.marks(levels)).value)
+
+
+def records_at_use(fit: Fit) -> Records:
+    """The records, with those of an accelerated test carried to the stress of use."""
+    records = fit._records
+    if not records.stresses:
+        return records
+    pace = _paces(fit, dict(records.stresses))
+    entry = None if records.entry is None else records.entry * pace
+    return replace(records, lower=records.lower * pace, upper=records.upper * pace, entry=entry)
+
+
+def probability_plot(fit: Fit, caption: str, others: Sequence[Fit] = ()) -> Plot:
+    records, paper = records_at_use(fit), fit.law
+    times, log_reliability = plotting_positions(records, _MOST_POINTS)
+    in_logs = paper not in ("normal", "truncated_normal") and records.first_failure > 0
+    low, high = float(times.min(initial=records.first_failure)), records.longest
+    if records.entry is not None and len(times):  # the records say nothing of the ages before the first entry
+        log_reliability = log_reliability + fit.life.log_reliability(records.entry.min())
+    reach = max((high / low) ** 0.1, 1.02) if in_logs and high > low else 1.5
+    grid = np.geomspace(low / reach, high * reach, 121) if in_logs else np.linspace(low / 1.1, high * 1.05 or 1, 121)
+    line, points = _height(paper, fit.life.log_reliability(grid)), _height(paper, log_reliability)
+    series = [Series(grid, line, law_title(fit.law), colour=0)]
+    seen = np.concatenate([points, np.clip(line, points.min(initial=0) - 1, points.max(initial=-5) + 1.5)])
+    if fit._bounder:
+        ages = grid[::8]
+        bounds = fit.reliability_bounds(ages)
+        with np.errstate(divide="ignore"):
+            lower, upper = (_height(paper, np.log(side)).clip(-50, 50) for side in (bounds.high, bounds.low))
+        label = msg("{level}% bounds", level=100 * fit._bounder.confidence)
+        series.append(Series(ages, lower, label, kind="band", upper=upper, colour=0))
+    series.append(Series(times, points, msg("records"), kind="points", colour=1))
+    for i, other in enumerate(others, 2):
+        heights = _height(paper, other.life.log_reliability(grid))
+        series.append(Series(grid, heights, law_title(other.law), kind="dashed", colour=i))
+    limits = float(np.nanmin(seen)) - 0.3, float(np.nanmax(seen)) + 0.3
+    ticks: dict[float, object] = {}
+    for position, share in zip(_height(paper, np.log1p(-np.array(_PERCENTS) / 100)).tolist(), _PERCENTS, strict=True):
+        if position > max(ticks, default=-math.inf) + (limits[1] - limits[0]) / 16:
+            ticks[position] = share
+    x = Axis(with_unit(msg("Time"), records.time_unit), log=in_logs, limits=(grid[0], grid[-1]))
+    return Plot(caption, x, Axis(msg("Failed, %"), limits=limits, ticks=ticks), series)
+
+
+def survival_series(curve: Survival, end: float) -> list[Series]:
+    """Turnbull's estimate is not defined inside a cell, and is drawn straight across it."""
+    kept = np.unique(np.linspace(0, len(curve.times) - 1, min(len(curve.times), 2 * _MOST_POINTS)).astype(int))
+    corners = np.concatenate([[0], np.column_stack([curve.starts[kept], curve.times[kept]]).ravel(), [end]])
+
+    def levels(values: Floats) -> Floats:
+        return np.repeat(np.append(1, values[kept]), 2)
+
+    name = msg("Kaplan-Meier") if curve.estimator == "kaplan-meier" else msg("Turnbull")
+    series = [Series(corners, levels(curve.reliability), name, colour=1)]
+    if curve.bounds:
+        series.append(Series(corners, levels(curve.bounds.low), kind="band", upper=levels(curve.bounds.high), colour=1))
+    return series
+
+
+def survival_plot(result: Fitting) -> Plot:
+    end = result._records.longest
+    grid = np.linspace(0, 1.05 * end, 200)
+    series = survival_series(result.survival, end) + [
+        Series(grid, fit.life.reliability(grid), law_title(fit.law), kind="dashed" if i else "line", colour=i + bool(i))
+        for i, fit in enumerate(result.fits[:3])
+    ]
+    caption = msg("The share still working, with no law assumed, beside the best laws.")
+    return Plot(
+        caption, Axis(with_unit(msg("Time"), result.time_unit), limits=(0, None)), Axis(msg("Reliability")), series
+    )
+
+
+def histogram(result: Fitting) -> Plot:
+    """Each bar holds the fall of the reliability across it, so suspensions and inspections count as they should."""
+    curve, records = result.survival, result._records
+    given = result.bins.edges if result.bins and not records.timed else ()
+    edges = np.array([edge for edge in given if edge < math.inf])
+    if not 2 < len(edges) < 60:
+        first, last = float(curve.starts.min()), float(curve.times.max())
+        count = min(max(round(2 * records.failures ** (1 / 3)), 4), 50)
+        edges = np.linspace(first if last / 3 < first < last else 0, last or 1, count + 1)
+    corners = np.column_stack([np.nextafter(curve.starts, -np.inf), curve.times]).ravel()
+    failed = np.interp(edges, corners, np.repeat(np.append(0, curve.unreliability), 2)[1:-1])
+    heights = np.diff(np.append(0, failed[1:])) / np.diff(edges)
+    grid = np.linspace(edges[0], edges[-1], 240)[1:]
+    series = [Series(edges, heights, msg("records"), kind="bars", colour=1)] + [
+        Series(grid, fit.life.density(grid), law_title(fit.law), kind="dashed" if i else "line", colour=i + bool(i))
+        for i, fit in enumerate(result.fits[:3])
+    ]
+    y = Axis(with_unit(msg("Density"), result.time_unit, -1), limits=(0, 1.5 * heights.max()))
+    return Plot(
+        msg("A histogram of lives with the fitted densities."),
+        Axis(with_unit(msg("Time"), result.time_unit)),
+        y,
+        series,
+    )
+
+
+def life_against_stress(result: Fitting) -> Iterator[Plot]:
+    """With several stresses, the records are carried to the level of use of the others."""
+    fit, records, stresses = result.fits[0], result._records, result.stresses or ()
+    shown = np.unique(np.linspace(0, len(records.count) - 1, min(len(records.count), 3 * _MOST_POINTS)).astype(int))
+    for stress in stresses:
+        own = records.stresses[stress.column][shown]
+        grid = np.linspace(min(own.min(), stress.use), max(own.max(), stress.use), 60)
+
+        def pace(levels: Floats, varied: str = stress.column) -> Floats:
+            return _paces(fit, {s.column: levels if s.column == varied else s.use + 0 * levels for s in stresses})
+
+        ages, failed = records_at_use(fit).times[shown] / pace(own), records.failed[shown]
+        series = [
+            Series(
+                grid, fit.life.percent_life(percent) / pace(grid), msg("{share}% still working", share=percent),
+                kind="line" if percent == 50 else "dashed", colour=colour,
+            )
+            for percent, colour in ((90, 2), (50, 0), (10, 3))
+        ]  # fmt: skip
+        for rows, label, colour in ((failed, msg("failures"), 1), (~failed, msg("suspensions"), 6)):
+            series += [Series(own[rows], ages[rows], label, kind="points", colour=colour)] * bool(rows.any())
+        x = Axis(stress.column, log=stress.relation == "power", marks={stress.use: msg("use")})
+        yield Plot(msg("Life against stress."), x, Axis(with_unit(msg("Life"), result.time_unit), log=True), series)
