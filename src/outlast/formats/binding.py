@@ -82,7 +82,10 @@ class Binder:
                 hints = item_hints(hint, len(items), name)
                 return tuple([self.value(item, kind, name) for item, kind in zip(items, hints, strict=True)])
             if is_dataclass(hint) and isinstance(hint, type):
-                return self.call(hint, node, name)
+                made = self.call(hint, node, name)
+                if hasattr(hint, "_place"):
+                    vars(made)["_place"] = self.place(node)
+                return made
             word = str(self.text(node, name))
             if hint is bool:
                 return _TRUTH[accept(word.lower(), Literal["true", "false", "yes", "no"], name)]

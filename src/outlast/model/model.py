@@ -17,6 +17,7 @@ from outlast._base.messages import msg
 from outlast.laws import Law
 from outlast.model.arrangements import Group, Network, Standby
 from outlast.model.block import Block, rebuilt, walk
+from outlast.model.common_cause import CommonCause, expanded
 from outlast.model.component import Component
 from outlast.model.repair import RepairPolicy
 
@@ -31,6 +32,7 @@ class Model:
     time_unit: str = "h"
     mission_time: Duration | None = None
     repair: RepairPolicy = field(default_factory=RepairPolicy)
+    common_cause: tuple[CommonCause, ...] = ()
     warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
@@ -42,9 +44,11 @@ class Model:
             time_unit=unit,
             mission_time=_converted(self.mission_time, Duration, unit),
             repair=_converted(self.repair, RepairPolicy, unit),
+            common_cause=_converted(self.common_cause, tuple[CommonCause, ...], unit),
             system=_settled(self.system, unit),
         )
         _check_standby(self.blocks)
+        self._expanded  # noqa: B018  (a fault in a group is found now, not in the middle of an analysis)
 
     @cached_property
     def blocks(self) -> list[Block]:
@@ -55,10 +59,10 @@ class Model:
     def components(self) -> dict[str, Component]:
         return {block.name: block for block in self.blocks if isinstance(block, Component)}
 
-    @property
+    @cached_property
     def _expanded(self) -> Block:
         """The system as the engines take it: all dependence in it comes from shared blocks and standby."""
-        return self.system
+        return expanded(self.system, self.common_cause) if self.common_cause else self.system
 
     def __repr__(self) -> str:
         return f"<Model {self.title or ''!r} of {len(self.components)} components>"
