@@ -17,8 +17,9 @@ _HOMES = {
     "formats.reading": "reading",
     "laws": "Competing DN Exponential Fixed Gamma Gompertz Law Loglogistic Lognormal Mixture Normal Piecewise Rayleigh"
     " TruncatedNormal Weibull",
-    "model.arrangements": "copies parallel series standby vote",
+    "model.arrangements": "copies fails_when network parallel series standby vote",
     "model.block": "Block",
+    "model.common_cause": "CommonCause",
     "model.component": "Component",
     "model.formula": "formula",
     "model.model": "Model",

@@ -11,13 +11,15 @@ import numpy as np
 
 from outlast._base.kernels import Kernel, helper
 from outlast.logic.tables import Indices, Table
+from outlast.logic.tapes import Tape
 
-_BOTTOM = 2**31 - 1
+BOTTOM = 2**31 - 1
+_MOST_NODES = 1 << 28
 POSITION, USED, STEPS = range(3)
 
 
 @helper
-def _hash(a: int, b: int, c: int, mask: int) -> int:
+def mixed(a: int, b: int, c: int, mask: int) -> int:
     mixed = a * 0x2545F491 + b * 0x1E3779B1 + c * 0x05EBCA6B
     return (mixed ^ (mixed >> 23)) & mask
 
@@ -39,7 +41,7 @@ def _run(tape: Any, registers: Any, nodes: Any, buckets: Any, cache: Any, stack:
             elif f == 1 or f == g:
                 result = g
             else:
-                slot = 4 * _hash(f, g, 0, cache_mask)
+                slot = 4 * mixed(f, g, 0, cache_mask)
                 if cache[slot] != f or cache[slot + 1] != g:
                     steps -= 1
                     a, b = 4 * (f >> 1), 4 * (g >> 1)
@@ -59,7 +61,7 @@ def _run(tape: Any, registers: Any, nodes: Any, buckets: Any, cache: Any, stack:
                 if high != result:
                     flip = result & 1
                     high, low = high ^ flip, result ^ flip
-                    bucket = _hash(high, low, level, mask)
+                    bucket = mixed(high, low, level, mask)
                     node = buckets[bucket]
                     while node and (
                         nodes[4 * node + 1] != high or nodes[4 * node + 2] != low or nodes[4 * node] != level
@@ -74,7 +76,7 @@ def _run(tape: Any, registers: Any, nodes: Any, buckets: Any, cache: Any, stack:
                         nodes[4 * node], nodes[4 * node + 1], nodes[4 * node + 2] = level, high, low
                         nodes[4 * node + 3], buckets[bucket] = buckets[bucket], node
                     result = 2 * node + flip
-                slot = 4 * _hash(stack[top], stack[top + 1], 0, cache_mask)
+                slot = 4 * mixed(stack[top], stack[top + 1], 0, cache_mask)
                 cache[slot], cache[slot + 1], cache[slot + 2] = stack[top], stack[top + 1], result
             if not top:
                 break
@@ -115,72 +117,103 @@ def _compact(nodes: Any, used: int, roots: Any) -> int:
 @Kernel
 def _chain(nodes: Any, used: int, buckets: Any) -> None:
     for node in range(1, used):
-        bucket = _hash(nodes[4 * node + 1], nodes[4 * node + 2], nodes[4 * node], len(buckets) - 1)
+        bucket = mixed(nodes[4 * node + 1], nodes[4 * node + 2], nodes[4 * node], len(buckets) - 1)
         nodes[4 * node + 3], buckets[bucket] = buckets[bucket], node
+
+
+class Store:
+    """The nodes with their hash chains, and the cache of results."""
+
+    def __init__(self, nodes: Indices, capacity: int, max_nodes: int) -> None:
+        self.nodes, self.max_nodes = nodes, max_nodes
+        self.state = np.array([0, len(nodes) // 4, 0])
+        self.resize(capacity)
+
+    @property
+    def arrays(self) -> tuple[Indices, Indices, Indices]:
+        return self.nodes, self.buckets, self.cache
+
+    @property
+    def capacity(self) -> int:
+        return len(self.nodes) // 4
+
+    @property
+    def used(self) -> int:
+        return int(self.state[USED])
+
+    @property
+    def full(self) -> bool:
+        return self.used == self.capacity
+
+    def resize(self, capacity: int) -> None:
+        capacity = max(min(max(capacity, 64), self.max_nodes, _MOST_NODES), self.used)
+        if capacity != self.capacity:
+            nodes = np.empty(4 * capacity, np.int32)
+            nodes[: 4 * self.used] = self.nodes[: 4 * self.used]
+            self.nodes = nodes
+        self.buckets = np.zeros(1 << (capacity - 1).bit_length(), np.int32)
+        self.cache = np.zeros(max(2 * len(self.buckets), 4), np.int32)
+        _chain.on_arrays(self.used / 2, self.nodes, self.used, self.buckets)
+
+    @property
+    def can_grow(self) -> bool:
+        return self.capacity < min(self.max_nodes, _MOST_NODES)
+
+    def compact(self, roots: Indices) -> None:
+        """Keep only what is under `roots`, which are renumbered. Resize before going on."""
+        self.state[USED] = _compact.on_arrays(self.used, self.nodes, self.used, roots)
+
+    def table(self, roots: Indices) -> Table:
+        self.compact(roots)
+        level, high, low = (self.nodes[4 + column : 4 * self.used : 4].copy() for column in range(3))
+        return Table(level, high, low, tuple(roots.tolist()))
 
 
 class Builder:
     """One run of a tape. `advance` works within a number of steps, and `table` gives the finished diagram."""
 
-    def __init__(self, levels: int, tape: Indices, outputs: Indices, max_nodes: int) -> None:
-        self.tape, self.outputs, self.max_nodes = tape, outputs, max_nodes
-        self.length = len(tape) // 2
-        self.out_of_nodes = False
+    def __init__(self, tape: Tape, max_nodes: int) -> None:
+        self.tape, self.length, levels = tape, len(tape.steps) // 2, tape.levels
+        self.out_of_nodes, self.spent = False, 0
         self.registers = np.zeros(1 + levels + self.length, np.int32)
         self.registers[: 1 + levels] = 2 * np.arange(1 + levels)
-        self.last_use = np.full(len(self.registers), -1)
-        self.last_use[tape >> 1] = np.arange(len(tape)) // 2
-        self.last_use[outputs >> 1] = self.length
         self.stack = np.zeros(6 * levels + 6, np.int32)
-        self.state = np.array([0, 1 + levels, 0])
-        self.nodes = np.zeros(4 + 4 * levels, np.int32)
-        self.nodes[0], self.nodes[4::4], self.nodes[5::4] = _BOTTOM, np.arange(levels), 1
-        self._resize(4 * (levels + self.length))
+        nodes = np.zeros(4 + 4 * levels, np.int32)
+        nodes[0], nodes[4::4], nodes[5::4] = BOTTOM, np.arange(levels), 1
+        self.store = Store(nodes, min(4 * (levels + self.length), 2 * levels + (1 << 18)), max_nodes)
 
     @property
     def position(self) -> int:
-        return int(self.state[POSITION])
+        return int(self.store.state[POSITION])
 
     @property
     def done(self) -> bool:
         return self.position == self.length
 
     def advance(self, steps: int) -> None:
-        self.state[STEPS] = steps
-        while not (self.done or self.out_of_nodes or self.state[STEPS] < 0):
-            before = self.position
-            room = len(self.nodes) // 4 - self.state[USED]
-            arrays = self.tape, self.registers, self.nodes, self.buckets, self.cache, self.stack, self.state
-            _run.on_arrays(4 * min(self.state[STEPS], room, 12 * self.length + room // 8), *arrays)
-            if not self.done and self.state[USED] == len(self.nodes) // 4:
+        store, state = self.store, self.store.state
+        state[STEPS] = steps
+        while not (self.done or self.out_of_nodes or state[STEPS] < 0):
+            before, room = self.position, store.capacity - store.used
+            work = 4 * min(state[STEPS], room, 12 * self.length + room // 8) + self.length - before
+            _run.on_arrays(work, self.tape.steps, self.registers, *store.arrays, self.stack, state)
+            if store.full and not self.done:
                 self._make_room(stuck=self.position == before)
+        self.spent += steps - int(state[STEPS])
 
     def _make_room(self, stuck: bool) -> None:
-        capacity = len(self.nodes) // 4
-        if capacity < min(self.max_nodes, 1 << 20):
-            self._resize(4 * capacity)
+        store = self.store
+        if store.can_grow and store.capacity < 1 << 22:
+            store.resize(4 * store.capacity)
             return
-        self.registers[self.last_use < self.position] = 0
-        self.state[USED] = _compact.on_arrays(capacity, self.nodes, int(self.state[USED]), self.registers)
-        crowded = stuck or self.state[USED] > capacity // 3
-        if capacity >= self.max_nodes and (stuck or self.state[USED] > 0.9 * capacity):
-            self.out_of_nodes = True
-        else:
-            self._resize(capacity * 2 if crowded else capacity)
-
-    def _resize(self, capacity: int) -> None:
-        used = int(self.state[USED])
-        capacity = max(min(max(capacity, 64), self.max_nodes), used)
-        if 4 * capacity != len(self.nodes):
-            nodes = np.empty(4 * capacity, np.int32)
-            nodes[: 4 * used] = self.nodes[: 4 * used]
-            self.nodes = nodes
-        self.buckets = np.zeros(1 << (capacity - 1).bit_length(), np.int32)
-        self.cache = np.zeros(max(2 * len(self.buckets), 4), np.int32)
-        _chain.on_arrays(used / 2, self.nodes, used, self.buckets)
+        needed = np.zeros(len(self.registers), bool)
+        needed[self.tape.steps[2 * self.position :] >> 1] = needed[self.tape.outputs >> 1] = True
+        self.registers[~needed] = 0
+        store.compact(self.registers)
+        self.out_of_nodes = not store.can_grow and (stuck or store.used > 0.9 * store.capacity)
+        if not self.out_of_nodes:
+            store.resize(store.capacity * (2 if stuck or store.used > store.capacity // 3 else 1))
 
     def table(self) -> Table:
-        roots = self.registers[self.outputs >> 1] ^ (self.outputs & 1)
-        kept = _compact.on_arrays(int(self.state[USED]), self.nodes, int(self.state[USED]), roots)
-        level, high, low = (self.nodes[4 + column : 4 * kept : 4].copy() for column in range(3))
-        return Table(level, high, low, tuple(roots.tolist()))
+        """An output that the tape has not reached yet is false."""
+        return self.store.table(self.registers[self.tape.outputs >> 1] ^ (self.tape.outputs & 1))

@@ -1,54 +1,83 @@
-"""From a module's gates to its decision diagram."""
+"""From a module's gates to its decision diagram, by a race between variable orders.
+
+All orders run the same gates in the same sequence, so their progress can be compared. The favourite gets six times the
+steps of each other order, and an order that is stuck where another has passed more cheaply gets up to six times fewer.
+"""
+
+import math
+from bisect import bisect_right
+from functools import lru_cache
 
 import numpy as np
 
-from outlast._base.errors import LimitError
 from outlast._base.messages import msg
+from outlast._base.progress import task
 from outlast.logic.bdd import Builder
-from outlast.logic.graph import AND, AT_LEAST, TABLE, Graph
+from outlast.logic.graph import Graph
 from outlast.logic.modules import Module
-from outlast.logic.tables import Table, counting, counting_size, parity
+from outlast.logic.ordering import orders
+from outlast.logic.tables import OutOfNodesError, Table
+from outlast.logic.tapes import Tape, tape_of
 
-MAX_NODES = 1 << 24
+_HEAD_START, _ODDS = 20_000, 6
+_STEPS_PER_NODE = 6
+"""With a full cache, a build can go on for ever without adding nodes. This ends it."""
 
 
-class OutOfNodesError(LimitError):
-    def __init__(self, max_nodes: int) -> None:
-        super().__init__(msg("the decision diagram needs more than {n} nodes. Raise --max-nodes.", n=max_nodes))
+class _Runner:
+    def __init__(self, order: list[int], tape: Tape, max_nodes: int, odds: int) -> None:
+        self.order, self.builder, self.odds = order, Builder(tape, max_nodes), odds
+        self.positions: list[int] = []
+        self.costs: list[int] = []
 
+    def run(self, steps: int) -> None:
+        self.builder.advance(steps)
+        self.positions.append(self.builder.position)
+        self.costs.append(self.builder.spent)
 
-def gate_table(graph: Graph, node: int, max_nodes: int) -> Table:
-    """The diagram of one gate over its operands."""
-    kind, count = graph.kind[node], len(graph.operands[node])
-    if kind == TABLE:
-        table: Table = graph.detail[node]
-        return table
-    if kind == AT_LEAST and counting_size(graph.detail[node], count) > max_nodes:
-        raise OutOfNodesError(max_nodes)
-    return counting(graph.detail[node] or count, count) if kind in (AND, AT_LEAST) else parity(count)
+    def cost_of_passing(self, position: int) -> float:
+        turn = bisect_right(self.positions, position)
+        return self.costs[turn] + 1 if turn < len(self.costs) else math.inf
 
 
 def build(graph: Graph, module: Module, max_nodes: int) -> tuple[Table, list[int]]:
-    """A module's diagram, and the literal that each of its levels tests."""
-    order = module.leaves
-    register = {0: 0} | {node: 2 * level + 2 for level, node in enumerate(order)}
-    tape: list[int] = []
+    """A module's diagram, and the leaf that each of its levels tests."""
+    candidates = orders(graph, module)
+    order = next(candidates)
+    tape = tape_of(graph, module, order, max_nodes)
+    if tape.levels <= 12 and len(tape.steps) < 200 and max_nodes > 10_000:
+        return _small(tape.levels, tape.steps.tobytes(), tape.outputs.tobytes()), order
+    runner = _Runner(order, tape, max_nodes, 1)
+    runner.run(_HEAD_START + 2 * len(tape.steps))
+    if runner.builder.done:
+        return runner.builder.table(), order
+    field = [
+        runner,
+        *(_Runner(other, tape_of(graph, module, other, max_nodes), max_nodes, _ODDS) for other in candidates),
+    ]
+    allowed = _STEPS_PER_NODE * max_nodes + 20 * len(tape.steps)
 
-    def both(a: int, b: int) -> int:
-        tape.extend((a, b))
-        return 2 * len(order) + len(tape)
+    def handicap(runner: _Runner) -> float:
+        spent = runner.builder.spent
+        lag = spent / min(other.cost_of_passing(runner.builder.position) for other in field)
+        return spent * runner.odds * min(max(lag, 1) ** 2, _ODDS)
 
-    for node in module.gates:
-        operands = [register[literal >> 1] ^ (literal & 1) for literal in graph.operands[node]]
-        table = gate_table(graph, node, max_nodes)
-        made = [0]
-        for level, high, low in zip(table.level.tolist(), table.high.tolist(), table.low.tolist(), strict=True):
-            x, high, low = operands[level], made[high >> 1] ^ (high & 1), made[low >> 1] ^ (low & 1)
-            made.append(both(both(x, high) ^ 1, both(x ^ 1, low) ^ 1) ^ 1)
-        register[node] = made[table.outputs[0] >> 1] ^ (table.outputs[0] & 1)
-    outputs = np.array([register[literal >> 1] ^ (literal & 1) for literal in module.outputs], np.int32)
-    builder = Builder(len(order), np.array(tape, np.int32), outputs, max_nodes)
-    builder.advance(2**60)
-    if not builder.done:
-        raise OutOfNodesError(max_nodes)
-    return builder.table(), [2 * node for node in order]
+    with task(msg("Building the decision diagram"), runner.builder.length) as reached:
+        while not runner.builder.done:
+            field = [other for other in field if not other.builder.out_of_nodes]
+            if not field or allowed < 0:
+                raise OutOfNodesError(max_nodes)
+            runner = min(field, key=handicap)
+            runner.run(steps := min(max(runner.builder.spent // 4, 8000), 2_000_000))
+            allowed -= steps
+            reached(max(other.builder.position for other in field))
+    field.clear()
+    return runner.builder.table(), runner.order
+
+
+@lru_cache(maxsize=1024)
+def _small(levels: int, steps: bytes, outputs: bytes) -> Table:
+    """A large model is often many small modules that are alike."""
+    builder = Builder(Tape(levels, np.frombuffer(steps, np.int32).copy(), np.frombuffer(outputs, np.int32)), 1 << 20)
+    builder.advance(1 << 40)
+    return builder.table()

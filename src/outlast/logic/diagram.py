@@ -12,10 +12,13 @@ import numpy as np
 
 from outlast._base.arrays import Floats, Ints
 from outlast._base.kernels import Kernel
-from outlast.logic.building import MAX_NODES, build, gate_table
-from outlast.logic.graph import Graph
-from outlast.logic.modules import module_under, visit
-from outlast.logic.tables import Table
+from outlast.logic.building import build
+from outlast.logic.graph import AT_LEAST, Graph
+from outlast.logic.modules import Module, module_under, visit
+from outlast.logic.rewriting import rewritten
+from outlast.logic.rough import rough_build
+from outlast.logic.tables import MAX_NODES, OutOfNodesError, Table
+from outlast.logic.tapes import gate_table
 
 
 @Kernel
@@ -50,6 +53,16 @@ def _forward_logs(test: Any, high: Any, low: Any, log: Any, slope: Any) -> None:
             own += 1
 
 
+def table_chances(table: Table, true: Floats, false: Floats) -> Floats:
+    """The chances of true and false, in a row for each output of one table, from those of its operands."""
+    value = np.concatenate([[0, 1], np.column_stack([true, false]).ravel(), np.empty(2 * len(table))])
+    high, low, outputs = (
+        np.where(edge > 1, edge + 2 * len(true), edge) for edge in (table.high, table.low, np.array(table.outputs, int))
+    )
+    _forward.on_arrays(0.6 * len(table), 2 * table.level + 2, high, low, value, np.empty(0))
+    return np.column_stack([value[outputs], value[outputs ^ 1]])
+
+
 class Chances(NamedTuple):
     """A row for each root or variable and a column for each case. `slope` is the derivative of `true`."""
 
@@ -70,28 +83,55 @@ class Part(NamedTuple):
 
 
 class Diagram:
-    """The functions at some literals of a graph, ready to evaluate. Raises `OutOfNodesError` past `max_nodes`."""
+    """The functions at some literals of a graph, ready to evaluate.
 
-    def __init__(self, graph: Graph, roots: Sequence[int], max_nodes: int = MAX_NODES) -> None:
+    Past `max_nodes` in one module it raises `OutOfNodesError`, unless it is given a `guide`: a probability for each
+    variable. The graph's last variable then stands for "unknown", and `bounds` takes the place of `evaluate`.
+    """
+
+    def __init__(
+        self, graph: Graph, roots: Sequence[int], max_nodes: int = MAX_NODES, guide: Floats | None = None
+    ) -> None:
         self.variables = len(graph.variables)
         self.parts: list[Part] = []
-        self._slots = self.variables
+        self._slots, self._max_nodes, self._guide = self.variables, max_nodes, guide
+        visits = visit(graph, roots)
+        if visits.shared:
+            graph, roots = rewritten(graph, roots)
+            visits = visit(graph, roots)
         self._literal = {0: 0} | {literal >> 1: 2 * i + 2 for i, literal in enumerate(graph.variables)}
-        closed: set[int] = set()
-        for node in visit(graph, roots).modules:
+        wanted, closed = {root >> 1 for root in roots}, set[int]()
+        for node in visits.modules:
             operands = graph.operands[node]
             nodes = {literal >> 1 for literal in operands}
-            if len(nodes) == len(operands) and all(leaf in self._literal for leaf in nodes):
-                made = self._add(gate_table(graph, node, max_nodes), operands)
+            simple = len(nodes) == len(operands) and all(leaf in self._literal for leaf in nodes)
+            if simple and (guide is None or graph.kind[node] != AT_LEAST):
+                self._literal[node] = self._add(gate_table(graph, node, max_nodes), operands)[0]
             else:
-                made = self._add(*build(graph, module_under(graph, [2 * node], closed), max_nodes))
-            self._literal[node] = made[0]
+                module = module_under(graph, [2 * node], closed)
+                self._build(
+                    graph, module._replace(outputs=tuple(2 * n for n in module.gates[::-1] if n in wanted or n == node))
+                )
             closed.add(node)
-        if rest := list({root >> 1: None for root in roots if root >> 1 not in self._literal}):
-            made = self._add(*build(graph, module_under(graph, [2 * node for node in rest], closed), max_nodes))
-            self._literal.update(zip(rest, made, strict=True))
+        if rest := list({root & -2: None for root in roots if root >> 1 not in self._literal}):
+            self._build(graph, module_under(graph, rest, closed))
         self.roots = np.array([self._literal[root >> 1] ^ (root & 1) for root in roots], np.int64)
         self.program = self._joined()
+
+    def _build(self, graph: Graph, module: Module) -> None:
+        try:
+            table, order = build(graph, module, self._max_nodes if self._guide is None else self._max_nodes // 16)
+            made = self._add(table, [2 * node for node in order])
+        except OutOfNodesError:
+            if self._guide is None:
+                raise
+            self.program = self._joined()
+            chance = self.values(self._guide, 1 - self._guide)
+            tables, order = rough_build(
+                graph, module, {n: chance[self._literal[n]] for n in module.leaves}, self._max_nodes
+            )
+            made = [self._add(table, [*(2 * node for node in order), graph.variables[-1]])[0] for table in tables]
+        self._literal.update(zip((output >> 1 for output in module.outputs), made, strict=True))
 
     def _add(self, table: Table, tests: Sequence[int]) -> list[int]:
         part = Part(table, [self._literal[test >> 1] ^ (test & 1) for test in tests], self._slots)
@@ -140,6 +180,22 @@ class Diagram:
                 if given.slope is not None:
                     slope[:, columns] = change[wanted]
         return Chances(np.minimum(true, 1.0), np.minimum(false, 1.0), None if given.slope is None else slope)
+
+    def bounds(self, given: Chances) -> tuple[Chances, Chances]:
+        """Low and high chances of the roots, from those of all variables but the last.
+
+        What is unknown counts first as neither true nor false, and then as both.
+        """
+        ends = (np.full((1, given.true.shape[1]), end) for end in (0.0, 1.0))
+        low, high = (
+            self.evaluate(Chances(np.vstack([given.true, end]), np.vstack([given.false, end]))) for end in ends
+        )
+        # Rounded outwards, by more than the sums can have lost.
+        true, false = np.minimum(high.true, 1 - low.false + 1e-12), np.minimum(high.false, 1 - low.true + 1e-12)
+        return (
+            Chances(low.true * (1 - 1e-12), low.false * (1 - 1e-12)),
+            Chances(np.minimum(true * (1 + 1e-12), 1), np.minimum(false * (1 + 1e-12), 1)),
+        )
 
     def values(self, true: Floats, false: Floats) -> Floats:
         """The probability of every literal of the program, for one case."""

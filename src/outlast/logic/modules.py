@@ -19,16 +19,23 @@ class Visits(NamedTuple):
     latest: list[int]
     modules: list[int]
     """The gates that are modules, innermost first."""
+    shared: bool
+    """Whether any gate is not a module."""
 
 
 def visit(graph: Graph, roots: Sequence[int]) -> Visits:
     operands = graph.operands
     entered, left, latest = ([0] * len(operands) for _ in range(3))
     finished = []
-    stack = [root >> 1 for root in reversed(roots)]
+    stack: list[int] = []
+    # Highest first, so that a root which lies under another is not met a second time.
+    waiting = sorted({root >> 1 for root in roots})
     clock = 0
-    while stack:
-        node = stack.pop()
+    while stack or waiting:
+        if not stack and entered[waiting[-1]]:
+            waiting.pop()
+            continue
+        node = (stack or waiting).pop()
         clock += 1
         if node < 0:
             node = ~node
@@ -49,7 +56,7 @@ def visit(graph: Graph, roots: Sequence[int]) -> Visits:
             modules.append(node)
         else:
             earliest[node], latest[node] = min(first, earliest[node]), max(last, latest[node])
-    return Visits(entered, left, earliest, latest, modules)
+    return Visits(entered, left, earliest, latest, modules, len(modules) < len(finished))
 
 
 class Module(NamedTuple):

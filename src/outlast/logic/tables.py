@@ -7,7 +7,16 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from outlast._base.errors import LimitError
+from outlast._base.messages import msg
+
 Indices: TypeAlias = NDArray[np.int32]
+MAX_NODES = 1 << 24
+
+
+class OutOfNodesError(LimitError):
+    def __init__(self, max_nodes: int) -> None:
+        super().__init__(msg("the decision diagram needs more than {n} nodes. Raise --max-nodes.", n=max_nodes))
 
 
 @dataclass(frozen=True, eq=False)

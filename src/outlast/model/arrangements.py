@@ -146,6 +146,30 @@ def standby(
     return Standby(_members(of), need=need, dormancy=dormancy, switch=switch, name=name)
 
 
+def network(
+    links: Iterable[tuple[str, str, Block]],
+    terminals: Iterable[str],
+    *,
+    directed: bool = False,
+    nodes: Mapping[str, Block] | None = None,
+    name: str | None = None,
+) -> Block:
+    """The terminals must be connected by links (from, to, block). `nodes` gives the block of a node that can fail."""
+    return Network(tuple(links), tuple(terminals), directed=directed, nodes=nodes, name=name)
+
+
+def fails_when(
+    kind: Literal["and", "or", "at_least", "not", "xor"],
+    *of: Block | Iterable[Block],
+    need: int = 1,
+    name: str | None = None,
+) -> Block:
+    """A fault-tree gate over the failures of its inputs. `need` is how many of them fail an "at_least" gate."""
+    if need != 1 and kind != "at_least":
+        raise InputError(msg("need applies only to an at_least gate. Remove it."))
+    return Gate(_members(of), kind=kind, need=need, name=name)
+
+
 def copies(block: Block, count: int) -> list[Block]:
     """Independent copies of a block and of everything in it. A model numbers them: sensor#1, sensor#2."""
     count = accept(count, PositiveCount, "copies")

@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterable
 
 from outlast.logic.graph import Graph
-from outlast.model.arrangements import Gate, Group, Parallel, Series, Standby, Vote
+from outlast.logic.networks import Rough, disconnected
+from outlast.logic.tables import MAX_NODES
+from outlast.model.arrangements import Gate, Group, Network, Parallel, Series, Standby, Vote
 from outlast.model.block import Block, walk
 
 
@@ -15,7 +17,9 @@ def is_unit(block: Block) -> bool:
 class Structure:
     """`units[i]` is the block behind the graph's variable i, and `literal` says when each block has failed."""
 
-    def __init__(self, roots: Iterable[Block], unit: Callable[[Block], bool] = is_unit) -> None:
+    def __init__(
+        self, roots: Iterable[Block], unit: Callable[[Block], bool] = is_unit, max_nodes: int = MAX_NODES
+    ) -> None:
         self.graph = Graph()
         self.units: list[Block] = []
         self.literal: dict[Block, int] = {}
@@ -25,12 +29,16 @@ class Structure:
                 self.units.append(block)
                 self.literal[block] = self.graph.variable()
             else:
-                self.literal[block] = failure(self.graph, block, [self.literal[part] for part in block.parts])
+                self.literal[block] = failure(
+                    self.graph, block, [self.literal[part] for part in block.parts], max_nodes
+                )
                 if isinstance(block, Gate) and block.kind in ("not", "xor"):
                     self.coherent = False
 
 
-def failure(graph: Graph, block: Block, parts: list[int]) -> int:
+def failure(
+    graph: Graph, block: Block, parts: list[int], max_nodes: int = MAX_NODES, rough: Rough | None = None
+) -> int:
     """The literal for a block's failure, given those for its parts'. Standby counts as a vote among sound members."""
     if isinstance(block, Series):
         return graph.any_of(parts)
@@ -39,6 +47,10 @@ def failure(graph: Graph, block: Block, parts: list[int]) -> int:
     if isinstance(block, Vote | Standby):
         count = len(block.of)
         return graph.any_of([graph.at_least(count - block.need + 1, parts[:count]), *parts[count:]])
+    if isinstance(block, Network):
+        links = [(a, b, part) for (a, b, _), part in zip(block.links, parts, strict=False)]
+        nodes = dict(zip(block.nodes or (), parts[len(links) :], strict=True))
+        return disconnected(graph, links, block.terminals, nodes, block.directed, max_nodes, rough)
     assert isinstance(block, Gate)
     if block.kind in ("not", "xor"):
         return graph.odd(parts) ^ (block.kind == "not")

@@ -12,7 +12,7 @@ from outlast._base.messages import msg
 from outlast._base.results import HIDDEN, ON_REQUEST, SIMULATED, Interval, Result
 from outlast._base.units import HOURS, unit_name
 from outlast.laws import Law
-from outlast.logic.building import MAX_NODES
+from outlast.logic.tables import MAX_NODES
 from outlast.model.block import Block
 from outlast.model.model import Model
 from outlast.system.cautions import cautions

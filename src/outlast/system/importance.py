@@ -77,7 +77,7 @@ def block_importance(study: Study, blocks: Sequence[Block]) -> dict[Block, dict[
     switches = {block: (graph.variable(), graph.variable()) for block in blocks}
     for block in structure.literal:
         if not is_unit(block):
-            literal[block] = failure(graph, block, [literal[part] for part in block.parts])
+            literal[block] = failure(graph, block, [literal[part] for part in block.parts], study.max_nodes)
         if block in switches:
             fail, work = switches[block]
             literal[block] = graph.any_of([fail, graph.all_of([literal[block], work ^ 1])])

@@ -17,8 +17,8 @@ from outlast.laws.batch import Batch
 from outlast.laws.composite import merged
 from outlast.laws.derived import Derived
 from outlast.laws.law import State
-from outlast.logic.building import MAX_NODES
 from outlast.logic.diagram import Chances, Diagram
+from outlast.logic.tables import MAX_NODES
 from outlast.model.arrangements import Gate, Series, Standby, Vote
 from outlast.model.block import Block, walk
 from outlast.model.chain import Markov
@@ -75,7 +75,7 @@ class SystemLaw(Derived):
         self, system: Block, blocks: Sequence[Block] = (), laws: UnitLaws | None = None, max_nodes: int = MAX_NODES
     ) -> None:
         self._roots, self._max_nodes = (system, *blocks), max_nodes
-        self.structure = Structure(self._roots)
+        self.structure = Structure(self._roots, max_nodes=max_nodes)
         self.laws = UnitLaws() if laws is None else laws
         self._take([self.laws[unit] for unit in self.structure.units])
 

@@ -8,11 +8,11 @@ from outlast._base.arrays import Floats
 from outlast._base.results import Figures
 from outlast.laws.certain import Constant
 from outlast.model.arrangements import Gate
-from outlast.model.block import Block
+from outlast.model.block import Block, walk
 from outlast.model.chain import Markov
 from outlast.model.labels import labels
 from outlast.model.model import Model
-from outlast.model.structure import Structure, top_level
+from outlast.model.structure import is_unit, top_level
 from outlast.system.law import SystemLaw, UnitLaws
 
 Topic: TypeAlias = Literal["reliability", "mttf", "availability", "importance", "cut-sets"]
@@ -50,7 +50,11 @@ class Study:
         """
         if sum(isinstance(block, Gate) for block in self.model.blocks) > _MOST_GATES:
             return []
-        inner = Structure([self.system]).literal if any(b.name and b.parts for b in self.model.blocks) else ()
+        inner = (
+            walk([self.system], lambda block: not is_unit(block))
+            if any(b.name and b.parts for b in self.model.blocks)
+            else ()
+        )
         named = [block for block in inner if block.name and block.parts and block is not self.system]
         return list(dict.fromkeys([*top_level(self.system), *named]))
 

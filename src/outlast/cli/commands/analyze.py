@@ -6,7 +6,7 @@ from outlast._base.arguments import Confidence, PositiveCount
 from outlast._base.results import Result
 from outlast.cli.answering import RECORDS, Typed, answers
 from outlast.cli.models import takes_model
-from outlast.logic.building import MAX_NODES
+from outlast.logic.tables import MAX_NODES
 from outlast.model.model import Model
 
 
