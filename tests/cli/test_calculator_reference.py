@@ -70,7 +70,7 @@ def page():
 def agrees(found, expected):
     """To half a unit of the last digit shown, and to five digits at the least."""
     if isinstance(expected, float):
-        last_digit = 10.0 ** Decimal(repr(expected)).as_tuple().exponent
+        last_digit = 10.0 ** Decimal(repr(expected).removesuffix(".0")).as_tuple().exponent
         return abs(found - expected) <= max(min(0.51 * last_digit, 5e-5 * abs(expected)), 1e-13 * abs(expected))
     if isinstance(expected, list | tuple):
         return len(found) == len(expected) and all(map(agrees, found, expected))

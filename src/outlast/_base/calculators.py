@@ -29,7 +29,8 @@ An argument is annotated as one of:
 - a `Sequence` of these ("1,2,3"), of tuples ("1:2,3:4") or of sequences ("1,2;3,4");
 - a table: `Sequence[R]`, where R is a frozen dataclass on `Row`, or a `Matrix`.
 
-`answers` has what is needed for the result. Name an argument in an error by `flag("name")`, and give an infeasible
+`answers` has what is needed for the result, and `requirements` the checks across arguments.
+ Name an argument in an error by `flag("name")`, and give an infeasible
 problem `NoAnswerError(best=answer(...))`. Import SciPy and Numba inside the function, and keep the package's `__init__`
 light: a calculator starts as fast as its module imports. The function stays private; its name, arguments and figures
 are public.
@@ -56,7 +57,7 @@ SUBJECTS = {
     "laws": msg("Life laws"), "lifedata": msg("Life data"), "system": msg("Systems"), "logic": msg("Failure logic"),
     "markov": msg("State models"), "simulation": msg("Simulation"), "improvement": msg("Improvement"),
     "maintenance": msg("Maintenance"), "testplans": msg("Test planning"), "prediction": msg("Prediction"),
-    "queues": msg("Queues"), "diagnostics": msg("Diagnostics and signals"), "risk": msg("Risk"),
+    "queues": msg("Queues"), "diagnostics": msg("Diagnostics, signals and people"), "risk": msg("Risk"),
     "power": msg("Power supply"),
 }  # fmt: skip
 

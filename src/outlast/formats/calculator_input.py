@@ -86,7 +86,12 @@ def separator(hint: Any) -> str:
 
 
 def read_rows(source: Any, row: type[Row], unit: str) -> tuple[Any, ...]:
-    """Any table as objects of a row class. Rows that are plain tuples give the columns in order."""
+    """Any table as objects of a row class."""
+    return rows_of(table_for(source, row), row, unit)
+
+
+def table_for(source: Any, row: type[Row]) -> Table:
+    """A table with the columns of a row class. Rows that are plain tuples give those in order."""
     columns = parameters(row)
     if isinstance(source, list | tuple) and source and isinstance(source[0], Row | list | tuple):
         if any(not isinstance(cells, Row | list | tuple) for cells in source):
@@ -103,6 +108,11 @@ def read_rows(source: Any, row: type[Row], unit: str) -> tuple[Any, ...]:
     needed = [name for name, column in columns.items() if column.required]
     table = read_table(source, spellings, bare=needed == list(columns)[:1])
     table.require(*needed)
+    return table
+
+
+def rows_of(table: Table, row: type[Row], unit: str) -> tuple[Any, ...]:
+    columns = parameters(row)
     if table.others:
         table.note(msg("not used: {names}", names=table.others))
     cells = {name: _column(table, name, column, unit) for name, column in columns.items() if name in table}

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from outlast._base.answers import Answer, answer, flag, span, timed
+from outlast._base.answers import Answer, answer, span, timed
 from outlast._base.arguments import Duration, Percent
 from outlast._base.calculators import calculator
-from outlast._base.errors import InputError
 from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot, Series
 from outlast._base.quadrature import TOLERANCE
+from outlast._base.requirements import needed
 from outlast.laws.law import Law
 
 
@@ -44,10 +44,9 @@ def law(law: Law, time: Duration | None = None, age: Duration | None = None, per
         "density": (timed(msg("Density"), -1), law.density(t)),
         "hazard": (timed(msg("Hazard"), -1), law.hazard(t)),
     }
-    if age is not None and time is None:
-        raise InputError(msg("{name} is missing. Give it, or see --help.", name=flag("time")))
     if age is not None:
-        at_time["conditional_reliability"] = (msg("Conditional reliability"), law.conditional_reliability(t, age))
+        lasts = law.conditional_reliability(needed(time=time), age)
+        at_time["conditional_reliability"] = (msg("Conditional reliability"), lasts)
 
     def plots() -> list[Plot]:
         last = float(law.percent_life(0.1))

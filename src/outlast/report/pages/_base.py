@@ -18,7 +18,7 @@ def _(result: Answer) -> Document:
     labels, figures = result._labels, result._figures
     document = Document(result._title, result, list(result.meaning))
     document.names = {key: _in_a_list(label) for key, label in labels.items()}
-    single = [(labels[key], _cell(value)) for key, value in figures.items() if not isinstance(value, Rows | Mapping)]
+    single = [(labels[key], _cell(value)) for key, value in figures.items() if not _is_long(value)]
     plots = result._plot
 
     def drawn() -> Sequence[Plot]:
@@ -33,8 +33,14 @@ def _(result: Answer) -> Document:
         elif isinstance(value, Mapping) and value:
             rows = [[name, _cell(cell)] for name, cell in value.items()]
             document.add(labels[key], Table([msg("Name"), msg("Value")], rows, brief=20))
+        elif _is_long(value) and value:
+            document.add(labels[key], Table(["#", labels[key]], [[i + 1, _cell(item)] for i, item in enumerate(value)]))
     document.add(msg("Given"), lambda: _given(result))
     return document
+
+
+def _is_long(value: Any) -> bool:
+    return isinstance(value, Rows | Mapping) or (isinstance(value, list) and any(isinstance(x, list) for x in value))
 
 
 def _in_a_list(label: str) -> str:
