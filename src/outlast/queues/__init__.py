@@ -1,0 +1,1 @@
+"""Loss and waiting systems, and buffers. All of it is reached through calculators."""
