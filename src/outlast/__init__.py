@@ -13,6 +13,7 @@ _HOMES = {
     "_api.calculators": "calc",
     "_api.fitting": "fit",
     "_api.models": "load",
+    "_api.prediction": "predict",
     "_api.reports": "write_report",
     "formats.reading": "reading",
     "laws": "Competing DN Exponential Fixed Gamma Gompertz Law Loglogistic Lognormal Mixture Normal Piecewise Rayleigh"

@@ -1,0 +1,67 @@
+"""A parts list, and the phases of its service."""
+
+import math
+import re
+from dataclasses import replace
+from typing import Any
+
+from outlast._base.arguments import Positive
+from outlast._base.errors import InputError
+from outlast._base.messages import msg
+from outlast.formats.calculator_input import rows_of, table_for
+from outlast.prediction.parts import Part, Phase
+
+_FACTOR = re.compile(r"(k|к|factor|коэффициент)[ _]\S", re.IGNORECASE)
+_MEASURES = {
+    "temperature": ("°c", "c", "°с", "с", "deg c", "℃"), "voltage": ("v", "в"), "rated_voltage": ("v", "в"),
+    "esd_voltage": ("v", "в"), "power": ("w", "вт"), "rated_power": ("w", "вт"), "load": (), "humidity": ("%",),
+}  # fmt: skip
+
+
+def read_parts(source: Any, unit: str) -> tuple[Part, ...]:
+    """Columns named like `k_quality` are further factors."""
+    table = table_for(source, Part)
+    if "type" not in table and "ageing_life" not in table and "ageing_rate" not in table:
+        table.require("rate")
+    factors = [name for name in table.others if _FACTOR.match(name)]
+    table.others[:] = [name for name in table.others if name not in factors]
+    _check_measures(table)
+    parts: list[Part] = list(rows_of(table, Part, unit))
+    for i, extra in enumerate(zip(*(table.numbers(name, Positive, blank=1).tolist() for name in factors), strict=True)):
+        parts[i] = _changed(parts[i], factor=parts[i].factor * math.prod(extra))
+    return tuple(parts)
+
+
+def read_phases(source: Any, conditions: dict[str, Any], unit: str) -> tuple[Phase, ...]:
+    """`conditions` hold wherever a phase leaves them blank. With no table, they make the only phase."""
+    if source is None:
+        return (Phase(duration=1, **conditions),)
+    table = table_for(source, Phase)
+    _check_measures(table)
+    return tuple(
+        phase
+        if phase.stored
+        else _changed(phase, **{key: x for key, x in conditions.items() if getattr(phase, key) is None})
+        for phase in rows_of(table, Phase, unit)
+    )
+
+
+def _check_measures(table: Any) -> None:
+    """Only times and rates are converted, so any other unit in a header must be the one that is meant."""
+    for name, allowed in _MEASURES.items():
+        if table.unit(name) not in (None, *allowed):
+            wanted = allowed[0].upper() if allowed else msg("shares of 1")
+            raise InputError(
+                msg(
+                    'the column "{name}" is in a unit that is not converted. Give it in {unit}.',
+                    name=table.headers[name],
+                    unit=wanted,
+                ),
+                table.source,
+            )
+
+
+def _changed(row: Any, **changes: Any) -> Any:
+    made = replace(row, **changes)
+    vars(made)["place"] = row.place
+    return made

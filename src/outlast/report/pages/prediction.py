@@ -1,0 +1,111 @@
+"""The page of a prediction from a parts list."""
+
+from collections.abc import Iterator
+from itertools import accumulate
+
+import numpy as np
+
+from outlast._base.messages import msg, some
+from outlast.prediction.electronics import Prediction
+from outlast.prediction.rates import rate_in_words
+from outlast.report.document import Axis, Document, Item, Plot, Series, Table, percent, quantity, with_unit
+from outlast.report.pages import page
+
+_BARS = 15
+
+
+@page.register
+def _(result: Prediction) -> Document:
+    unit, parts = result.time_unit, result.parts
+    document = Document(msg("Prediction from a parts list"), result, list(filter(None, _findings(result))))
+    document.names = {
+        "rate": msg("failure rate"), "mttf": msg("mean life"), "reliability": msg("reliability"),
+        "unreliability": msg("unreliability"), "ageing_life": msg("mean life against ageing"),
+    }  # fmt: skip
+    header = [
+        msg("Part"), msg("Type"), msg("Count"), with_unit(msg("Base rate"), unit, -1), msg("Load"), msg("Factor"),
+        with_unit(msg("Failure rate"), unit, -1), msg("Share, %"), with_unit(msg("Ageing life"), unit), msg("Note"),
+    ]  # fmt: skip
+    rows = [
+        (
+            p.name,
+            p.type or None,
+            p.count,
+            p.base_rate,
+            p.load,
+            p.factor,
+            p.rate,
+            round(100 * p.share, 2),
+            p.ageing_life,
+            msg("overstressed") if p.overstressed else None,
+        )
+        for p in parts
+    ]
+    document.add(msg("Parts, the worst first"), lambda: _pareto(result), Table(header, rows).without_empty_columns())
+    if result.phases:
+        header = [msg("Phase"), with_unit(msg("Duration"), unit), with_unit(msg("Failure rate"), unit, -1)]
+        document.add(
+            msg("Phases"), Table(header, [(phase.name, phase.duration, phase.rate) for phase in result.phases])
+        )
+    document.add(msg("Reliability"), lambda: [_curve(result)])
+    document.assumptions = [
+        msg("The unit fails when any part does, parts fail independently, and nothing is repaired."),
+        msg("The band allows only for the scatter of handbook rates, taken as independent from part to part.")
+        if result.band == "independent"
+        else msg("The band allows only for the scatter of handbook rates, with one error for all parts of a type."),
+        *[msg("The rate is the mean over a cycle of the phases, which is exact over whole cycles.")]
+        * bool(result.phases),
+    ]
+    return document
+
+
+def _findings(result: Prediction) -> Iterator[str | None]:
+    unit, bounds = result.time_unit, result.bounds
+    if result.rate:
+        yield rate_in_words(result.rate, unit)
+        yield msg("Its band runs from {low} to {high}.", low=bounds["rate"].low, high=bounds["rate"].high)
+    if result.ageing_life:
+        yield msg("With ageing, the mean life is {mean}.", mean=quantity(result.mttf, unit))
+    if result.time is not None:
+        ends = bounds["reliability"]
+        yield msg(
+            "The unit lasts {time} with probability {p}, in a band from {low} to {high}.",
+            time=quantity(result.time, unit),
+            p=result.reliability,
+            low=ends.low,
+            high=ends.high,
+        )
+    yield {
+        "met": msg("The whole band meets the target of {p}.", p=result.target),
+        "uncertain": msg("The target of {p} lies inside the band, so it may or may not be met.", p=result.target),
+        "missed": msg("The whole band falls short of the target of {p}.", p=result.target),
+    }.get(result.verdict or "")
+    if result.rate and len(result.parts) > 1:
+        leaders = [msg('"{name}" ({share})', name=part.name, share=percent(part.share)) for part in result.parts[:3]]
+        yield msg("The largest shares of the rate: {names}.", names=leaders)
+    if result.overstressed:
+        yield msg("Lighten the load on {names} first.", names=some(result.overstressed))
+
+
+def _pareto(result: Prediction) -> Iterator[Item]:
+    if result.rate:
+        shown, rest = result.parts[:_BARS], result.parts[_BARS:]
+        names = [part.name for part in shown] + [msg("the rest")] * bool(rest)
+        shares = [100 * part.share for part in shown] + [100 * sum(part.share for part in rest)] * bool(rest)
+        series = [
+            Series(names, shares, msg("share"), kind="bars"),
+            Series(names, list(accumulate(shares)), msg("running total")),
+        ]
+        yield Plot(msg("Pareto chart"), Axis(msg("Part")), Axis(msg("Share, %"), limits=(0, 102)), series)
+
+
+def _curve(result: Prediction) -> Plot:
+    times = np.linspace(0, 2 * result.time if result.time else result.mttf, 200)
+    log, band = result.law.log_reliability(times), result.bounds["rate"]
+    low, high = (np.exp(log + (result.rate - end) * times) for end in (band.high, band.low))
+    marks = {result.time: quantity(result.time, result.time_unit)} if result.time else {}
+    y = Axis(msg("Reliability"), marks={result.target: msg("target")} if result.target else {})
+    series = [Series(times, np.exp(log), colour=0), Series(times, low, kind="band", upper=high, colour=0)]
+    return Plot(
+        msg("Reliability with its band"), Axis(with_unit(msg("Time"), result.time_unit), marks=marks), y, series
+    )
