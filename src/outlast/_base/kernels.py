@@ -5,7 +5,9 @@ interpreted work. Compiled code is cached on disk, keyed on the kernel's own fil
 """
 
 import os
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
@@ -28,10 +30,15 @@ def helper(function: F) -> F:
 
 
 class Kernel(Generic[P, R]):
-    """Use as a decorator, then call `kernel.sized(work)(...)`. `work` is the interpreted cost in microseconds."""
+    """Use as a decorator, then call `kernel.sized(work)(...)`. `work` is the interpreted cost in microseconds.
 
-    def __init__(self, function: Callable[P, R]) -> None:
+    A kernel that `spans_package` may have helpers anywhere in its folder. It must make no arrays: it is compiled
+    without reference counts, which would cost more than its work at each call of a helper.
+    """
+
+    def __init__(self, function: Callable[P, R], *, spans_package: bool = False) -> None:
         self.interpreted = function
+        self._spans_package = spans_package
         self._dispatcher: Any = None
 
     def worth_compiling(self, work: float) -> bool:
@@ -54,21 +61,26 @@ class Kernel(Generic[P, R]):
 
     def compiled(self, *args: P.args, **kwargs: P.kwargs) -> R:
         if self._dispatcher is None:
-            self._dispatcher = _dispatcher(self.interpreted)
+            self._dispatcher = _dispatcher(self.interpreted, self._spans_package)
         if self._dispatcher.signatures:
             return self._dispatcher(*args, **kwargs)  # type: ignore[no-any-return]
         return _first_call(self._dispatcher, args, kwargs)  # type: ignore[no-any-return]
 
 
-def _dispatcher(function: Callable[..., Any]) -> Any:
+def _dispatcher(function: Callable[..., Any], spans_package: bool) -> Any:
     import numba.extending
 
     while _waiting_helpers:
         numba.extending.register_jitable(error_model="numpy")(_waiting_helpers.pop())
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    if spans_package:  # the cache goes by the function's name, so that is made to depend on all the sources
+        sources = sorted(Path(function.__code__.co_filename).parent.glob("*.py"))
+        function.__qualname__ += f"_{zlib.crc32(b''.join(path.read_bytes() for path in sources)):x}"
+        options["_nrt"] = False
     try:
-        return numba.njit(function, cache=True, nogil=True, error_model="numpy")
+        return numba.njit(function, cache=True, **options)
     except RuntimeError:  # no folder that Numba may write its cache to
-        return numba.njit(function, nogil=True, error_model="numpy")
+        return numba.njit(function, **options)
 
 
 def _first_call(dispatcher: Any, args: Any, kwargs: Any) -> Any:
