@@ -1,0 +1,242 @@
+"""One chain from small automata that run side by side, share servers, and may all pause together.
+
+A state is each automaton's own state, with the queue of jobs where its order matters. The states are found breadth
+first, a batch at a time. Each is known by a sum of random 64-bit numbers, one for each of its entries, so that a move
+changes the sum by one difference. Among two million states, two share a sum with a chance of 1e-7.
+"""
+
+import math
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from outlast._base.arrays import Bools, Floats, Ints
+from outlast._base.errors import LimitError
+from outlast._base.kernels import Kernel
+from outlast._base.messages import msg
+from outlast.markov.chain import Chain
+
+MAX_STATES = 1 << 21
+_TRANSITIONS_EACH, _CELLS_EACH = 12, 32
+"""What the budget allows for each state, on average."""
+
+
+class OutOfStatesError(LimitError):
+    def __init__(self, max_states: int) -> None:
+        super().__init__(
+            msg("its chain is over the budget of {n} states. Raise --max-states for exact figures.", n=max_states)
+        )
+
+
+class Action(NamedTuple):
+    """A kind of move. One that `serves` a job has its rate for each server at that job. One that `pauses` can stop."""
+
+    pauses: bool = False
+    serves: int | None = None
+    brings: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Automaton:
+    """`moves` give a target and a rate for each state, and `held` the number of jobs of each kind in each state."""
+
+    start: Floats
+    moves: Sequence[tuple[Action, Ints, Floats]]
+    held: Mapping[int, Ints]
+
+
+@dataclass(frozen=True)
+class Servers:
+    """Jobs are served by `rank`, the lowest pre-empting, and within a rank as they came; or else all `shared`."""
+
+    count: int | None
+    rank: Sequence[int]
+    shared: bool = False
+
+
+class Composed(NamedTuple):
+    """`stopped` marks states, and `pausing` the transitions that can pause."""
+
+    chain: Chain
+    start: Floats
+    stopped: Bools
+    pausing: Bools
+
+
+class _Batch(NamedTuple):
+    """States with successive numbers. `local` has a row for each automaton; `queue` has one for each state."""
+
+    local: Any
+    queue: Any
+
+
+@Kernel
+def _number(keys: Any, table: Any, count: int, numbers: Any) -> int:
+    """Look keys up in an open hash table of (key, number + 1) pairs. New ones get the next numbers."""
+    mask = len(table) - 2
+    for i in range(len(keys)):
+        slot = keys[i] & mask
+        while table[slot + 1] and table[slot] != keys[i]:
+            slot = (slot + 2) & mask
+        if not table[slot + 1]:
+            count += 1
+            table[slot], table[slot + 1] = keys[i], count
+        numbers[i] = table[slot + 1] - 1
+    return count
+
+
+class _Numbering:
+    def __init__(self) -> None:
+        self.count, self._table = 0, np.zeros(64, np.int64)
+
+    def of(self, keys: Ints) -> tuple[Any, Ints]:
+        """Each key's number, and where each new one first stands."""
+        if 3 * (self.count + len(keys)) > len(self._table):
+            pairs = self._table.reshape(-1, 2)
+            known = np.empty(self.count + 1, np.int64)
+            known[pairs[:, 1]] = pairs[:, 0]
+            self.count, self._table = 0, np.zeros(1 << (4 * (self.count + len(keys))).bit_length(), np.int64)
+            self.of(known[1:])
+        before, numbers = self.count, np.empty(len(keys), np.int32)
+        self.count = _number.on_arrays(0.6 * len(keys), keys, self._table, before, numbers)
+        (new,) = np.nonzero(numbers >= before)
+        return numbers, new[np.diff(np.maximum.accumulate(numbers[new]), prepend=-1) > 0]
+
+
+class Composition:
+    """`stops` says, from a row for each automaton and a column for each state, which states are the stopped ones."""
+
+    def __init__(self, automata: Sequence[Automaton], servers: Servers, stops: Callable[[Any], Bools]) -> None:
+        self._automata, self._servers, self._stops = automata, servers, stops
+        self._most = {job: int(held.max()) for automaton in automata for job, held in automaton.held.items()}
+        limited = servers.count is not None and servers.count < sum(self._most.values())
+        self._count = servers.count if limited else None
+        ties = Counter(servers.rank[job] for job in self._most)
+        self._queued = limited and not servers.shared and max(ties.values()) > 1
+        self._rank = np.array([*servers.rank, max(servers.rank, default=0) + 1])  # -1, an empty place, comes last
+        self._sizes = [len(automaton.start) for automaton in automata]
+        self._random = np.random.default_rng(0)
+        self._keys = [self._random_keys(size) for size in self._sizes]
+        self._job_keys = np.append(self._random_keys(len(servers.rank)), 0)
+        self._place_keys = self._random_keys(sum(self._most.values()) * self._queued) | 1
+
+    def explore(self, max_states: int, *, pause: bool = False, absorb: bool = False) -> Composed:
+        """In a stopped state, `pause` halts the moves that can pause, and `absorb` halts them all."""
+        if self._log_size(pause or absorb) > math.log(max_states):
+            raise OutOfStatesError(max_states)
+        first, chances = self._first(max_states)
+        numbering, waiting, stopped = _Numbering(), deque([first]), []
+        numbering.of(self._local_key(first.local))
+        found = [(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0), np.zeros(0, bool))]
+        done = transitions = 0
+        while waiting:
+            batch = self._taken(waiting)
+            stopped.append(self._stops(batch.local))
+            key = self._local_key(batch.local)
+            for unit, action, rows, target, rate, queue in self._moves(batch, stopped[-1], pause, absorb):
+                keys = key[rows] + self._keys[unit][target] - self._keys[unit][batch.local[unit, rows]]
+                numbers, new = numbering.of(keys + self._queue_key(queue) if self._queued else keys)
+                transitions += len(rows)
+                cells = numbering.count * (len(self._sizes) + queue.shape[1])
+                if max(numbering.count, transitions / _TRANSITIONS_EACH, cells / _CELLS_EACH) > max_states:
+                    raise OutOfStatesError(max_states)
+                found.append(((rows + done).astype(np.int32), numbers, rate, np.full(len(rows), action.pauses)))
+                if len(new):
+                    waiting.append(_Batch(batch.local[:, rows[new]], queue[new]))
+                    waiting[-1].local[unit] = target[new]
+            done += len(key)
+        columns = list(zip(*found, strict=True))
+        del found, numbering
+        source, target, rate, pausing = (np.concatenate(columns.pop(0)) for _ in range(4))
+        start = np.pad(chances, (0, done - len(chances)))
+        return Composed(Chain(source, target, rate, np.zeros(done)), start, np.concatenate(stopped), pausing)
+
+    def _log_size(self, halting: bool) -> float:
+        """The log of a number of states that there are at least, to spare a search that is bound to fail."""
+        every = sum(map(math.log, self._sizes))
+        if halting and every > 12:
+            running = int((~self._stops(self._random.integers(self._sizes, size=(1000, len(self._sizes))).T)).sum())
+            return every + math.log(running / 2000) if running > 10 else 0.0
+        if halting or not self._queued:
+            return 0.0 if halting else every
+        ranks = Counter[int]()
+        for job, most in self._most.items():
+            ranks[self._servers.rank[job]] += most
+        orders = sum(math.lgamma(n + 1) for n in ranks.values()) - sum(math.lgamma(n + 1) for n in self._most.values())
+        return max(every, orders - math.lgamma((self._count or 0) + 1))
+
+    def _first(self, max_states: int) -> tuple[_Batch, Floats]:
+        options = [np.flatnonzero(automaton.start).tolist() for automaton in self._automata]
+        if math.prod(map(len, options)) * len(options) > 4 * max_states:
+            raise OutOfStatesError(max_states)
+        local = np.array(list(product(*options)), np.min_scalar_type(max(self._sizes))).T
+        chances = np.prod([automaton.start[row] for automaton, row in zip(self._automata, local, strict=True)], axis=0)
+        return _Batch(local, np.zeros((len(chances), 0), np.int16)), chances
+
+    def _taken(self, waiting: deque[_Batch]) -> _Batch:
+        batches, room = [], 1 << 16
+        while waiting and room > 0:
+            batches.append(waiting.popleft())
+            room -= len(batches[-1].queue)
+        width = max(batch.queue.shape[1] for batch in batches)
+        queue = np.vstack([_widened(batch.queue, width) for batch in batches])
+        local = np.ascontiguousarray(np.hstack([batch.local for batch in batches]))
+        return _Batch(local, queue[:, : int((queue >= 0).any(axis=0).sum())])
+
+    def _moves(self, batch: _Batch, stopped: Bools, pause: bool, absorb: bool) -> Iterator[tuple[Any, ...]]:
+        """The automaton and action, the states that take it, and their new local states, rates and queues."""
+        serving = {} if self._queued else self._serving(batch.local)
+        for unit, (automaton, local) in enumerate(zip(self._automata, batch.local, strict=True)):
+            for action, targets, rates in automaton.moves:
+                rate = rates[local] * ~stopped if absorb or (pause and action.pauses) else rates[local]
+                if action.serves is None or not self._queued:
+                    rate = rate if action.serves is None else rate * serving[action.serves]
+                    (rows,) = np.nonzero(rate)
+                    queue = batch.queue[rows]
+                else:
+                    rows, place = np.nonzero((batch.queue[:, : self._count] == action.serves) & (rate > 0)[:, None])
+                    places = np.arange(batch.queue.shape[1] - 1)
+                    queue = batch.queue[rows[:, None], places + (places >= place[:, None])]
+                if len(rows):
+                    queue = self._joined(queue, action.brings) if self._queued else queue
+                    yield unit, action, rows, targets[local[rows]], rate[rows], queue
+
+    def _serving(self, local: Any) -> dict[int, Any]:
+        """How many servers are at each kind of job, where the numbers of jobs alone settle that."""
+        held = {job: n[row] for a, row in zip(self._automata, local, strict=True) for job, n in a.held.items()}
+        if self._count is None:
+            return held
+        if self._servers.shared:
+            speed = self._count / np.maximum(sum(held.values()), self._count)
+            return {job: count * speed for job, count in held.items()}
+        free = np.full(local.shape[1], self._count)
+        for job in sorted(held, key=self._servers.rank.__getitem__):
+            held[job] = np.minimum(held[job], free)
+            free -= held[job]
+        return held
+
+    def _joined(self, queue: Any, jobs: tuple[int, ...]) -> Any:
+        if jobs:
+            queue = np.hstack([queue, np.tile(np.array(jobs, np.int16), (len(queue), 1))])
+            queue = np.take_along_axis(queue, np.argsort(self._rank[queue], axis=1, kind="stable"), axis=1)
+        if self._rank[-1] == 1:  # nothing pre-empts, so the order of the jobs in hand does not matter
+            queue[:, : self._count] = -np.sort(-queue[:, : self._count], axis=1)
+        return queue
+
+    def _local_key(self, local: Any) -> Ints:
+        return np.asarray(sum(keys[row] for keys, row in zip(self._keys, local, strict=True)))
+
+    def _queue_key(self, queue: Any) -> Ints:
+        width = min(queue.shape[1], len(self._place_keys))
+        return np.asarray(self._job_keys[queue[:, :width]] @ self._place_keys[:width])
+
+    def _random_keys(self, count: int) -> Ints:
+        return self._random.integers(-(2**63), 2**63, count)
+
+
+def _widened(queue: Any, width: int) -> Any:
+    return np.hstack([queue, np.full((len(queue), width - queue.shape[1]), -1, np.int16)])

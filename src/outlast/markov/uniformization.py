@@ -1,0 +1,78 @@
+"""The transient of a large chain, as a Poisson number of steps of a discrete one.
+
+The distribution over the states soon stops changing shape, and from then on only leaks away at a steady rate. The
+steps after that are summed in closed form, so the work does not grow with the time asked for.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from outlast._base.arrays import Floats
+from outlast._base.messages import msg
+from outlast._base.progress import task
+from outlast.markov.chain import Chain
+
+TOLERANCE = 1e-10
+
+
+class Steps:
+    """The columns of a result are the expected rewards, and last the probability of having leaked."""
+
+    def __init__(self, chain: Chain, start: Floats, rewards: Callable[[Floats], Floats], most_steps: int) -> None:
+        self._chain, self._rewards, self._most = chain, rewards, most_steps
+        self._pace = 1.05 * float(chain.leaving.max()) or 1.0  # above the fastest rate, so that no cycle stays in phase
+        self._stay = self._pace - chain.leaving
+        self._shape = self._earlier = start / start.sum()
+        self._seen = [self._rewards(self._shape)]
+        self._log_left = [0.0]
+        self._decay: float | None = None
+        self._check = 16
+
+    def at(self, time: float) -> Floats | None:
+        """None if it takes too many steps."""
+        mean = min(self._pace * time, 1e300)
+        for depth in (40.0, 100.0, 700.0):
+            spread = math.sqrt(2 * depth * mean)
+            last = int(mean + spread + depth / (1.5 if mean > 1 else 2))
+            if not self._advance(last):
+                return None
+            steps = len(self._seen) - 1
+            if self._decay is not None and mean - 38 * math.sqrt(mean) > steps:
+                log_left = self._log_left[-1] + mean * math.expm1(self._decay) - steps * self._decay
+                return np.append(self._seen[-1] * math.exp(log_left), -math.expm1(log_left))
+            found = self._blend(mean, last)
+            if not mean or found[: len(found) - (not self._chain.leak.any())].min() > math.exp(30 - depth):
+                break
+        return found
+
+    def _blend(self, mean: float, last: int) -> Floats:
+        counts, mode = np.arange(last + 1), int(mean)
+        weights = np.concatenate(
+            [np.cumprod(counts[mode:0:-1] / mean)[::-1], [1], np.cumprod(mean / counts[mode + 1 :])]
+        )
+        known = np.minimum(counts, len(self._seen) - 1)
+        log_left = np.array(self._log_left)[known] + (counts - known) * (self._decay or 0.0)
+        table = np.column_stack([np.array(self._seen)[known] * np.exp(log_left)[:, None], -np.expm1(log_left)])
+        return np.asarray(weights @ table / weights.sum())
+
+    def _advance(self, last: int) -> bool:
+        chain, first = self._chain, len(self._seen)
+        if self._decay is not None or first > last:
+            return True
+        with task(msg("Following a chain of {n} states", n=len(chain)), min(last, self._most)) as reached:
+            for step in range(first, min(last, self._most) + 1):
+                decay = math.log1p(-float(chain.leak @ self._shape) / self._pace)
+                shape = chain.inflow @ self._shape
+                shape += self._stay * self._shape
+                self._shape = shape / shape.sum()
+                self._seen.append(self._rewards(self._shape))
+                self._log_left.append(self._log_left[-1] + decay)
+                if step >= self._check:  # against a step long past, since a slow drift hardly shows in one step
+                    if np.allclose(self._shape, self._earlier, rtol=1e-12, atol=1e-280):
+                        self._decay = decay
+                        return True
+                    self._earlier, self._check = self._shape, step + 16 + step // 4
+                reached(step)
+        return last <= self._most
