@@ -1,11 +1,16 @@
 """A state graph as one block."""
 
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 
+import numpy as np
+
 from outlast._base.arguments import Rate
+from outlast._base.arrays import Bools, Floats
 from outlast._base.errors import InputError, suggest
 from outlast._base.messages import msg
+from outlast.markov.chain import Chain
 from outlast.model.block import Block
 
 
@@ -21,6 +26,8 @@ class Markov(Block):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if not self.transitions or not self.up:
+            raise InputError(msg("a markov block has no transitions or no up states. List them."))
         for state in (self.start, *self.up):
             if state not in self.states:
                 remedy = suggest(str(state), map(str, self.states))
@@ -34,3 +41,29 @@ class Markov(Block):
         """Each state's number, in order of first mention."""
         names = dict.fromkeys(state for transition in self.transitions for state in transition[:2])
         return {name: number for number, name in enumerate(names)}
+
+    @cached_property
+    def _chain(self) -> Chain:
+        moves = [(self.states[a], self.states[b], rate) for a, b, rate in self.transitions if rate]
+        source, target, rate = np.array(moves, float).reshape(-1, 3).T
+        return Chain(source.astype(np.int32), target.astype(np.int32), rate, np.zeros(len(self.states)))
+
+    @property
+    def _start(self) -> Floats:
+        return np.eye(1, len(self.states), self.states[self.start]).ravel()
+
+    @cached_property
+    def _up(self) -> Bools:
+        return np.isin(np.arange(len(self.states)), [self.states[state] for state in self.up])
+
+    @property
+    def _recovers(self) -> bool:
+        """Whether it can pass from a down state to an up one."""
+        return bool(self._chain.rates_into(self._up).any())
+
+
+def state_graph(
+    transitions: Iterable[tuple[str, str, float | str]], *, start: str, up: Iterable[str], name: str | None = None
+) -> Block:
+    """A Markov chain as one block, which works in the `up` states. Each transition is (from, to, rate)."""
+    return Markov(start, (up,) if isinstance(up, str) else up, transitions, name=name)  # type: ignore[arg-type]

@@ -157,6 +157,8 @@ def _shares(group: CommonCause, members: Sequence[Component]) -> dict[int, float
 def _event(member: Component, name: str, share: float) -> Component:
     """A share of the hazard, or of a fixed probability."""
     law, blank = member.law, dict.fromkeys(("life", "mttf", "rate", "reliability", "probability", "factors"))
+    if name != member.name:  # a shared event carries no output
+        blank["capacity"] = None
     if isinstance(law, Constant):
         return member._with(**blank | {"name": name, "probability": share * law.failed})
     return member._with(

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property, lru_cache
 
-from outlast._base.arguments import Finite, Lifetime, NonNegative, Positive, PositiveRate, Probability, Rate
+from outlast._base.arguments import Duration, Finite, Lifetime, NonNegative, Positive, PositiveRate, Probability, Rate
 from outlast._base.errors import InputError
 from outlast._base.messages import msg
 from outlast.laws import Exponential, Law
@@ -14,6 +14,12 @@ from outlast.model.block import Block
 
 _LIFE_KEYS = ("life", "mttf", "rate", "reliability", "probability")
 _REPAIR_KEYS = ("repair", "mttr", "repair_rate")
+_NEEDS = {
+    "coverage": _REPAIR_KEYS, "test_interval": _REPAIR_KEYS, "reserve": _REPAIR_KEYS, "restoration": _REPAIR_KEYS,
+    "repair_cost": _REPAIR_KEYS, "test_duration": ("test_interval",), "first_test": ("test_interval",),
+    "replace_time": ("replace_at_age", "replace_every"), "replace_cost": ("replace_at_age", "replace_every"),
+}  # fmt: skip
+"""Keys that mean nothing without one of some others."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,6 +28,10 @@ class Component(Block):
 
     Repair is one of `repair`, `mttr` and `repair_rate`. `factors` multiply the hazard, `start` is the chance that it
     starts when a standby block calls on it, and a lower `priority` number is repaired first.
+
+    Monitoring sees the share `coverage` of failures at once, and a test every `test_interval` finds the rest. A store
+    covers the first `reserve` of each outage. A repair takes away the share `restoration` of the age. It is replaced
+    when it reaches `replace_at_age`, and by the calendar `replace_every`. `capacity` is its share of the demand.
     """
 
     name: str = field()
@@ -39,6 +49,18 @@ class Component(Block):
     cost: NonNegative | None = None
     priority: Finite | None = None
     description: str | None = None
+    coverage: Probability | None = None
+    test_interval: Lifetime | None = None
+    test_duration: Duration | None = None
+    first_test: Duration | None = None
+    reserve: Duration | None = None
+    restoration: Probability | None = None
+    replace_at_age: Lifetime | None = None
+    replace_every: Lifetime | None = None
+    replace_time: Duration | None = None
+    capacity: NonNegative | None = None
+    repair_cost: NonNegative | None = None
+    replace_cost: NonNegative | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -51,15 +73,36 @@ class Component(Block):
         for key in ("life", "repair"):
             if not isinstance(vars(self)[key], Law | None):
                 raise InputError(msg('the {key} of "{name}" is not a law. Give a law.', key=key, name=self.name))
-        if lives[0] in ("reliability", "probability") and (repairs or self.factors):
+        timed = repairs or [key for key in ("factors", "replace_at_age", "replace_every") if vars(self)[key]]
+        if lives[0] in ("reliability", "probability") and timed:
             raise InputError(
                 msg(
                     '"{name}" has a fixed {life}, which takes no {key}. Remove that, or give it a life in time.',
-                    name=self.name, life=lives[0], key=(repairs or ["factors"])[0],
+                    name=self.name, life=lives[0], key=timed[0],
                 )
             )  # fmt: skip
         if self.factors and not 0 < math.prod(self.factors.values()) < math.inf:
             raise InputError(msg('the factors of "{name}" multiply out of range. Check them.', name=self.name))
+        for key, needed in _NEEDS.items():
+            if vars(self)[key] is not None and all(vars(self)[other] is None for other in needed):
+                raise InputError(
+                    msg(
+                        '"{name}" has {key}, which needs one of: {keys}. Add one.', name=self.name, key=key, keys=needed
+                    )
+                )
+
+    @property
+    def _coverage(self) -> float:
+        """A tested component is not monitored unless it says so."""
+        return float(not self.test_interval) if self.coverage is None else self.coverage
+
+    @property
+    def _first_test(self) -> float:
+        return (self.test_interval or math.inf) if self.first_test is None else self.first_test
+
+    @property
+    def _is_replaced(self) -> bool:
+        return bool(self.replace_at_age or self.replace_every)
 
     @cached_property
     def law(self) -> Law:

@@ -20,6 +20,7 @@ from outlast.model.block import Block, rebuilt, walk
 from outlast.model.common_cause import CommonCause, expanded
 from outlast.model.component import Component
 from outlast.model.repair import RepairPolicy
+from outlast.model.upkeep import check_upkeep
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,6 +49,7 @@ class Model:
             system=_settled(self.system, unit),
         )
         _check_standby(self.blocks)
+        check_upkeep(self.repair, self.components)
         self._expanded  # noqa: B018  (a fault in a group is found now, not in the middle of an analysis)
 
     @cached_property
