@@ -1,0 +1,142 @@
+"""The report of `simulate`."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from outlast._base.messages import msg
+from outlast.model.block import Block
+from outlast.report.document import Axis, Document, Item, Plot, Series, Table, percent, quantity, with_unit
+from outlast.report.drawings.blocks import block_diagram
+from outlast.report.pages import page
+from outlast.report.upkeep import repair_assumptions
+from outlast.simulation.result import Simulation
+from outlast.simulation.tally import Estimate
+
+
+@page.register
+def _(result: Simulation) -> Document:
+    document = Document(result.model.title or msg("Simulation"), result)
+    document.names = {
+        "availability": msg("availability"), "unavailability": msg("unavailability"), "reliability": msg("reliability"),
+        "failures": msg("failures"), "throughput": msg("throughput"), "cost": msg("costs"), "costs": msg("costs"),
+        "causes": msg("down time by cause"), "downtime": msg("down time by cause"),
+        "point_availability": msg("point availability"), "reliability_over_time": msg("reliability"),
+    }  # fmt: skip
+    document.findings += _findings(result)
+    document.add(msg("Figures for one run"), _summary(result), partial(_curves, result))
+    document.add(msg("Down time by cause"), _causes(result), _stages(result))
+    if result.costs:
+        labels = {
+            "repairs": msg("Repairs"),
+            "replacements": msg("Planned replacements"),
+            "crews": msg("Crews"),
+            "downtime": msg("Down time"),
+        }
+        document.add(
+            msg("Costs"), Table([msg("Item"), msg("Mean")], [(labels[key], x) for key, x in result.costs.items()])
+        )
+    document.add(msg("Structure"), partial(_drawing, result))
+    document.assumptions += [
+        msg(
+            "There {runs:was|were} {runs} {runs:run|runs} from the seed {seed}, each starting with everything new, and"
+            " {events} {events:event|events} in all. Intervals hold at {level}.",
+            runs=result.runs, seed=result.seed, events=result.events, level=percent(result.confidence),
+        ),
+        msg("An outage of the system is put down to the component whose failure or stop began it."),
+        *repair_assumptions(result.model),
+    ]  # fmt: skip
+    return document
+
+
+def _findings(result: Simulation) -> Iterator[str]:
+    horizon, up = quantity(result.horizon, result.time_unit), result.availability
+    if not result.unavailability.mean:
+        yield msg(
+            "The system was never down. Over {time} its mean availability is at least {low}.", time=horizon, low=up.low
+        )
+        return
+    yield msg("Over {time} the mean availability is {mean}, between {low} and {high}.", time=horizon, **vars(up))
+    yield msg(
+        "It gets through without a failure with probability {r}. The mean number of failures is {n:.3g}.",
+        r=result.reliability.mean, n=result.failures.mean,
+    )  # fmt: skip
+    if len(result.causes) > 1 and (worst := result.causes[0]).share:
+        yield msg(
+            "The largest share of the down time, {share}, is due to {name}.",
+            share=percent(worst.share),
+            name=worst.component,
+        )
+    if result.throughput:
+        yield msg("On average the share {x} of the demand is met.", x=result.throughput.mean)
+    if result.cost:
+        yield msg("The mean cost is {cost}.", cost=result.cost.mean)
+
+
+def _summary(result: Simulation) -> Table:
+    figures = [
+        (msg("Availability"), result.availability), (msg("Unavailability"), result.unavailability),
+        (msg("Reliability"), result.reliability), (msg("System failures"), result.failures),
+        (msg("Mean output"), result.throughput), (msg("Cost"), result.cost),
+    ]  # fmt: skip
+    rows = [(label, figure.mean, figure.low, figure.high) for label, figure in figures if figure]
+    return Table([msg("Figure"), msg("Mean"), msg("Low"), msg("High")], rows)
+
+
+def _causes(result: Simulation) -> Table:
+    header = [
+        msg("Component"), with_unit(msg("Down time"), result.time_unit), msg("Share"), msg("System outages"),
+        msg("Own failures"), msg("Planned replacements"),
+    ]  # fmt: skip
+    rows = [(c.component, c.downtime, c.share, c.outages, c.failures, c.replacements or None) for c in result.causes]
+    return Table(header, rows).without_empty_columns()
+
+
+def _stages(result: Simulation) -> Table | None:
+    labels = {
+        "repair": msg("under repair"), "waiting_for_crew": msg("waiting for a crew"),
+        "call_out": msg("awaiting call-out"),
+        "waiting_for_spare": msg("waiting for a spare"), "hidden": msg("failed unseen"), "test": msg("under test"),
+        "replacement": msg("being replaced"), "unrepaired": msg("beyond repair"),
+        "other": msg("back, with others still down"),
+    }  # fmt: skip
+    total = sum(result.downtime.values())
+    rows = [
+        (labels[key], time, time / total) for key, time in sorted(result.downtime.items(), key=lambda x: -x[1]) if time
+    ]
+    header = [msg("The cause was"), with_unit(msg("Down time"), result.time_unit), msg("Share")]
+    return Table(header, rows) if rows else None
+
+
+def _curves(result: Simulation) -> Iterator[Plot]:
+    axis = Axis(with_unit(msg("Time"), result.time_unit), limits=(0, result.horizon))
+
+    def plot(caption: str, label: str, figure: Estimate) -> Plot:
+        band = Series(result.times, figure.low, kind="band", upper=figure.high, colour=0)
+        return Plot(caption, axis, Axis(label), [band, Series(result.times, np.array(figure.mean), colour=0)])
+
+    yield plot(
+        msg("The share of runs that are up at each time, with its interval."),
+        msg("Point availability"),
+        result.point_availability,
+    )
+    yield plot(
+        msg("The share of runs with no system failure so far."),
+        msg("Reliability with repair"),
+        result.reliability_over_time,
+    )
+
+
+def _drawing(result: Simulation) -> Iterator[Item]:
+    named = result.model.components
+    shares: dict[Block, float] = {
+        named[c.component]: c.share for c in result.causes if c.share and c.component in named
+    }
+    drawing = block_diagram(result.model.system, shares)
+    yield (
+        replace(drawing, caption=msg("The block diagram. Shade and percentage show the share of the down time."))
+        if shares
+        else drawing
+    )

@@ -1,0 +1,106 @@
+"""Random lives in the kernel: by formula for the commonest laws, and from a table of cumulative hazard for the rest."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from outlast._base.arrays import Floats
+from outlast._base.kernels import helper
+from outlast.laws import Exponential, Fixed, Law, Lognormal, Weibull
+from outlast.laws.certain import Constant
+from outlast.simulation.records import EXPONENTIAL, FIXED, LOGNORMAL, TABULATED, WEIBULL
+
+_RELATIVE, _ABSOLUTE = 1e-6, 1e-10
+"""How far the table's cumulative hazard may stray from the law's."""
+_MOST_KNOTS = 40_000
+
+
+@helper
+def draw(law: Any, knots: Any, random: Any, age: float) -> float:
+    """The age at which a life ends that has lasted to `age`."""
+    if law.kind == FIXED:
+        return max(law.a, age)
+    if law.kind == LOGNORMAL and age == 0:
+        return math.exp(law.a + law.b * random.standard_normal())
+    hazard: float = random.standard_exponential()
+    if law.kind == EXPONENTIAL:
+        return age + float(law.a) * hazard
+    if law.kind == WEIBULL:
+        if age > 0:
+            hazard += (age / law.a) ** (1 / law.b)
+        return max(law.a * math.exp(law.b * math.log(hazard)), age)
+    if age > 0:
+        i = _knot_after(knots, law.first, law.last, age, True)
+        if i == law.last:
+            return max(law.a, age)
+        low, high = knots[i - 1], knots[i]
+        hazard += low.hazard + (high.hazard - low.hazard) * ((age - low.time) / (high.time - low.time))
+    i = _knot_after(knots, law.first, law.last, hazard, False)
+    if i == law.first or i == law.last:
+        return age if i == law.first else max(law.a, age)
+    low, high = knots[i - 1], knots[i]
+    return max(low.time + (high.time - low.time) * ((hazard - low.hazard) / (high.hazard - low.hazard)), age)
+
+
+@helper
+def _knot_after(knots: Any, low: int, high: int, value: float, by_time: bool) -> int:
+    while low < high:
+        middle = (low + high) // 2
+        if (knots[middle].time if by_time else knots[middle].hazard) > value:
+            high = middle
+        else:
+            low = middle + 1
+    return low
+
+
+def described(law: Law, aged: bool) -> tuple[int, float, float, Floats]:
+    """A law's kind, two numbers and knots. `aged` says whether lives may also begin at an age above 0."""
+    none = np.zeros((0, 2))
+    if isinstance(law, Exponential):
+        return EXPONENTIAL, law.mean, 0.0, none
+    if isinstance(law, Weibull):
+        return WEIBULL, law.scale, 1 / law.shape, none
+    if isinstance(law, Fixed):
+        return FIXED, law.time, 0.0, none
+    if isinstance(law, Lognormal) and not aged:
+        return LOGNORMAL, law.mu, law.sigma, none
+    if isinstance(law, Constant):
+        return TABULATED, math.inf, 0.0, np.array([[-law._log_never, 0.0]])
+    knots = _knots(law, 1e5 if aged else 45.0)
+    return TABULATED, math.inf if law._log_never > -math.inf else knots[-1, 1], 0.0, knots
+
+
+def _knots(law: Law, highest: float) -> Floats:
+    """Cumulative hazards and times, close enough for straight lines between them."""
+
+    def hazard(t: Floats) -> Floats:
+        return np.minimum(-law.log_reliability(t), 1e30)  # type: ignore[no-any-return]
+
+    with np.errstate(over="ignore"):
+        spread = (law._scale * 2.0 ** np.append(np.arange(-60, 60), np.arange(60, 900, 10))).clip(max=1e290)
+    times = np.unique([0.0, *spread, *law._breaks, *law._landmarks])
+    hazards = hazard(times)
+    ended = np.flatnonzero(hazards >= min(highest, -law._log_never * (1 - 1e-13)))
+    times, hazards = (values[: ended[0] + 2 if len(ended) else None] for values in (times, hazards))
+    # A jump stands as two knots at one time.
+    jumps = np.array([t for t in law._jumps if t <= times[-1]])
+    found = [np.column_stack([hazards, times]), np.column_stack([hazard(np.nextafter(jumps, 0)), jumps])]
+    knots = _sorted(found)
+    low, high = knots[:-1], knots[1:]
+    while len(low) and sum(map(len, found)) < _MOST_KNOTS:
+        # Off the middle, where a curve that is symmetric about it would pass for straight.
+        guess = low + 0.45 * (high - low)
+        middle = np.column_stack([hazard(guess[:, 1]), guess[:, 1]])
+        bent = abs(middle[:, 0] - guess[:, 0]) > _ABSOLUTE + _RELATIVE * middle[:, 0] * (1 + middle[:, 0] / 10)
+        bent &= (high[:, 1] - low[:, 1] > 1e-12 * high[:, 1] + 1e-300) & (low[:, 0] < highest)
+        found.append(middle[bent])
+        low, high = np.vstack([low[bent], middle[bent]]), np.vstack([middle[bent], high[bent]])
+    knots = _sorted(found)
+    knots[:, 0] = np.maximum.accumulate(knots[:, 0])
+    return knots
+
+
+def _sorted(pieces: list[Floats]) -> Floats:
+    knots = np.vstack(pieces)
+    return knots[np.lexsort(knots.T)]

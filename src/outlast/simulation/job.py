@@ -1,0 +1,75 @@
+"""A job is a plant with a scenario and a seed. Its chunks of runs can be played anywhere, in any order."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from outlast._base.arrays import Floats
+from outlast.laws import Exponential, Law
+from outlast.model.block import Block
+from outlast.model.chain import Markov
+from outlast.model.component import Component
+from outlast.simulation.records import FIRST_FAILURE, TESTING, Plant
+from outlast.simulation.runs import play
+from outlast.simulation.tally import Tally
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """Each run is watched for `horizon` after its `warm_up`. In a `mission`, nothing is repaired during the watch."""
+
+    plant: Plant
+    horizon: float
+    times: Floats
+    seed: int = 0
+    warm_up: float = 0.0
+    until_failure: bool = False
+    mission: bool = False
+    halt: Floats = field(default_factory=lambda: np.zeros(1))
+    """Set it to 1, from any thread, to break off the chunks in hand."""
+
+    def chunk(self, index: int, runs: int, most_events: int = 2**62) -> Tally:
+        """The same index always gives the same runs. Past `most_events`, the runs that were finished."""
+        plant = Plant(*(array.copy() for array in self.plant))
+        for name in ("horizon", "warm_up", "until_failure", "mission"):
+            plant.run[name] = getattr(self, name)
+        plant.run["most_events"] = most_events
+        random = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(index,)))
+        outcomes, down_at, by_status = np.zeros((runs, 5)), np.zeros(len(self.times)), np.zeros(TESTING + 1)
+        halt = self.halt if self.halt.flags.writeable else self.halt.copy()
+        runs = play.compiled(plant, random, outcomes, (self.times.copy(), down_at, by_status), halt)
+        columns, run = outcomes[:runs].T.copy(), plant.run[0]
+        with np.errstate(invalid="ignore", over="ignore"):
+            sums = columns.sum(axis=1)
+            squares = ((columns - sums[:, None] / max(runs, 1)) ** 2).sum(axis=1)
+        return Tally(
+            runs, int(run["events"]), sums, squares, np.count_nonzero(columns, axis=1).astype(float), down_at,
+            np.searchsorted(np.sort(columns[FIRST_FAILURE]), self.times, "right").astype(float), by_status,
+            np.array([plant.parts[name] for name in ("failures", "replacements", "outages", "downtime")], float),
+            np.array([run[name] for name in ("repair_spent", "replace_spent", "crew_spent")]),
+        )  # fmt: skip
+
+
+def typical(law: Law | None) -> float:
+    """A time of the order of a law's mean, which costs no integral."""
+    if law is None:
+        return math.inf
+    if isinstance(law, Exponential):
+        return law.mean
+    return max(float(law.percent_life(30)), 0.0)
+
+
+def pace(units: list[Block]) -> float:
+    """Roughly how many events there are in a unit of time."""
+    total, known = 0.0, dict[tuple[Law, Law | None], float]()
+    for unit in units:
+        if isinstance(unit, Markov):
+            total += 2 * len(unit._chain) / float((1 / unit._chain.leaving.clip(1e-300)).sum()) * unit._recovers
+        elif isinstance(unit, Component):
+            if (laws := (unit.law, unit.repair_law)) not in known:
+                known[laws] = 2 / max(sum(map(typical, laws)), 1e-300)
+            total += known[laws] + sum(
+                2 / t for t in (unit.test_interval, unit.replace_every, unit.replace_at_age) if t
+            )
+    return total

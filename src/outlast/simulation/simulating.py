@@ -1,0 +1,174 @@
+"""`simulate`: from a model to a job, and from the tally of its runs to a result."""
+
+import math
+from collections.abc import Iterator
+from contextlib import closing
+from typing import Annotated, TypeAlias
+
+import numpy as np
+
+from outlast._base.arguments import Confidence, Count, Lifetime, PositiveCount, Range, accept
+from outlast._base.errors import LimitError
+from outlast._base.messages import msg
+from outlast._base.progress import task
+from outlast._base.results import SIMULATED, Figures
+from outlast._base.units import HOURS, unit_name
+from outlast.model.block import Block
+from outlast.model.labels import labels
+from outlast.model.model import Model
+from outlast.model.upkeep import is_repairable, repair_cautions
+from outlast.simulation import records as r
+from outlast.simulation.job import Job, pace
+from outlast.simulation.plant import Layout
+from outlast.simulation.result import Cause, Simulation
+from outlast.simulation.tally import FEW, Estimate, Tally
+from outlast.simulation.workers import played
+
+Jobs: TypeAlias = Annotated[int, Range(1, 1024, "[]", whole=True)]
+_RUNS, _MOST_RUNS, _MOST_WORK = 10_000, 100_000_000, 2e9
+_CHUNK_EVENTS, _CHUNK_RUNS = 500_000, 20_000
+_LONGEST_RUN = 1e12
+_STAGES = {
+    "repair": r.REPAIRING, "waiting_for_crew": r.QUEUED, "call_out": r.CALLED, "waiting_for_spare": r.NO_SPARE,
+    "hidden": r.HIDDEN, "test": r.TESTING, "replacement": r.REPLACING, "unrepaired": r.DEAD, "other": r.SOUND,
+}  # fmt: skip
+
+
+def simulate(
+    model: Model | Block,
+    horizon: float | str | None = None,
+    *,
+    runs: int | None = None,
+    seed: int = 0,
+    precision: float | None = None,
+    confidence: float = 0.95,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> Simulation:
+    """Play a system's history many times over, from new to `horizon`, which defaults to the mission time.
+
+    There are 10,000 `runs` by default. With a `precision` they go on until the interval of the unavailability is within
+    that share of it, and `runs` is the most to make. `jobs` is a number of threads, and `scheduler` the address of a
+    Dask cluster; the result depends on neither. Ctrl-C gives the result of the runs that are finished.
+    """
+    model = model if isinstance(model, Model) else Model(model)
+    figures = Figures()
+    figures.warn(*model.warnings)
+    if horizon is None:
+        horizon = model.mission_time or 8760 / HOURS.get(model.time_unit, 1)
+        if not model.mission_time:
+            time = msg("{value} {unit}", value=horizon, unit=unit_name(model.time_unit))
+            figures.warn(msg("No horizon was given, so it is {time}. Set mission_time or --horizon.", time=time))
+    span, level = accept(horizon, Lifetime, "horizon", model.time_unit), accept(confidence, Confidence, "confidence")
+    goal = None if precision is None else accept(precision, Confidence, "precision")
+    layout = Layout(model._expanded, model.repair)
+    job = Job(layout.plant, float(span), np.linspace(0, span, 101), accept(seed, Count, "seed"))
+    work = len(layout.units) + span * pace(layout.units)
+    if work > _LONGEST_RUN:
+        raise LimitError(
+            msg("one run would take about {n:.0e} events. Shorten the horizon, or check the rates.", n=work)
+        )
+    default = _RUNS if goal is None else min(_MOST_RUNS, max(int(_MOST_WORK / work), 100))
+    wanted = default if runs is None else accept(runs, PositiveCount, "runs")
+    tally, interrupted = _gathered(
+        job, _sizes(wanted, work), wanted, goal, level, accept(jobs, Jobs, "jobs"), scheduler
+    )
+    if is_repairable(model.blocks):
+        figures.warn(*repair_cautions(model.repair, list(model.components.values())))
+    if interrupted:
+        figures.warn(msg("It was stopped early, so the figures rest on {n} {n:run|runs}.", n=tally.runs))
+    elif goal and _imprecision(tally, span, level) > goal:
+        figures.warn(msg("The precision was not reached in {n} {n:run|runs}. Raise --runs.", n=tally.runs))
+    _add_figures(figures, tally, layout, model, span, level)
+    return Simulation(
+        times=tuple(job.times.tolist()), horizon=job.horizon, time_unit=model.time_unit, confidence=level,
+        runs=tally.runs, seed=job.seed, events=tally.events, interrupted=interrupted, model=model,
+        **figures.fields(),
+    )  # fmt: skip
+
+
+def _sizes(runs: int, work: float) -> Iterator[int]:
+    """The runs in each chunk. They depend on the model alone, as the result must."""
+    size = max(1, min(int(_CHUNK_EVENTS / work), _CHUNK_RUNS))
+    return (min(size, runs - done) for done in range(0, runs, size))
+
+
+def _gathered(
+    job: Job, sizes: Iterator[int], runs: int, goal: float | None, level: float, jobs: int, scheduler: str | None
+) -> tuple[Tally, bool]:
+    total = None
+    try:
+        with task(msg("Simulating"), 1.0) as reached, closing(played(job, sizes, jobs, scheduler)) as chunks:
+            for tally in chunks:
+                total = tally if total is None else total + tally
+                nearness = 0.0 if goal is None else goal / max(_imprecision(total, job.horizon, level), 1e-100)
+                if nearness >= 1:
+                    break
+                reached(max(total.runs / runs, nearness**2))
+    except KeyboardInterrupt:
+        if total is None:
+            raise
+        return total, True
+    assert total is not None
+    return total, False
+
+
+def _unavailability(tally: Tally, span: float, level: float) -> Estimate:
+    return tally.mean(r.DOWNTIME, level, seen=tally.outages, each=span, per=span, most=1.0)
+
+
+def _imprecision(tally: Tally, span: float, level: float) -> float:
+    if min(tally.outages, tally.runs) < FEW or not tally.sums[r.DOWNTIME]:
+        return math.inf
+    found = _unavailability(tally, span, level)
+    return float(max(found.high - found.mean, found.mean - found.low) / found.mean)
+
+
+def _add_figures(figures: Figures, tally: Tally, layout: Layout, model: Model, span: float, level: float) -> None:
+    down, lost = _unavailability(tally, span, level), tally.share(tally.failed_by, level)._complement()
+    failures, broken = int(tally.sums[r.FAILURES]), float(tally.by_part[0].sum())
+    figures.add(
+        SIMULATED,
+        availability=down._complement(),
+        unavailability=down,
+        reliability=Estimate(lost.mean[-1], lost.low[-1], lost.high[-1]),
+        failures=tally.mean(r.FAILURES, level, seen=failures, each=1.0),
+        causes=_causes(tally, layout.units),
+        downtime={name: float(tally.by_status[status]) / tally.runs for name, status in _STAGES.items()},
+        point_availability=tally.share(tally.down_at, level)._complement(),
+        reliability_over_time=lost,
+    )
+    if len(layout.plant.flows):
+        shortfall = tally.mean(r.SHORTFALL, level, seen=max(broken, tally.outages), each=span, per=span, most=1.0)
+        figures.add(SIMULATED, throughput=shortfall._complement())
+    parts, policy = layout.plant.parts, model.repair
+    if policy.downtime_cost or policy.crew_cost or parts["repair_cost"].any() or parts["replace_cost"].any():
+        spent = np.append(tally.spent, policy.downtime_cost * tally.sums[r.DOWNTIME]) / tally.runs
+        costs = dict(zip(("repairs", "replacements", "crews", "downtime"), spent.tolist(), strict=True))
+        figures.add(SIMULATED, cost=tally.mean(r.COST, level, seen=broken, each=math.inf), costs=costs)
+    if not failures:
+        figures.warn(
+            msg(
+                "No system failure was seen in {runs} {runs:run|runs}, so only the bounds tell anything. Raise --runs,"
+                " or use outlast analyze.",
+                runs=tally.runs,
+            )
+        )
+    elif failures < FEW:
+        figures.warn(
+            msg("Too few system failures were seen ({n}), so the intervals are rough. Raise --runs.", n=failures)
+        )
+    elif tally.runs == 1:
+        figures.warn(msg("One run gives no interval. Raise --runs."))
+
+
+def _causes(tally: Tally, units: list[Block]) -> tuple[Cause, ...]:
+    (failures, replacements, outages, downtime), names = (tally.by_part / tally.runs).tolist(), labels(units)
+    total = math.fsum(downtime)
+    rows = [
+        Cause(
+            names[unit], downtime[i], downtime[i] / total if total else None, outages[i], failures[i], replacements[i]
+        )
+        for i, unit in enumerate(units)
+    ]
+    return tuple(sorted(rows, key=lambda row: (-row.downtime, -row.failures)))

@@ -1,0 +1,88 @@
+"""What a number of runs add up to, and the intervals that follow from it."""
+
+import math
+from dataclasses import dataclass, fields
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from outlast._base.arrays import Floats
+
+FEW = 30
+"""With fewer events than this, the scatter between runs is no safe guide to the error."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean with its interval. For a figure over time, each of the three is a list."""
+
+    mean: Any
+    low: Any
+    high: Any
+
+    def _complement(self) -> "Estimate":
+        return Estimate(*((1 - np.array(x)).tolist() for x in (self.mean, self.high, self.low)))
+
+
+@dataclass(frozen=True)
+class Tally:
+    """`sums`, `squares` (about the mean) and `touched` (runs in which it was not 0) go by the columns of an outcome."""
+
+    runs: int
+    events: int
+    sums: Floats
+    squares: Floats
+    touched: Floats
+    down_at: Floats
+    failed_by: Floats
+    by_status: Floats
+    by_part: Floats
+    """Rows: failures, replacements, the system's outages and its down time."""
+    spent: Floats
+    """On repairs, replacements and crews."""
+
+    def __add__(self, other: "Tally") -> "Tally":
+        if not self.runs or not other.runs:
+            return self if self.runs else other
+        total = {f.name: getattr(self, f.name) + getattr(other, f.name) for f in fields(self)}
+        with np.errstate(invalid="ignore", over="ignore"):
+            gap = self.sums / self.runs - other.sums / other.runs
+            total["squares"] += gap * gap * self.runs * other.runs / total["runs"]
+        return Tally(**total)
+
+    @property
+    def outages(self) -> int:
+        return int(self.by_part[2].sum())
+
+    def mean(
+        self, column: int, confidence: float, *, seen: float, each: float, per: float = 1.0, most: float = math.inf
+    ) -> Estimate:
+        """The mean of a column, divided by `per`, that rests on `seen` random events.
+
+        The interval is Student's on the logarithm, which suits a skewed quantity that cannot be negative. With few
+        events it is no narrower than their count allows; with none it reaches to what a few of size `each` would add.
+        """
+        from scipy.special import stdtrit
+
+        mean, level = float(self.sums[column]) / self.runs / per, (1 + confidence) / 2
+        if not seen or not mean:
+            return Estimate(mean, mean, min(mean - math.log1p(-level) * each / per / self.runs, most))
+        if self.runs == 1:
+            return Estimate(mean, 0.0, most)
+        error = math.sqrt(self.squares[column] / (self.runs - 1) / self.runs) / per
+        spread = float(stdtrit(self.runs - 1, level)) * error / mean
+        if seen < FEW:
+            spread = max(spread, NormalDist().inv_cdf(level) * math.sqrt(2 / seen))
+        return Estimate(
+            min(mean, most), min(mean * math.exp(-spread), most), min(mean * math.exp(min(spread, 700)), most)
+        )
+
+    def share(self, counts: Floats, confidence: float) -> Estimate:
+        """Wilson's interval for the share of runs in which something was so."""
+        z, n = NormalDist().inv_cdf((1 + confidence) / 2), self.runs
+        half = z * np.sqrt(counts * (n - counts) / n + z * z / 4)
+        low, high = ((counts + z * z / 2 + side * half) / (n + z * z) for side in (-1, 1))
+        return Estimate(
+            *(x.tolist() for x in (counts / n, np.where(counts, low, 0.0), np.where(counts < n, high, 1.0)))
+        )
