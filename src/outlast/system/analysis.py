@@ -13,6 +13,7 @@ from outlast._base.results import HIDDEN, ON_REQUEST, SIMULATED, Interval, Resul
 from outlast._base.units import HOURS, unit_name
 from outlast.laws import Law
 from outlast.logic.tables import MAX_NODES
+from outlast.markov.composition import MAX_STATES
 from outlast.model.block import Block
 from outlast.model.model import Model
 from outlast.system.cautions import cautions
@@ -52,11 +53,13 @@ def analyze(
     only: Sequence[Topic] | str | None = None,
     confidence: float = 0.9,
     max_nodes: int = MAX_NODES,
+    max_states: int = MAX_STATES,
 ) -> Analysis:
     """How long a system lasts, how often it is down, and which part is to blame.
 
     `times` default to the mission time, and may carry units ("3 yr"). `only` limits the work to some of "reliability",
-    "mttf", "availability", "importance" and "cut-sets". `max_nodes` caps the decision diagram.
+    "mttf", "availability", "importance" and "cut-sets". `max_nodes` caps the decision diagram, and `max_states` each
+    Markov chain.
     """
     model = model if isinstance(model, Model) else Model(model)
     topics = [word.strip() for word in only.split(",")] if isinstance(only, str) else only or get_args(Topic)
@@ -66,6 +69,7 @@ def analyze(
         frozenset(accept(topics, Sequence[Topic], "only")),
         accept(confidence, Confidence, "confidence"),
         accept(max_nodes, PositiveCount, "max_nodes"),
+        accept(max_states, PositiveCount, "max_states"),
     )
     figures = study.figures
     figures.warn(*dict.fromkeys(cautions(model)))

@@ -1,41 +1,61 @@
-"""The life of something whose states form a small Markov chain."""
+"""The life of something whose states form a Markov chain."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from outlast._base.arrays import Bools, Floats
+from outlast._base.results import EXACT, NUMERICAL
 from outlast.laws.derived import Derived
 from outlast.laws.law import State
-from outlast.markov.squaring import Ladder
+from outlast.markov.chain import Chain
+from outlast.markov.steady import long_run, mean_time_to_leak
+from outlast.markov.transient import Transient
 from outlast.model.chain import Markov
 
 
 class PhaseType(Derived):
-    """The time until a chain first leaves its `up` states."""
+    """The time until a chain, or a matrix of rates, first leaves its `up` states."""
 
     name = "markov"
 
-    def __init__(self, rates: Floats, start: Floats, up: Bools) -> None:
-        self._failing = rates[up][:, ~up].sum(axis=1)
-        lumped = np.pad(np.column_stack([rates[up][:, up], self._failing]), ((0, 1), (0, 0)))
-        self._start = np.append(start[up], start[~up].sum())
-        self._ladder = Ladder(lumped)
+    def __init__(self, rates: Chain | Floats, start: Floats, up: Bools) -> None:
+        self._chain = (rates if isinstance(rates, Chain) else Chain.of_matrix(rates)).within(up)
+        self._start, self._stillborn = start[up], float(start[~up].sum())
+        self._course = Transient(self._chain, self._start, np.column_stack([np.ones(up.sum()), self._chain.leak]))
+        self._note(self._course.tolerance)
+
+    def with_hazard(self, rate: float) -> "PhaseType":
+        """The same with a further, constant hazard."""
+        chain = replace(self._chain, leak=np.append(self._chain.leak + rate, 0))
+        return PhaseType(chain, np.append(self._start, self._stillborn), np.arange(len(chain)) < len(self._chain))
+
+    def _note(self, tolerance: float) -> None:
+        self._tolerance = max(self._tolerance, tolerance)
+        self._method = NUMERICAL if self._tolerance else EXACT
 
     def _state(self, t: Floats) -> State:
-        chances = self._ladder.at(self._start, t)
-        return State(chances[:, -1], chances[:, :-1].sum(axis=1), chances[:, :-1] @ self._failing)
+        working, density, leaked = self._course.at(t).T
+        self._note(self._course.tolerance)
+        return State(np.minimum(self._stillborn + leaked, 1.0), np.minimum(working, 1.0), density)
+
+    @cached_property
+    def _area(self) -> tuple[float, float]:
+        mean, tolerance = mean_time_to_leak(self._chain, self._start)
+        self._note(tolerance)
+        return mean, tolerance
+
+    @cached_property
+    def mean(self) -> float:
+        return self._area[0]
 
     @cached_property
     def _log_never(self) -> float:
-        never = float(self._state(np.array([1e300])).working[0])
+        never = float(long_run(self._chain, self._start).values.sum())
         return min(math.log(never), 0.0) if never else -math.inf
 
 
 def markov_law(block: Markov) -> PhaseType:
-    states = block.states
-    rates = np.zeros((len(states), len(states)))
-    for source, target, rate in block.transitions:
-        rates[states[source], states[target]] += rate
-    return PhaseType(rates, np.eye(len(states))[states[block.start]], np.array([state in block.up for state in states]))
+    return PhaseType(block._chain, block._start, block._up)

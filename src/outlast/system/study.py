@@ -1,5 +1,6 @@
 """What the steps of an analysis share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, TypeAlias
@@ -7,6 +8,7 @@ from typing import Literal, TypeAlias
 from outlast._base.arrays import Floats
 from outlast._base.results import Figures
 from outlast.laws.certain import Constant
+from outlast.markov.composition import MAX_STATES
 from outlast.model.arrangements import Gate
 from outlast.model.block import Block, walk
 from outlast.model.chain import Markov
@@ -28,8 +30,11 @@ class Study:
     wanted: frozenset[Topic]
     confidence: float
     max_nodes: int
+    max_states: int = MAX_STATES
     figures: Figures = field(default_factory=Figures)
     laws: UnitLaws = field(default_factory=UnitLaws)
+    repaired: Callable[[Floats], tuple[Floats, Floats]] | None = None
+    """The point unavailability and availability at any times, once the figures with repair are in."""
 
     @cached_property
     def system(self) -> Block:

@@ -1,8 +1,129 @@
 """The system with repair."""
 
-from outlast.report.document import Document
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from outlast._base.messages import msg
+from outlast._base.units import HOURS
+from outlast.model.chain import Markov
+from outlast.report.document import Axis, Document, Item, Plot, Series, Table, quantity, with_unit
+from outlast.report.drawings.graphs import Link, Node, node_link
+from outlast.report.upkeep import repair_assumptions
 from outlast.system.analysis import Analysis
+
+_MOST_GRAPHS = 6
 
 
 def add(document: Document, analysis: Analysis) -> None:
-    pass
+    graphs = {(b.start, b.up, b.transitions): b for b in analysis.model.blocks if isinstance(b, Markov)}
+    if graphs:
+        drawn = list(graphs.values())[:_MOST_GRAPHS]
+        document.add(msg("State graphs"), lambda: [_state_graph(block, analysis.time_unit) for block in drawn])
+    names = {
+        "availability": msg("availability"), "unavailability": msg("unavailability"),
+        "failure_frequency": msg("failure frequency"), "mean_down_time": msg("mean down time"),
+        "point_availability": msg("point availability"), "point_unavailability": msg("point availability"),
+        "operational_readiness": msg("operational readiness"), "mttf_with_repair": msg("MTTF with repair"),
+        "reliability_with_repair": msg("reliability with repair"),
+        "unreliability_with_repair": msg("reliability with repair"),
+    }  # fmt: skip
+    if not names.keys() & analysis.methods.keys():
+        return
+    document.names |= names
+    document.findings += _findings(analysis)
+    tables = [table for table in (_long_run(analysis), _over_time(analysis)) if table.rows]
+    if tables:
+        document.add(msg("With repair"), *tables, partial(_curve, analysis))
+    document.assumptions += repair_assumptions(analysis.model)
+    if analysis.operational_readiness:
+        document.assumptions.append(
+            msg("Operational readiness is being up at a random moment, and then lasting the time without repair.")
+        )
+
+
+def _findings(analysis: Analysis) -> Iterator[str]:
+    unit = analysis.time_unit
+    if analysis.availability is not None and analysis.unavailability is not None:
+        figures = {"a": analysis.availability, "hours": float(f"{8760 * analysis.unavailability:.3g}")}
+        if unit in HOURS:
+            yield msg("With repair the long-run availability is {a}: it is down for {hours} h a year.", **figures)
+        else:
+            yield msg("The long-run availability is {a}.", a=analysis.availability)
+    if analysis.failure_frequency and analysis.mean_down_time is not None:
+        every, lasting = (
+            quantity(float(f"{x:.3g}"), unit) for x in (1 / analysis.failure_frequency, analysis.mean_down_time)
+        )
+        yield msg(
+            "It fails once in {every} on average, with {lasting} of down time for each failure.",
+            every=every,
+            lasting=lasting,
+        )
+    if analysis.reliability_with_repair:
+        time, chance = quantity(analysis.times[-1], unit), analysis.reliability_with_repair[-1]
+        yield msg("If failed parts are repaired meanwhile, it lasts {time} with probability {r}.", time=time, r=chance)
+
+
+def _long_run(analysis: Analysis) -> Table:
+    unit, bounds = analysis.time_unit, analysis.bounds or {}
+    labels = {
+        "availability": msg("Availability"), "unavailability": msg("Unavailability"),
+        "failure_frequency": with_unit(msg("Failure frequency"), unit, -1),
+        "mean_down_time": with_unit(msg("Mean down time"), unit),
+        "mttf_with_repair": with_unit(msg("MTTF with repair"), unit),
+    }  # fmt: skip
+    rows = [
+        (label, value, *((bounds[key].low, bounds[key].high) if key in bounds else (None, None)))
+        for key, label in labels.items()
+        if (value := getattr(analysis, key)) is not None
+    ]
+    return Table([msg("Figure"), msg("Value"), msg("Low"), msg("High")], rows).without_empty_columns()
+
+
+def _over_time(analysis: Analysis) -> Table:
+    bounds = analysis.bounds or {}
+    labels = {
+        "point_availability": msg("Point availability"), "point_unavailability": msg("Point unavailability"),
+        "operational_readiness": msg("Operational readiness"),
+        "reliability_with_repair": msg("Reliability with repair"),
+        "unreliability_with_repair": msg("Unreliability with repair"),
+    }  # fmt: skip
+    rows = [
+        (label, time, values[i], *((bounds[key].low[i], bounds[key].high[i]) if key in bounds else (None, None)))
+        for key, label in labels.items()
+        if (values := getattr(analysis, key))
+        for i, time in enumerate(analysis.times)
+    ]
+    header = [msg("Figure"), with_unit(msg("Time"), analysis.time_unit), msg("Value"), msg("Low"), msg("High")]
+    return Table(header, rows, brief=50).without_empty_columns()
+
+
+def _curve(analysis: Analysis) -> Iterator[Plot]:
+    curve, end = analysis._study.repaired, max(analysis.times)
+    if curve is None or not end:
+        return
+    times = end * np.linspace(0, 1, 161) ** 1.5
+    limit = analysis.unavailability
+    marks = {limit: msg("long run")} if limit and math.isfinite(limit) else {}
+    yield Plot(
+        msg("The chance of being down at each time, from a start with everything new."),
+        Axis(with_unit(msg("Time"), analysis.time_unit), limits=(0, end)),
+        Axis(msg("Point unavailability"), limits=(0, None), marks=marks),
+        [Series(times, curve(times)[0])],
+    )
+
+
+def _state_graph(block: Markov, unit: str) -> Item:
+    up = set(block.up)
+    nodes = {
+        state: Node([state], shade=0.6 * (state not in up), square=state not in up)
+        for state in (block.start, *block.states)
+    }
+    caption = msg(
+        '{name} starts in "{start}". Down states are shaded boxes. {rates}.',
+        name=(block.name or "").partition("#")[0] or msg("The chain"), start=block.start,
+        rates=with_unit(msg("Rates"), unit, -1),
+    )  # fmt: skip
+    return node_link(caption, nodes, [Link(*transition) for transition in block.transitions], directed=True)

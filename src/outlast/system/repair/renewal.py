@@ -1,0 +1,95 @@
+"""The chance that a lone component is down at a given time, for any laws of life and repair.
+
+Both laws are put on a lattice in a way that keeps their means, so a repair far shorter than the step still counts in
+full. The renewal equation is solved there by Fourier transform, and the step is halved until the answer stands still.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from outlast._base.arrays import Floats
+from outlast._base.errors import LimitError
+from outlast._base.messages import msg
+from outlast.laws import Exponential, Law
+from outlast.model.component import Component
+
+_TOLERANCE, _BEARABLE = 1e-6, 1e-3
+_FINEST = 1 << 16
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+
+
+def unavailability(component: Component, call_out: float, times: Floats) -> tuple[Floats, float]:
+    """The chances, and their tolerance."""
+    life, repair, reserve = component.law, component.repair_law, component.reserve or 0.0
+    assert repair is not None
+    times = times - reserve
+    if isinstance(life, Exponential) and isinstance(repair, Exponential) and not call_out:
+        share = repair.mean / (life.mean + repair.mean) * math.exp(-reserve / repair.mean)
+        return -share * np.expm1(-(life.rate + repair.rate) * times.clip(0)), 0.0
+    found, worst = np.where(times < 0, 0.0, life.unreliability(times)), _TOLERANCE
+    left = (times > 0) & (found > 0)
+    while left.any():
+        end = times[left].max()
+        steps, before = _first_steps(component, call_out, end), np.full(len(times), np.nan)
+        while True:
+            grid = _on_lattice(life, repair, call_out, reserve, end / steps, steps)
+            now = np.interp(times, np.linspace(0, end, steps + 1), grid)
+            error = abs(now - before) / np.maximum(now, 1e-8 * grid.max() + 1e-300)
+            last = error[times == end][0]
+            if last <= _TOLERANCE or (steps >= _FINEST and last >= 0):
+                break
+            steps, before = 2 * steps, now
+        if last > _BEARABLE:
+            raise _too_sharp(component)
+        done = left & (error <= max(last, _TOLERANCE)) & (times > end / 64)
+        found[done], left, worst = (now + (now - before) / 3)[done].clip(0, 1), left & ~done, max(worst, last)
+    return found, worst
+
+
+def _first_steps(component: Component, call_out: float, end: float) -> int:
+    """A nearly regular cycle leaves a ripple, which a coarse lattice would smooth away unnoticed."""
+    laws = (component.law, component.repair_law or component.law)
+    cycle = call_out + sum(law.percent_life(50) for law in laws)
+    spread = math.hypot(*(np.ptp(law.percent_life([16, 84]).clip(max=1e150)) / 2 for law in laws))
+    if not spread < cycle / 2 or end / cycle * (spread / cycle) ** 2 > 2:
+        return 512
+    if 4 * end > _FINEST * spread:
+        raise _too_sharp(component)
+    return max(512, int(2 * end / spread))
+
+
+def _too_sharp(component: Component) -> LimitError:
+    return LimitError(msg('the cycle of "{name}" is too regular for a renewal equation.', name=component.name))
+
+
+def _on_lattice(life: Law, repair: Law, call_out: float, reserve: float, step: float, steps: int) -> Floats:
+    def masses(law: Law, delay: float) -> Floats:
+        return np.diff(sum(_halves(law.unreliability, law, delay, step, steps)), prepend=0)
+
+    rising, falling = _halves(repair.reliability, repair, call_out - reserve, step, steps)
+    lasting = falling + np.append(0, rising[:-1])
+    # The damping keeps what lies beyond the lattice from wrapping round to its start.
+    damping, size = np.exp(-7 * np.arange(steps + 1) / steps), 4 * steps
+    lives, outages = (np.fft.rfft(masses(*law) * damping, size) for law in ((life, 0.0), (repair, call_out)))
+    failures = lives / (1 - lives * outages)
+    down = np.fft.irfft(failures * np.fft.rfft(lasting * damping, size))[: steps + 1] / damping
+    # The first lattice point stands for half a step only.
+    return np.asarray(down + np.fft.irfft(failures)[0] * (2 * np.append(0, rising[:-1]) - lasting))
+
+
+def _halves(form: Callable[[Floats], Floats], law: Law, delay: float, step: float, steps: int) -> tuple[Floats, Floats]:
+    """The mean of a form of a delayed law over each step, under a weight that rises from 0 to 1, and one that falls."""
+    own = np.concatenate([law._breaks[:400], law._scale * 1.3 ** np.arange(-60, 60), [0]]) + delay
+    sharp = np.concatenate([own, delay + law.percent_life(np.linspace(0.1, 99.9, 25))]) / step
+    edges = np.unique(np.concatenate([np.arange(steps + 2), sharp.clip(0, steps + 1)]))
+    cell, half = edges[:-1].astype(int), np.diff(edges)[:, None] / 2
+    x = edges[:-1, None] + half * (1 + _NODES)
+    times = x * step - delay
+    values = half * _WEIGHTS * form(np.where(times < 0, -np.inf, times))
+    within = x - cell[:, None]
+    rising, falling = (
+        np.bincount(cell, (values * weight).sum(axis=1)).astype(float) for weight in (within, 1 - within)
+    )
+    return rising, falling
