@@ -145,7 +145,7 @@ def circuit_tests(
     columns = [f"{name}@{word}" if len(words) > 1 else name for word in words for name in seen]
     patterns = [" ".join(map(bytes.decode, map(bytes, state))) for state in values.astype(np.uint8) + ord("0")]
     return diagnosis(
-        Matrix(names, columns, values.reshape(count, -1).astype(np.int8)),  # type: ignore[arg-type]
+        Matrix(names, columns, values.reshape(count, -1).astype(np.int8)),
         0,
         most,
         max_nodes,

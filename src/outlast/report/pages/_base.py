@@ -5,7 +5,8 @@ from typing import Any
 
 from outlast._base.answers import Answer, Rows
 from outlast._base.calculators import Matrix, Row
-from outlast._base.messages import Message, msg
+from outlast._base.messages import msg
+from outlast._base.results import EXACT
 from outlast._base.units import unit_name
 from outlast.laws import Law
 from outlast.report.document import Document, Item, Plot, Table
@@ -17,7 +18,7 @@ from outlast.report.pages import page
 def _(result: Answer) -> Document:
     labels, figures = result._labels, result._figures
     document = Document(result._title, result, list(result.meaning))
-    document.names = {key: _in_a_list(label) for key, label in labels.items()}
+    document.names = _names(result)
     single = [(labels[key], _cell(value)) for key, value in figures.items() if not _is_long(value)]
     plots = result._plot
 
@@ -34,7 +35,9 @@ def _(result: Answer) -> Document:
             rows = [[name, _cell(cell)] for name, cell in value.items()]
             document.add(labels[key], Table([msg("Name"), msg("Value")], rows, brief=20))
         elif _is_long(value) and value:
-            document.add(labels[key], Table(["#", labels[key]], [[i + 1, _cell(item)] for i, item in enumerate(value)]))
+            document.add(
+                labels[key], Table(["#", msg("Members")], [[i + 1, _cell(item)] for i, item in enumerate(value)])
+            )
     document.add(msg("Given"), lambda: _given(result))
     return document
 
@@ -43,11 +46,12 @@ def _is_long(value: Any) -> bool:
     return isinstance(value, Rows | Mapping) or (isinstance(value, list) and any(isinstance(x, list) for x in value))
 
 
-def _in_a_list(label: str) -> str:
-    """A label without its unit, whose comma would read as the end of an item."""
-    if isinstance(label, Message) and label.template == "{name}, {unit}":
-        label = label.values["name"]
-    return label
+def _names(result: Answer) -> dict[str, str]:
+    """For the line on methods, which need name only the figures that are not exact."""
+    if len(set(result.methods.values())) == 1:
+        return dict.fromkeys(result.methods, msg("every figure"))
+    rest = msg("the other figures")
+    return {key: rest if result.methods[key] == EXACT else msg('"{name}"', name=x) for key, x in result._labels.items()}
 
 
 def _cell(value: Any) -> Any:
