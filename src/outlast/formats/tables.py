@@ -28,7 +28,7 @@ from outlast.formats.packed import Packed
 from outlast.formats.reading import current, read_bytes
 
 _MOST_BYTES = 2 << 30
-_WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[]\s*(.+?)\s*[)\]]|(?:,\s*|_| in | в | )(\S+))")
+_WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[]\s*(.+?)\s*[)\]]|(?:,\s*|_| in | в | )((?:10\^?-\d+ )?\S+))")
 _YES, _NO = (
     {"yes", "y", "true", "1", "x", "+", "да", "д", "истина"},
     {"no", "n", "false", "0", "", "-", "нет", "н", "ложь"},
@@ -289,10 +289,11 @@ def read_table(source: Any, columns: Mapping[str, str], *, sheet: str | None = N
     """
 
     def score(row: Sequence[Any]) -> int:
-        words = [cell for cell in row[:300] if isinstance(cell, str)]
-        if not columns:
-            return sum(bool(re.search(r"[^\W\deE]|^\s*[eE]", word)) for word in words)
-        return len({_recognised(word, names)[0] for word in words} - {None})
+        if columns:
+            return len({_recognised(cell, names)[0] for cell in row[:300] if isinstance(cell, str)} - {None})
+        titles = [_as_text(cell).strip() for cell in row[1:]]
+        counted = titles == [str(i + 1) for i in range(len(titles))]
+        return 2 * sum(bool(re.search(r"[^\W\deE]|^[eE]", title)) for title in titles) + (counted and len(titles) > 1)
 
     names = _spellings(tuple(columns.items()))
     place, wanted = None, some(list(columns), 8) if columns else "name, a, b, ..."
