@@ -1,5 +1,6 @@
 """What a calculator returns: sentences that say what was found, the figures behind them, and perhaps a plot."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -80,7 +81,9 @@ def answer(
 
 
 def _native(value: Any) -> Any:
-    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+    """Python's own types, with None for a figure that is not defined."""
+    value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+    return None if isinstance(value, float) and math.isnan(value) else value
 
 
 _asked: ContextVar[tuple[str, bool]] = ContextVar("asked", default=("h", False))

@@ -17,6 +17,8 @@ from outlast.formats.laws import parse_law
 from outlast.formats.tables import Table, read_table
 from outlast.laws import Law
 
+_TOTAL = re.compile(r"((grand )?totals?|sum|итого?|всего|сумма):?", re.IGNORECASE)
+
 
 def bare(hint: Any) -> Any:
     return get_args(hint)[0] if get_origin(hint) is Annotated else hint
@@ -108,6 +110,16 @@ def table_for(source: Any, row: type[Row]) -> Table:
     needed = [name for name, column in columns.items() if column.required]
     table = read_table(source, spellings, bare=needed == list(columns)[:1])
     table.require(*needed)
+    return _without_total(table)
+
+
+def _without_total(table: Table) -> Table:
+    """A spreadsheet's row of totals would count everything twice."""
+    if table.source and len(table) > 1:
+        for cell in (table.raw(name)[-1] for name in table.headers):
+            if isinstance(cell, str) and _TOTAL.fullmatch(cell.strip()):
+                text = msg('"{text}" looks like a row of totals. Remove the row, or rename it.', text=cell.strip())
+                raise InputError(text, table.place(len(table) - 1))
     return table
 
 
@@ -145,7 +157,7 @@ def _matrix(source: Any, limits: Range) -> Matrix:
         return _numbered(list(map(str, source)), list(source.values()), limits)
     if isinstance(source, list | tuple | np.ndarray) and len(source) and not isinstance(source[0], Mapping):
         return _numbered([str(i + 1) for i in range(len(source))], source, limits)
-    table = read_table(source, {})
+    table = _without_total(read_table(source, {}))
     first, *columns = table.headers
     if not isinstance(source, str | os.PathLike) and all(isinstance(cell, Real) for cell in table.raw(first)):
         names, columns = [str(name) for name in getattr(source, "index", range(1, len(table) + 1))], [first, *columns]
@@ -154,11 +166,6 @@ def _matrix(source: Any, limits: Range) -> Matrix:
     columns = [name for name in columns if name]
     if not columns:
         raise InputError(msg("it has one column. Put the names in the first, and numbers in the rest."), table.source)
-    counted = columns == [str(i + 1) for i in range(len(columns))]
-    if table.source and not counted and all(re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)?", name) for name in columns):
-        raise InputError(
-            msg("its first row is numbers. Name the columns in words, in a row above the data."), table.source
-        )
     for i, name in enumerate(names):
         if not name or name in names[:i]:
             raise InputError(msg("the row has no name of its own. Give it one in the first column."), table.place(i))

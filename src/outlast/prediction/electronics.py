@@ -10,6 +10,7 @@ from outlast._base.errors import InputError, OutlastError, at
 from outlast._base.messages import msg, some
 from outlast._base.quadrature import TOLERANCE
 from outlast._base.results import EXACT, HIDDEN, NUMERICAL, ON_REQUEST, Figures, Interval, Result
+from outlast._base.units import HOURS
 from outlast.laws import DN, Exponential, Law
 from outlast.prediction.coefficients import Coefficients
 from outlast.prediction.degradation import FROM_RATE, joint_life, life_from_rate, with_sudden
@@ -18,6 +19,7 @@ from outlast.prediction.factors import Handbook, Setting, load_of
 from outlast.prediction.parts import Part, Phase
 
 Band: TypeAlias = Literal["independent", "shared"]
+_MOST_RATE = 2e-3  # an hour: no handbook has a part that fails in three weeks
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,8 @@ def predicted(
     )
     overstressed = tuple(part.name for part in ranked if part.overstressed)
     figures.warn(*_doubts(book, overstressed), *[FROM_RATE] * any(part.ageing_rate for part in parts))
+    if huge := [part.name for part in ranked if part.base_rate > _MOST_RATE * HOURS.get(time_unit, math.inf)]:
+        figures.warn(msg('The rates of {names} are very high. Is a unit such as "1e-6/h" missing?', names=some(huge)))
     law = with_doubts(law._tagged(time_unit=time_unit), figures.warnings)
     if band is None and half["shared"] > half["independent"] * (1 + 1e-9):
         figures.warn(
