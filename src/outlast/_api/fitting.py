@@ -5,11 +5,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from outlast._base import units
-from outlast._base.arguments import Confidence, Count, Duration, Percent, PositiveCount, accept
+from outlast._base.arguments import Confidence, Count, Duration, Lifetime, Percent, PositiveCount, accept
 from outlast.formats.fit_options import listed, plan_for, relations
 from outlast.formats.records import read_records
+from outlast.lifedata import nonparametric
 from outlast.lifedata.choice import Bounds, Form, Method
 from outlast.lifedata.fitting import Fitting, fit_records
+from outlast.lifedata.growth import Growth, fit_growth
+from outlast.lifedata.nonparametric import Survival
 
 
 def fit(
@@ -57,3 +60,31 @@ def fit(
         percents=accept(listed(percents), Sequence[Percent], "percent"),
         tests=accept(runs, PositiveCount, "runs") if tests else 0, seed=accept(seed, Count, "seed"),
     )  # fmt: skip
+
+
+def growth(
+    records: Any,
+    models: Sequence[str] | str | None = None,
+    *,
+    target: float | str | None = None,
+    gaps: bool = False,
+    confidence: float = 0.9,
+    time_unit: str | None = None,
+    as_of: str | dt.date | None = None,
+) -> Growth:
+    """Fit models of reliability growth to one system's cumulative failure times, and test for a trend.
+
+    A last suspended row ends the observation. With `gaps`, the times are those between failures. `target` is an MTBF
+    for which each model gives the testing still needed.
+    """
+    read = read_records(records, unit=time_unit and units.time_unit(time_unit), as_of=as_of, keep_empty=True)
+    goal = None if target is None else accept(target, Lifetime, "target", read.time_unit)
+    return fit_growth(read, listed(models), accept(confidence, Confidence, "confidence"), goal, gaps)
+
+
+def survival(
+    records: Any, *, confidence: float = 0.9, time_unit: str | None = None, as_of: str | dt.date | None = None
+) -> Survival:
+    """The reliability with no law assumed: the Kaplan-Meier estimate, or Turnbull's for inspections."""
+    read = read_records(records, unit=time_unit and units.time_unit(time_unit), as_of=as_of)
+    return nonparametric.survival(read, accept(confidence, Confidence, "confidence"))

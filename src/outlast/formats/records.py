@@ -103,9 +103,17 @@ _MOST_UNITS = 1e15
 
 
 def read_records(
-    source: Any, *, unit: str | None = None, stresses: Sequence[str] = (), as_of: str | dt.date | None = None
+    source: Any,
+    *,
+    unit: str | None = None,
+    stresses: Sequence[str] = (),
+    as_of: str | dt.date | None = None,
+    keep_empty: bool = False,
 ) -> Records:
-    """Times are converted to `unit`, or else stay in their header's. `as_of` ends the service of undated survivors."""
+    """Times are converted to `unit`, or else stay in their header's. `as_of` ends the service of undated survivors.
+
+    Rows with a count of 0 are dropped, unless `keep_empty`.
+    """
     table = read_table(source, COLUMNS, bare=True)
     used = {"count", "entry", "mode"}
     if "lower" in table or "upper" in table:
@@ -140,7 +148,7 @@ def read_records(
         source=table.source, lines=table.lines if table.source else None,
         warnings=_account(table, used | set(columns.values())),
     )  # fmt: skip
-    return records if count.all() else records.rows(count > 0)
+    return records if keep_empty or count.all() else records.rows(count > 0)
 
 
 def _refuse(table: Table, wrong: Bools, message: str) -> None:
@@ -244,7 +252,7 @@ def _failed(table: Table, name: str) -> Bools:
                 msg('{name} cannot be "{value}". Write failed or suspended.', name=header, value=word[:60]),
                 table.place(int(np.argmax(codes == i))),
             )
-    return np.asarray(np.take(meanings, codes))
+    return np.asarray(codes == meanings.index(True) if sum(meanings) == 1 else np.take(meanings, codes))
 
 
 def _stress_column(table: Table, name: str) -> str:

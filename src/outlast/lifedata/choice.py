@@ -171,7 +171,7 @@ def _cautions(law: Law, estimate: Estimate, accelerated: bool) -> tuple[str, ...
     records, found = estimate.likelihood.sample.records, []
     if not accelerated and records.failures < records.units / 2:
         seen = law.unreliability(records.longest)
-        if seen < -math.expm1(law._log_never) / 4:
+        if seen < -math.expm1(law._log_never) / 5:
             found.append(
                 msg(
                     "By the longest record, {time}, only {share:.2g}% have failed under the {law} law. Its scale and"

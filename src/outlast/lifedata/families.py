@@ -12,7 +12,7 @@ from outlast import laws
 from outlast._base.arrays import Floats
 from outlast.laws.catalogue import LAWS
 from outlast.lifedata.jets import Jet, Times, exp, expm1, log, log_rest, softplus, value_of
-from outlast.lifedata.sample import Rows, Sample
+from outlast.lifedata.sample import CHUNK, Rows, Sample
 
 Theta: TypeAlias = Sequence[Jet]
 Starts: TypeAlias = Iterator[Sequence[float]]
@@ -119,9 +119,9 @@ class Rayleigh(Family):
 def log_scale(sample: Sample, shape: float) -> float:
     """The log of the best Weibull scale for a shape, were all times known and no entry late."""
     y, count, _ = sample.logs
-    top, terms = y.max(), y * shape
-    terms -= top * shape
-    return float(top + np.log(count @ np.exp(terms, out=terms) / sample.records.failures) / shape)
+    top, pieces = y.max(), (slice(i, i + CHUNK) for i in range(0, len(y), CHUNK))
+    total = sum(count[rows] @ np.exp((y[rows] - top) * shape) for rows in pieces)
+    return float(top + np.log(total / sample.records.failures) / shape)
 
 
 class Weibull(Family):
@@ -157,7 +157,8 @@ class Loglogistic(Family):
     def log_reliability(self, theta: Theta, t: Times, marks: Floats | None = None) -> Jet:
         return -softplus(_score(theta, t))
 
-    starts = Weibull.starts  # type: ignore[assignment]
+    def starts(self, sample: Sample) -> Starts:
+        return Weibull().starts(sample)
 
 
 class Normal(Family):
@@ -179,10 +180,15 @@ class TruncatedNormal(Normal):
     name, parameters = "truncated_normal", (Parameter("mu", "linear", 1), Parameter("sigma", power=1))
 
     def log_density(self, theta: Theta, t: Times, marks: Floats | None = None) -> Jet:
-        return super().log_density(theta, t) - super().log_reliability(theta, np.zeros(1))
+        return super().log_density(theta, t) - self._log_kept(theta)
 
     def log_reliability(self, theta: Theta, t: Times, marks: Floats | None = None) -> Jet:
-        return super().log_reliability(theta, t) - super().log_reliability(theta, np.zeros(1))
+        return super().log_reliability(theta, t) - self._log_kept(theta)
+
+    def _log_kept(self, theta: Theta) -> Jet:
+        """Far in the parent's tail the law is exponential, and the formulas lose their digits."""
+        kept = super().log_reliability(theta, np.zeros(1))
+        return kept if float(kept) > -5000 else kept * math.nan
 
 
 class Lognormal(Family):

@@ -7,7 +7,6 @@ from functools import cached_property, partial
 from typing import Literal, TypeAlias
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from outlast._base.arguments import Duration, Percent, accept
@@ -20,6 +19,7 @@ from outlast.lifedata.estimation import Estimate, shift_floor
 from outlast.lifedata.families import Exponential
 from outlast.lifedata.goodness import Distance, Pearson
 from outlast.lifedata.newton import Function, Peak, climb, deviate, profile, wald
+from outlast.lifedata.poisson import mean_bounds
 from outlast.lifedata.records import Records
 
 BoundsMethod: TypeAlias = Literal["likelihood-ratio", "wald", "chi-square"]
@@ -45,18 +45,15 @@ class Bounder:
         if self.method == "likelihood-ratio":
             return profile(self.estimate.likelihood.quick, self.quick_peak, figure, z)
         rises = wald(self.estimate.peak, figure, z)[1][0] > self.estimate.peak.x[0]
-        x = np.array([math.log(self._mean_bound(abs(z), rises) / self.estimate.likelihood.sample.unit)])
+        x = np.array([math.log(self._mean_bounds(z)[int(rises)] / self.estimate.likelihood.sample.unit)])
         with np.errstate(all="ignore"):
             return float(figure(x)), x
 
-    def _mean_bound(self, z: float, upper: bool) -> float:
-        """A test that did not end at a failure might have had one more the next moment: two more degrees of freedom."""
-        records, tail = self.estimate.likelihood.sample.records, math.erfc(z / math.sqrt(2)) / 2
-        if upper:
-            return float(records.exposure / scipy.special.gammaincinv(records.failures, tail))
+    def _mean_bounds(self, z: float) -> tuple[float, float]:
+        records = self.estimate.likelihood.sample.records
         running = records.lower[~records.failed & (records.lower > 0)]
-        ended_by_failure = not len(running) or running.min() == running.max() == records.lower[records.failed].max()
-        return float(records.exposure / scipy.special.gammainccinv(records.failures + (not ended_by_failure), tail))
+        at_failure = not len(running) or running.min() == running.max() == records.lower[records.failed].max()
+        return mean_bounds(records.exposure, records.failures, math.erfc(abs(z) / math.sqrt(2)) / 2, at_failure)
 
     def of(self, figure: Function) -> tuple[float, float]:
         z = deviate(self.confidence)

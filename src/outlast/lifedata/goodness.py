@@ -50,13 +50,14 @@ class Bins:
 
 def binned(records: Records, bins: int | Sequence[float] | None) -> Bins | None:
     """None if some record could lie in either of two bins, as it does when suspensions come among the failures."""
-    running = ~records.failed & (records.lower > 0)
-    stop = (
-        float(np.min(records.lower, where=running, initial=math.inf)) if records.failures < records.units else math.inf
-    )
-    last = records.longest if stop == math.inf else float(np.max(records.upper, where=records.failed, initial=0))
-    if records.entry is not None or not records.failures or (stop < last and bins is None):
+    if records.entry is not None or not records.failures:
         return None
+    running = ~records.failed & (records.lower > 0)
+    for rows in (slice(1000), slice(None)):  # the first rows are mostly enough to show that
+        stop = float(records.lower[rows][running[rows]].min(initial=math.inf))
+        last = float(records.upper[rows][records.failed[rows]].max(initial=0))
+        if stop < last and bins is None:
+            return None
     if bins is not None and not isinstance(bins, int):
         edges = np.array(bins, float)
         if len(edges) < 3 or (np.diff(edges) <= 0).any():

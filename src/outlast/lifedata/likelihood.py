@@ -12,9 +12,7 @@ from outlast._base.errors import InputError
 from outlast.laws import Law
 from outlast.lifedata.families import Family, Normal, Weibull
 from outlast.lifedata.jets import Jet, exp, log, variables
-from outlast.lifedata.sample import MANY_ROWS, Rows, Sample
-
-_CHUNK = 1 << 13
+from outlast.lifedata.sample import CHUNK, MANY_ROWS, Rows, Sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,9 +77,9 @@ class Likelihood:
         assert self._by_sums
         (failures, logs), (y, count, _), shape = self._by_sums, self.sample.logs, np.exp(log_shape)
         s0 = s1 = s2 = 0.0
-        for start in range(0, len(y), 2 * _CHUNK):
-            z = (y[start : start + 2 * _CHUNK] - log_scale) * shape
-            terms = np.exp(z) * count[start : start + 2 * _CHUNK]
+        for start in range(0, len(y), CHUNK):
+            z = (y[start : start + CHUNK] - log_scale) * shape
+            terms = np.exp(z) * count[start : start + CHUNK]
             s0, s1, s2 = s0 + terms.sum(), s1 + terms @ z, s2 + (terms * z) @ z
         scores = shape * (logs - failures * log_scale)
         value = failures * (log_shape - math.log(self.sample.unit)) + scores - logs - s0
@@ -119,6 +117,5 @@ class Likelihood:
 
 
 def _chunks(rows: Rows) -> Iterator[Rows]:
-    """Pieces small enough to stay in the processor's cache."""
-    for start in range(0, len(rows.t), _CHUNK):
-        yield rows if len(rows.t) <= _CHUNK else rows.part(slice(start, start + _CHUNK))
+    for start in range(0, len(rows.t), CHUNK):
+        yield rows if len(rows.t) <= CHUNK else rows.part(slice(start, start + CHUNK))

@@ -68,11 +68,12 @@ def by_ranks(family: Family, sample: Sample, fixed: Fixed) -> Estimate:
     check_spread(family, sample.records, fixed)
     likelihood = likelihood_of(family, sample, fixed)
     times, log_reliability = plotting_positions(sample.records)
+    entry = sample.records.first_entry
     if len(np.unique(times)) < len(likelihood.free):
         raise NoAnswerError(msg("there are too few distinct failure times to draw a line through. Use --method mle."))
 
     def misses(law: laws.Law) -> Floats:
-        lives = law._life_at(log_reliability)
+        lives = law._life_at(log_reliability + (law.log_reliability(entry) if entry else 0))
         return (lives - times) / sample.unit if family.name in _ON_PLAIN_TIME else np.log(lives / times)
 
     start = np.array(next(family.starts(sample)))[likelihood.free]

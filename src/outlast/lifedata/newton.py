@@ -24,6 +24,8 @@ class Peak:
     height: float
     curvature: Floats
     summit: bool
+    lost: bool = False
+    """Whether it ran out of steps, or of digits, while still on a slope."""
 
     @cached_property
     def covariance(self) -> Floats:
@@ -35,7 +37,7 @@ def climb(function: Function, x: Floats, steps: int = 150) -> Peak:
     with np.errstate(all="ignore"):
         here, before = function(x), math.inf
         if not here.finite or not len(x):
-            return Peak(x, float(here) if here.finite else -math.inf, np.eye(len(x)), here.finite)
+            return Peak(x, float(here) if here.finite else -math.inf, np.eye(len(x)), here.finite, not here.finite)
         for _ in range(steps):
             height, slope, curvature = float(here), here.slope[:, 0], -here.curve[:, :, 0]
             size = np.sqrt(abs(curvature.diagonal())) + 1e-150
@@ -46,7 +48,7 @@ def climb(function: Function, x: Floats, steps: int = 150) -> Peak:
             if stride < 1e-5 and (gain < noise or before / 4 < gain < 1e-7):
                 return Peak(x + step, height + gain / 2, curvature, bool(bends[0] > 1e-14 and size.min() > 1e-5))
             if gain < 1e-11 and stride > 1e-3:
-                break
+                return Peak(x, height, curvature, False)
             length, before = min(1.0, 1.5 / stride), gain
             while length * stride > 1e-15:
                 there = function(x + length * step)
@@ -56,7 +58,7 @@ def climb(function: Function, x: Floats, steps: int = 150) -> Peak:
             else:
                 break
             x, here = x + length * step, there
-        return Peak(x, float(here), -here.curve[:, :, 0], False)
+        return Peak(x, float(here), -here.curve[:, :, 0], False, gain > 1e-5)
 
 
 def deviate(confidence: float) -> float:
@@ -93,7 +95,7 @@ def profile(likelihood: Function, peak: Peak, figure: Function, z: float) -> tup
 
     # `pull` is the anchor's distance in standard errors, and `fall` the root of twice the likelihood's fall.
     inner, outer, last, inside = 0.0, math.inf, (0.0, 0.0), peak.x
-    pull = goal * (1 + 1 / _STIFFNESS)
+    pull, doubtful = goal * (1 + 1 / _STIFFNESS), False
     for _ in range(60):
         anchor = centre + math.copysign(pull * error, z)
         with np.errstate(all="ignore"):
@@ -101,15 +103,17 @@ def profile(likelihood: Function, peak: Peak, figure: Function, z: float) -> tup
             rest = climb(partial(held, anchor), start, 60)
             x, value = rest.x, float(figure(rest.x))
         fall = math.sqrt(max(2 * (peak.height - rest.height) - spring * (value - anchor) ** 2, 0))
-        if abs(fall - goal) < 1e-6 or outer - inner < 1e-9 * inner:
-            slope = spring * (anchor - value)
-            return value + ((goal * goal - fall * fall) / 2 / slope if abs(fall - goal) < 1e-6 else 0), x
+        met = abs(fall - goal) < 1e-6
+        if met or outer - inner < 1e-7 * inner:
+            if rest.lost or (doubtful and not met):
+                break
+            return value + ((goal * goal - fall * fall) / 2 / (spring * (anchor - value)) if met else 0), x
         if fall < goal:
             inner, inside = pull, x
             if outer == math.inf and (pull > 1e5 or (pull > 10 and fall < last[1] + 1e-7)):
                 break
         else:
-            outer = pull
+            outer, doubtful = pull, rest.lost
         secant = pull + (goal - fall) * (pull - last[0]) / (fall - last[1]) if fall != last[1] else math.inf
         last = pull, fall
         pull = secant if inner < secant < min(outer, 3 * pull) else min((inner + outer) / 2, 3 * pull)

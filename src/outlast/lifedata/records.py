@@ -86,6 +86,11 @@ class Records:
         """The earliest age by which some unit is known to have failed."""
         return float(self.upper.min())
 
+    @property
+    def first_entry(self) -> float:
+        """The age before which the records say nothing."""
+        return 0.0 if self.entry is None else float(self.entry.min())
+
     @cached_property
     def longest(self) -> float:
         """The greatest age at which anything was seen."""

@@ -11,6 +11,8 @@ from outlast._base.arrays import Bools, Floats, Ints
 from outlast.lifedata.records import Records
 
 MANY_ROWS = 6000
+CHUNK = 1 << 13
+"""So many rows at a time stay in the processor's cache."""
 _BINS = 600
 
 
@@ -46,12 +48,13 @@ class Sample:
         records = self.records
         rows = Rows(records.lower / self.unit, records.count, self.marks)
         entry = rows._replace(t=0 * rows.t if records.entry is None else records.entry / self.unit)
-        return Kinds(
+        kinds = (
             rows.part(records.exact),
             rows.part(~records.failed & (rows.t > 0)),
             rows._replace(end=records.upper / self.unit).part(records.failed & ~records.exact),
             entry.part(entry.t > 0),
         )
+        return Kinds(*(map(_merged, kinds) if len(records.count) <= MANY_ROWS else kinds))
 
     @cached_property
     def condensed(self) -> Kinds:
@@ -69,8 +72,10 @@ class Sample:
 
     @cached_property
     def log_moments(self) -> tuple[float, float]:
-        """The mean and standard deviation of the log times, suspensions among them."""
-        return _moments(*self.logs[:2])
+        """The mean and standard deviation of the log times, suspensions among them. Only a start needs these."""
+        y, count, _ = self.logs
+        stride = 1 + len(y) // 50_000
+        return _moments(y[::stride], count[::stride])
 
     @cached_property
     def moments(self) -> tuple[float, float]:
@@ -90,15 +95,20 @@ def _moments(x: Floats, weights: Floats) -> tuple[float, float]:
     return float(mean), math.sqrt(weights @ squares / total) or 1.0
 
 
-def _condensed(rows: Rows) -> Rows:
-    """Tied rows are merged. If many times remain, each narrow bin gives way to its two-point Gauss rule."""
-    if len(rows.t) < MANY_ROWS / 2:
+def _merged(rows: Rows) -> Rows:
+    """Tied rows become one, where there are enough to be worth sorting."""
+    if len(rows.t) < 100:
         return rows
     keys = np.vstack([column for column in (rows.t, rows.marks, rows.end) if column is not None])
     order = np.argsort(rows.t) if len(keys) == 1 else np.lexsort(keys)
     first = np.flatnonzero(np.append(True, np.diff(keys[:, order]).any(axis=0)))
-    rows = rows.part(order[first])._replace(units=np.add.reduceat(rows.units[order], first))
-    if len(keys) > 1 or len(first) < MANY_ROWS or not rows.t[0]:
+    return rows.part(order[first])._replace(units=np.add.reduceat(rows.units[order], first))
+
+
+def _condensed(rows: Rows) -> Rows:
+    """If many distinct times remain, each narrow bin of them gives way to its two-point Gauss rule."""
+    rows = _merged(rows)
+    if rows.marks is not None or rows.end is not None or len(rows.t) < 4 * _BINS or not rows.t[0]:
         return rows
     y = np.log(rows.t)
     by_width = np.searchsorted(y, np.linspace(y[0], y[-1], _BINS))

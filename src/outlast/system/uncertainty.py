@@ -2,12 +2,13 @@
 
 A bound is the furthest that a figure goes while the joint likelihood of all the records falls by a set amount. Each
 fit is first moved alone, to the edge of its own region in the direction that matters to the figure. Then all are moved
-together, sharing the fall as they shared the effect. The system is worked out in full at each of these points, so
-standby blocks and shared parts stay exact, and every component that rests on a fit moves with it.
+together, sharing the fall as they shared the effect, and the directions and shares are corrected from the slopes
+there. The system is worked out in full at each of these points, so standby blocks and shared parts stay exact, and
+every component that rests on a fit moves with it.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +18,7 @@ from outlast._base.arrays import Floats, log_of
 from outlast._base.errors import InputError
 from outlast._base.messages import msg
 from outlast._base.progress import task
-from outlast._base.results import ON_REQUEST, Interval
+from outlast._base.results import ON_REQUEST, SIMULATED, Interval
 from outlast.laws import Law
 from outlast.model.arrangements import Standby
 from outlast.model.block import Block, walk
@@ -28,8 +29,14 @@ from outlast.system.study import Study
 
 if TYPE_CHECKING:
     from outlast.lifedata.fitted import Fit
+    from outlast.lifedata.influence import Influence
 
 _MOST_TIMES = 4
+_MOST_REFINED = 6
+_MOST_CONVOLUTIONS = 4
+_MOST_ROUNDS = 4
+_ENOUGH = 0.02
+"""A round that widens a bound by less than this share is the last: the next would add far less again."""
 _NUDGE = 0.01
 """The step of a difference quotient, in standard errors: well above the error of a convolution."""
 
@@ -85,9 +92,28 @@ class _Trials:
 
     def __init__(self, study: Study, users: Mapping["Fit", list[Component]], with_mttf: bool) -> None:
         self._study, self._users, self._with_mttf = study, users, with_mttf
+        self._standby = {block: walk([block]) for block in walk([study.system]) if isinstance(block, Standby)}
+        self._convolved: dict[Hashable, Law] = {}
         self.seen: list[Floats] = []
 
+    def convolutions(self, mover: "Influence") -> int:
+        """What one set of slopes of this fit costs. Exponential members need none."""
+        users = set[Block](self._users[mover.fit])
+        blocks = [block for block, parts in self._standby.items() if not users.isdisjoint(parts)]
+        return sum(len(block.of) - block.need for block in blocks) * len(mover.axes) * (len(mover.axes) > 1)
+
     def __call__(self, points: Mapping["Fit", Floats]) -> Floats:
+        self.seen.append(self._figures(points))
+        return self.seen[-1]
+
+    def slopes(self, mover: "Influence", points: Mapping["Fit", Floats], here: Floats) -> Floats:
+        """A row for each of the fit's axes, and a column for each figure."""
+        x = points.get(mover.fit, mover.centre)
+        with np.errstate(invalid="ignore"):
+            steps = [self._figures({**points, mover.fit: x + _NUDGE * axis}) - here for axis in mover.axes]
+        return np.nan_to_num(steps, posinf=0, neginf=0) / _NUDGE
+
+    def _figures(self, points: Mapping["Fit", Floats]) -> Floats:
         study = self._study
         try:
             moved = {
@@ -101,15 +127,21 @@ class _Trials:
             }
         except InputError:  # a parameter has left the range of numbers
             return np.full(len(study.times) + 1, np.nan)
-        blocks = [block for block in study.laws if isinstance(block, Standby)]
-        touched = {block for block in blocks if not changed.keys().isdisjoint(walk([block]))}
-        laws = UnitLaws({block: law for block, law in study.laws.items() if block not in touched} | changed)
-        law = study.law.with_laws({unit: laws[unit] for unit in study.law.structure.units if unit in touched} | changed)
+        keys = {
+            block: (block, *(changed.get(part) for part in parts))
+            for block, parts in self._standby.items()
+            if not changed.keys().isdisjoint(parts)
+        }
+        laws = UnitLaws({block: law for block, law in study.laws.items() if block not in keys} | changed)
+        laws |= {block: self._convolved[key] for block, key in keys.items() if key in self._convolved}
+        law = study.law.with_laws({unit: laws[unit] for unit in study.law.structure.units if unit in keys} | changed)
+        self._convolved |= {
+            key: laws[block] for block, key in keys.items() if block in laws and laws[block]._method != SIMULATED
+        }
         failed, working, _ = law.chances(study.times, slice(1), density=False)
         mean = mean_life(law.closed_form or law)[0] if self._with_mttf else math.nan
         with np.errstate(divide="ignore", invalid="ignore"):
-            self.seen.append(np.log(np.append(-log_of(working[0], failed[0]), mean)))
-        return self.seen[-1]
+            return np.asarray(np.log(np.append(-log_of(working[0], failed[0]), mean)))
 
 
 def add_uncertainty(study: Study) -> None:
@@ -167,22 +199,41 @@ def _search(
 
     z = deviate(study.confidence)
     with task(msg("Carrying the uncertainty of the records into the system"), len(targets) + 1) as reached:
-        influences = [Influence(fit, study.times, study.model.time_unit) for fit in fits]
-        with np.errstate(invalid="ignore"):
-            slopes = [
-                np.nan_to_num([trials({fit: x}) - centre for x in influence.nudged(_NUDGE)], posinf=0, neginf=0)
-                / _NUDGE
-                for fit, influence in zip(fits, influences, strict=True)
-            ]
+        movers = [Influence(fit, study.times, study.model.time_unit) for fit in fits]
+        slopes = {mover: trials.slopes(mover, {}, centre) for mover in movers}
         for done, target in enumerate(targets, 1):
             reached(done)
-            movers = [(fit, own, slope[:, target]) for fit, own, slope in zip(fits, influences, slopes, strict=True)]
-            width = np.zeros(len(fits))
-            for side in (-z, z):
-                alone = [trials({fit: own.extreme(slope, side)})[target] for fit, own, slope in movers]
-                effects = np.nan_to_num(abs(np.array(alone) - centre[target])).clip(0, 1e3)
-                width += effects
-                if np.count_nonzero(effects) > 1:
-                    parts = zip(movers, side * effects / np.linalg.norm(effects), strict=True)
-                    trials({fit: own.extreme(slope, part) for (fit, own, slope), part in parts if abs(part) > 1e-3})
-            yield target, width * width
+            own = {mover: slope[:, target] for mover, slope in slopes.items()}
+            width = sum(_push(trials, own, centre[target], target, side) for side in (-z, z))
+            yield target, np.square(width)
+
+
+def _push(trials: _Trials, slopes: Mapping["Influence", Floats], centre: float, target: int, z: float) -> Floats:
+    """Drive one figure to one of its bounds. This gives how far each fit alone can move it."""
+    alone = [{mover.fit: mover.extreme(slope, mover.centre, z)} for mover, slope in slopes.items()]
+    reached = [trials(point) for point in alone]
+    effects: Floats = np.nan_to_num(abs(np.array(reached)[:, target] - centre)).clip(0, 1e3)
+    if not effects.any():
+        return effects
+    shares = zip(slopes, (z * effects / np.linalg.norm(effects)).tolist(), strict=True)
+    scores = {mover: score for mover, score in shares if abs(score) > 1e-3}
+    point, here = alone[int(np.argmax(effects))], reached[int(np.argmax(effects))]
+    if len(scores) > 1:
+        point = {mover.fit: mover.extreme(slopes[mover], mover.centre, score) for mover, score in scores.items()}
+        here = trials(point)
+    # At the true extreme, every fit moves the figure equally for a unit fall of the likelihood.
+    main = sorted((mover for mover in scores if abs(scores[mover]) > 0.1 * abs(z)), key=lambda m: -abs(scores[m]))
+    costs = np.cumsum([trials.convolutions(mover) for mover in main])
+    main = [mover for mover, cost in zip(main[:_MOST_REFINED], costs, strict=False) if cost <= _MOST_CONVOLUTIONS]
+    for _ in range(_MOST_ROUNDS):
+        local = {mover: trials.slopes(mover, point, here)[:, target] for mover in main}
+        parts = np.array([scores[mover] * mover.leverage(local[mover], point[mover.fit]) for mover in main])
+        if not parts.any():
+            break
+        parts *= math.hypot(*(scores[mover] for mover in main)) / np.linalg.norm(parts)
+        scores |= dict(zip(main, parts.tolist(), strict=True))
+        point = point | {mover.fit: mover.extreme(local[mover], point[mover.fit], scores[mover]) for mover in main}
+        before, here = here, trials(point)
+        if not (here[target] - before[target]) / z * abs(z) > _ENOUGH * abs(here[target] - centre):
+            break
+    return effects

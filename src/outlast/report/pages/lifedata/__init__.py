@@ -1,5 +1,5 @@
 """The reports of `fit` and `growth`."""
 
-from outlast.report.pages.lifedata import fitting
+from outlast.report.pages.lifedata import fitting, growth
 
-__all__ = ["fitting"]
+__all__ = ["fitting", "growth"]

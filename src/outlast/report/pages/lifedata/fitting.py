@@ -1,12 +1,12 @@
 """The report of `fit`."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
 from outlast._base.messages import msg
 from outlast.laws.catalogue import law_title
-from outlast.lifedata.choice import MANY_FAILURES, Refusal
+from outlast.lifedata.choice import MANY_FAILURES
 from outlast.lifedata.fitted import Fit
 from outlast.lifedata.fitting import Fitting
 from outlast.lifedata.nonparametric import Survival
@@ -37,14 +37,15 @@ def _(result: Fitting) -> Document:
         if ranking.fits:
             document.add(msg('Mode "{name}" alone', name=mode), _ranking(ranking.fits), partial(_paper, ranking.fits))
     if result.refused and not result.zero_failure:
-        document.add(msg("Not fitted"), *refusals(result.refused, law_title))
+        document.add(msg("Not fitted"), *refusals((law_title(row.law), row.reason) for row in result.refused))
     return document
 
 
-def refusals(refused: Sequence[Refusal], title: Callable[[str], str]) -> list[str]:
+def refusals(refused: Iterable[tuple[str, str]]) -> list[str]:
+    """A line for each reason, with the names that it holds for."""
     reasons: dict[str, list[str]] = {}
-    for row in refused:
-        reasons.setdefault(row.reason, []).append(title(row.law))
+    for name, reason in refused:
+        reasons.setdefault(reason, []).append(name)
     return [msg("{place}: {message}", place=names, message=reason) for reason, names in reasons.items()]
 
 

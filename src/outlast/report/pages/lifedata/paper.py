@@ -51,8 +51,8 @@ def probability_plot(fit: Fit, caption: str, others: Sequence[Fit] = ()) -> Plot
     times, log_reliability = plotting_positions(records, _MOST_POINTS)
     in_logs = paper not in ("normal", "truncated_normal") and records.first_failure > 0
     low, high = float(times.min(initial=records.first_failure)), records.longest
-    if records.entry is not None and len(times):  # the records say nothing of the ages before the first entry
-        log_reliability = log_reliability + fit.life.log_reliability(records.entry.min())
+    if records.first_entry:
+        log_reliability = log_reliability + fit.life.log_reliability(records.first_entry)
     reach = max((high / low) ** 0.1, 1.02) if in_logs and high > low else 1.5
     grid = np.geomspace(low / reach, high * reach, 121) if in_logs else np.linspace(low / 1.1, high * 1.05 or 1, 121)
     line, points = _height(paper, fit.life.log_reliability(grid)), _height(paper, log_reliability)
@@ -93,11 +93,22 @@ def survival_series(curve: Survival, end: float) -> list[Series]:
     return series
 
 
+def _watched(fit: Fit) -> float:
+    """The share that lasts to the first entry: the records show only what becomes of these."""
+    return float(fit.life.reliability(fit._records.first_entry)) if fit._records.first_entry else 1.0
+
+
 def survival_plot(result: Fitting) -> Plot:
     end = result._records.longest
     grid = np.linspace(0, 1.05 * end, 200)
     series = survival_series(result.survival, end) + [
-        Series(grid, fit.life.reliability(grid), law_title(fit.law), kind="dashed" if i else "line", colour=i + bool(i))
+        Series(
+            grid,
+            np.minimum(fit.life.reliability(grid) / _watched(fit), 1),
+            law_title(fit.law),
+            kind="dashed" if i else "line",
+            colour=i + bool(i),
+        )
         for i, fit in enumerate(result.fits[:3])
     ]
     caption = msg("The share still working, with no law assumed, beside the best laws.")
@@ -120,7 +131,13 @@ def histogram(result: Fitting) -> Plot:
     heights = np.diff(np.append(0, failed[1:])) / np.diff(edges)
     grid = np.linspace(edges[0], edges[-1], 240)[1:]
     series = [Series(edges, heights, msg("records"), kind="bars", colour=1)] + [
-        Series(grid, fit.life.density(grid), law_title(fit.law), kind="dashed" if i else "line", colour=i + bool(i))
+        Series(
+            grid,
+            fit.life.density(grid) / _watched(fit),
+            law_title(fit.law),
+            kind="dashed" if i else "line",
+            colour=i + bool(i),
+        )
         for i, fit in enumerate(result.fits[:3])
     ]
     y = Axis(with_unit(msg("Density"), result.time_unit, -1), limits=(0, 1.5 * heights.max()))

@@ -1,0 +1,182 @@
+import datetime as dt
+import io
+import zipfile
+
+import numpy as np
+import pytest
+import xlsxwriter
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from outlast import InputError, reading
+from outlast._base.arguments import Duration
+from outlast.formats.packed import Packed
+from outlast.formats.tables import read_table
+
+COLUMNS = {"name": "наименование", "time": "наработка", "day": ""}
+RUSSIAN = "Наименование;Наработка, ч\nнасос;1 234,5\nзадвижка;80\n"
+
+
+def read(path, **options):
+    with reading(**options):
+        table = read_table(path, COLUMNS)
+        return table.text("name"), table.numbers("time", Duration, unit="h").tolist()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1251", "cp866", "koi8-r"])
+def test_encodings(write, encoding):
+    assert read(write("t.csv", RUSSIAN.encode(encoding))) == (["насос", "задвижка"], [1234.5, 80])
+
+
+def test_western_accents(write):
+    assert read(write("t.csv", "name,time\nVentil für Öl,5\n".encode("cp1252"))) == (["Ventil für Öl"], [5])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,time\na,1234.5\nb,48",
+        "NAME\tTime (h)\r\na\t1234.5\r\nb\t48\r\n\r\n",
+        "name;time\ra;1234,5\rb;48",
+        "name;time\na;1.234,5\nb;48",
+        'name,time\n"a","1,234.5"\nb,48',
+        'name,time\na,"1234,5"\nb,48',
+        "sep=;\nname;time\na;1234.5\nb;48",
+        "name time\na 1234.5\nb 48",
+        "Pump log, 2024\nTime in service\n\nname,time\n\na,1234.5\n,\n# a remark\nb, 48 \n",
+        "name,time_days\na,51.4375\nb,2",
+        "name,time\na,1234.5\nb,2 d",
+    ],
+)
+def test_delimiters_decimal_marks_titles_and_units(write, text):
+    assert read(write("t.csv", text)) == (["a", "b"], [1234.5, 48])
+
+
+def test_a_comma_that_could_be_either_needs_the_flag(write):
+    path = write("t.csv", "name;time\na;1,234\nb;48")
+    with pytest.raises(InputError, match=r"t.csv:2: .*--decimal"):
+        read(path)
+    assert (read(path, decimal="comma")[1][0], read(path, decimal="point")[1][0]) == (1.234, 1234)
+
+
+def test_dates_that_could_be_either_need_the_flag(write):
+    path = write("t.csv", "name,day\na,01/02/1970")
+    with pytest.raises(InputError, match="--dates"):
+        read_table(path, COLUMNS).dates("day")
+    for order, days in (("dmy", 31), ("mdy", 1)):
+        with reading(dates=order):
+            assert read_table(path, COLUMNS).dates("day")[0] == [24 * days]
+
+
+def test_the_account_says_how_the_file_was_read(write):
+    table = read_table(write("t.csv", RUSSIAN.encode("cp1251")), COLUMNS)
+    table.numbers("time")
+    assert table.account.endswith("2 rows, cp1251, semicolons, decimal commas.")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "it is empty"),
+        ("name,time\n", "no rows"),
+        ("a,b\nx,1", "no header"),
+        ("title\n\nname,time\na,1\n\nb,soon", r't.csv:6: time cannot be "soon"'),
+        ("name,time\na,1,5", "line 2 has 3 cells"),
+        ('name,time\n"a,1\nb,2', "quotation mark on line 2"),
+        ("name,time,наработка\na,1,1", "mean the same"),
+        ("name,time\na,\n", "t.csv:2: time is empty"),
+        (b"PK\x03\x04 not a workbook", "not a workbook"),
+    ],
+)
+def test_errors_give_the_place_and_the_cause(write, text, message):
+    with pytest.raises(InputError, match=message):
+        read(write("t.csv", text))
+
+
+def workbook(**sheets):
+    with xlsxwriter.Workbook(out := io.BytesIO(), {"default_date_format": "yyyy-mm-dd"}) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for i, row in enumerate(rows):
+                sheet.write_row(i, 1, row)
+    return out.getvalue()
+
+
+def test_a_workbook_is_searched_for_its_table(write):
+    rows = [["Pumps"], [], ["Name", "Time, h", "Day"], [7, 1234.5, dt.date(1970, 1, 3)], ["b", "48"]]
+    path = write("t.xlsx", workbook(Notes=[["about"]], Data=rows))
+    assert read(path) == (["7", "b"], [1234.5, 48])
+    assert read_table(path, COLUMNS).dates("day")[0][0] == 48
+
+
+def test_like_sheets_need_a_choice(write):
+    path = write("t.xlsx", workbook(Old=[["name", "time"], ["a", 1]], New=[["name", "time"], ["a", 2]]))
+    with pytest.raises(InputError, match="--sheet"):
+        read(path)
+    assert (read(path, sheet="new")[1], read(path, sheet="1")[1]) == ([2], [1])
+    with pytest.raises(InputError, match='Did you mean "New"'):
+        read(path, sheet="Nev")
+
+
+def test_a_cell_far_from_the_table_is_refused_before_it_costs_memory(write):
+    with xlsxwriter.Workbook(out := io.BytesIO()) as book:
+        book.add_worksheet().write(1_000_000, 10_000, 1)
+    with pytest.raises(InputError, match="too large"):
+        read(write("t.xlsx", out.getvalue()))
+
+
+def test_an_open_document_sheet(write):
+    def cell(x):
+        kind = '"string"' if isinstance(x, str) else f'"float" office:value="{x}"'
+        return f"<table:table-cell office:value-type={kind}><text:p>{x}</text:p></table:table-cell>"
+
+    rows = "".join(f"<table:table-row>{cell(a)}{cell(b)}</table:table-row>" for a, b in (("name", "time"), ("a", 2.5)))
+    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
+    body = f'<office:spreadsheet><table:table table:name="S">{rows}</table:table></office:spreadsheet>'
+    with zipfile.ZipFile(out := io.BytesIO(), "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest/>")
+        book.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body>{body}</office:body></office:document-content>",
+        )
+    assert read(write("t.ods", out.getvalue())) == (["a"], [2.5])
+
+
+@pytest.mark.parametrize(("row", "mark"), [("{},{}", "."), ('"{}","{}"', "."), ("{};{}", ","), ("{}\t {}", ".")])
+def test_a_large_table_is_packed_and_reads_the_same(write, row, mark):
+    times, names = np.arange(40_000) / 8, ["насос", "b", ""] * 13_333 + ["c"]
+    lines = [row.format(name, str(t).replace(".", mark)) for name, t in zip(names, times, strict=True)]
+    path = write("t.csv", "\n".join(["Title", row.format("name", "time"), *lines]))
+    table = read_table(path, COLUMNS)
+    words, codes = table.categories("name")
+    assert isinstance(table.raw("time"), Packed)
+    assert read(path) == (names, times.tolist())
+    assert [words[i] for i in codes] == names
+
+
+@pytest.mark.parametrize("odd", ["", ",", '"x, y",7', "# remark,1"])
+def test_an_odd_line_in_a_large_table_keeps_the_line_numbers(write, odd):
+    path = write("t.csv", "\n".join(["name,time", *["abcdefgh,1.5"] * 9000, odd, "z,-1"]))
+    with pytest.raises(InputError, match=r"t.csv:9003: time cannot be -1"):
+        read(path)
+
+
+def test_empty_cells_of_a_large_table_take_the_stand_in(write):
+    table = read_table(write("t.csv", "name,time (d)\n" + "abcdefgh,1.5\nabcdefgh,\n" * 9000), COLUMNS)
+    assert table.numbers("time", Duration, blank=-1.0, unit="h")[-2:].tolist() == [36, -1]
+
+
+@settings(max_examples=150)
+@given(
+    st.lists(st.sampled_from(["name", "time", *',;\t\n\n"# -.', "1", "234", "e", "я", "\0", "(", "sep="]), max_size=25)
+)
+def test_nothing_but_our_own_errors_comes_out(tmp_path_factory, pieces):
+    path = tmp_path_factory.getbasetemp() / "fuzz.csv"
+    path.write_text("".join(pieces), encoding="utf-8")
+    try:
+        table = read_table(path, {"time": "", "name": ""}, bare=True)
+        numbers = table.numbers("time")
+    except InputError:
+        return
+    assert len(numbers) == len(table)
