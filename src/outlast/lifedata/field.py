@@ -8,7 +8,7 @@ from typing import Annotated
 import numpy as np
 
 from outlast._base.answers import Answer, Rows, answer, flag, span, timed
-from outlast._base.arguments import Confidence, Count, Duration, Lifetime, Positive, PositiveCount
+from outlast._base.arguments import Confidence, Count, Duration, Lifetime, PositiveCount
 from outlast._base.calculators import Row, Spelt, calculator
 from outlast._base.errors import InputError, NoAnswerError
 from outlast._base.messages import msg
@@ -172,37 +172,6 @@ def maintainability(
         repair_rate=(timed(msg("Repair rate"), -1), 1 / mean),
         repaired=None if time is None else (msg("Chance of repair in time"), -math.expm1(-time / mean)),
         repair_time=(timed(msg("Time to repair with that probability")), -mean * math.log1p(-probability)),
-    )
-
-
-@calculator(
-    msg("Availability and readiness of one item"), "--mtbf 100 --mttr 10 --time 20",
-    availability=0.90909, point_availability=0.91916, readiness=0.7443,
-)  # fmt: skip
-def readiness(
-    mtbf: Lifetime, mttr: Lifetime, time: Duration, effectiveness: Positive | None = None, ideal: Positive = 1.0
-) -> Answer:
-    """The share of time that an item is up, and the chance that it is up when needed and then lasts.
-
-    Formula: availability A = mtbf / (mtbf + mttr); point_availability = A + (1 - A) exp(-(1/mtbf + 1/mttr) time);
-    readiness = A exp(-time / mtbf); retention = effectiveness / ideal.
-    Limits: constant rates; planned stops are left out. The item is up at time 0.
-
-    mtbf: Mean up time between failures.
-    mttr: Mean repair time.
-    time: Of the point availability, and the length of the mission.
-    effectiveness: What the item really delivers, for the efficiency retention ratio.
-    ideal: What it would deliver if it never failed.
-    """
-    up, down = mtbf / (mtbf + mttr), mttr / (mtbf + mttr)
-    ready = up * math.exp(-time / mtbf)
-    return answer(
-        msg("With probability {p} it is up at a random moment and then works for {time}.", p=ready, time=span(time)),
-        availability=(msg("Availability"), up),
-        unavailability=(msg("Unavailability"), down),
-        point_availability=(msg("Point availability"), up + down * math.exp(-time / mtbf - time / mttr)),
-        readiness=(msg("Operational readiness"), ready),
-        retention=None if effectiveness is None else (msg("Efficiency retention"), effectiveness / ideal),
     )
 
 

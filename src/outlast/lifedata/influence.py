@@ -1,9 +1,11 @@
 """The coordinates at which a fit pushes some figure of a system furthest, given only that figure's slope.
 
-A figure is far from linear in the coordinates, but close to linear in the component's log cumulative hazard at some
-age: the mission time, or a shorter one for a spare. That age is found by matching slopes, and what is left over is
-taken as linear.
+A reliability is far from linear in the coordinates, but close to linear in the component's log cumulative hazard at
+some age: the mission time, or a shorter one for a spare. A mean life is likewise close to linear in one of the
+component's percent lives. The age or percentage is found by matching slopes, and what is left over is taken as linear.
 """
+
+from functools import partial
 
 import numpy as np
 
@@ -25,7 +27,7 @@ class Influence:
             ages = np.concatenate([own, fit.life._life_at(-np.exp(np.linspace(-14, 3, 52)))])
         self._ages = ages[(ages > 0) & (ages < np.inf)]
 
-    def extreme(self, slope: Floats, at: Floats, z: float) -> Floats:
+    def extreme(self, slope: Floats, at: Floats, z: float, of_life: bool) -> Floats:
         """Where a figure with this slope `at` some point is highest, or for negative z lowest, z normal scores away."""
         if not slope.any():
             return self.centre
@@ -35,12 +37,16 @@ class Influence:
         best = int(np.argmax(match.round(4)))  # the mission's own times come first, and win a tie
         if not match[best]:
             return self.centre
-        weight = float(slope @ slopes[:, best] / (slopes[:, best] @ slopes[:, best]))
-        rest = np.linalg.solve(self.axes, slope - weight * slopes[:, best]) * (match[best] < 0.99995)
+        age = self._ages[best : best + 1]
+        percent = 100 * float(self._likelihood.law(at).reliability(age[0])) if of_life else 0.0
+        like = partial(self._likelihood.life, percent) if 0 < percent < 100 else partial(self._likelihood.log_risk, age)
+        with np.errstate(all="ignore"):
+            own = self.axes @ like(at).slope[:, 0]
+            weight = float(slope @ own / (own @ own))
+        rest = np.linalg.solve(self.axes, slope - weight * own) * (match[best] < 0.99995)
 
         def figure(x: Floats) -> Jet:
-            linear = Jet(np.array([rest @ (x - at)]), rest[:, None], np.zeros((len(x), len(x), 1)))
-            return self._likelihood.log_risk(self._ages[best : best + 1], x) * weight + linear
+            return like(x) * weight + Jet(np.array([rest @ (x - at)]), rest[:, None], np.zeros((len(x), len(x), 1)))
 
         return profile(self._likelihood, self._peak, figure, z)[1]
 

@@ -210,7 +210,8 @@ def _search(
 
 def _push(trials: _Trials, slopes: Mapping["Influence", Floats], centre: float, target: int, z: float) -> Floats:
     """Drive one figure to one of its bounds. This gives how far each fit alone can move it."""
-    alone = [{mover.fit: mover.extreme(slope, mover.centre, z)} for mover, slope in slopes.items()]
+    of_life = target == len(trials.seen[0]) - 1
+    alone = [{mover.fit: mover.extreme(slope, mover.centre, z, of_life)} for mover, slope in slopes.items()]
     reached = [trials(point) for point in alone]
     effects: Floats = np.nan_to_num(abs(np.array(reached)[:, target] - centre)).clip(0, 1e3)
     if not effects.any():
@@ -219,7 +220,9 @@ def _push(trials: _Trials, slopes: Mapping["Influence", Floats], centre: float, 
     scores = {mover: score for mover, score in shares if abs(score) > 1e-3}
     point, here = alone[int(np.argmax(effects))], reached[int(np.argmax(effects))]
     if len(scores) > 1:
-        point = {mover.fit: mover.extreme(slopes[mover], mover.centre, score) for mover, score in scores.items()}
+        point = {
+            mover.fit: mover.extreme(slopes[mover], mover.centre, score, of_life) for mover, score in scores.items()
+        }
         here = trials(point)
     # At the true extreme, every fit moves the figure equally for a unit fall of the likelihood.
     main = sorted((mover for mover in scores if abs(scores[mover]) > 0.1 * abs(z)), key=lambda m: -abs(scores[m]))
@@ -232,7 +235,9 @@ def _push(trials: _Trials, slopes: Mapping["Influence", Floats], centre: float, 
             break
         parts *= math.hypot(*(scores[mover] for mover in main)) / np.linalg.norm(parts)
         scores |= dict(zip(main, parts.tolist(), strict=True))
-        point = point | {mover.fit: mover.extreme(local[mover], point[mover.fit], scores[mover]) for mover in main}
+        point = point | {
+            mover.fit: mover.extreme(local[mover], point[mover.fit], scores[mover], of_life) for mover in main
+        }
         before, here = here, trials(point)
         if not (here[target] - before[target]) / z * abs(z) > _ENOUGH * abs(here[target] - centre):
             break

@@ -71,6 +71,11 @@ def _findings(result: Fitting) -> Iterator[str]:
         "shifted": msg("shifted"), "limited-failure": msg("limited failure"), "two-population": msg("two populations"),
     }  # fmt: skip
     name = msg("{names}", names=[law_title(best.law), *([forms[result.form]] if result.form in forms else [])])
+    if result.modes:
+        causes = [
+            msg("{key} {value}", key=mode, value=law_title(own.fits[0].law)) for mode, own in result.modes.items()
+        ]
+        name = msg("{law} ({parameters})", law=name, parameters=causes)
     if len(result.fits) > 1:
         yield msg("The law that fits best is {law}: {parameters}.", law=name, parameters=spelled(best.parameters))
     else:
