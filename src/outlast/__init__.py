@@ -12,7 +12,7 @@ _HOMES = {
     "_base.errors": "InputError LimitError NoAnswerError OutlastError",
     "_api.calculators": "calc",
     "_api.fitting": "fit",
-    "_api.models": "load",
+    "_api.models": "export load",
     "_api.prediction": "predict",
     "_api.reports": "write_report",
     "formats.reading": "reading",

@@ -1,12 +1,39 @@
-"""Opening a model."""
+"""Opening and exporting a model."""
 
 from os import PathLike
 from pathlib import Path
 
-from outlast.formats.model_file import read_model
+from outlast._base.errors import InputError
+from outlast._base.messages import msg
+from outlast._base.results import Result
+from outlast.model.block import Block
 from outlast.model.model import Model
 
 
-def load(path: str | PathLike[str]) -> Model:
-    """Read a model file. Records and tables that it names are read, and fitted, too."""
-    return read_model(Path(path))
+def load(path: str | PathLike[str], *more: str | PathLike[str], top: str | None = None) -> Model:
+    """Read a model file, with the records and tables that it names; or one or more Open-PSA files (.xml).
+
+    `top` chooses the gate of an Open-PSA model that is analysed.
+    """
+    paths = [Path(one) for one in (path, *more)]
+    if more or top is not None or paths[0].suffix.lower() in (".xml", ".opsa"):
+        from outlast.formats.mef.reader import read_mef
+
+        if other := next((one for one in paths if one.suffix.lower() in (".yaml", ".yml")), None):
+            raise InputError(
+                msg("several files and --top are for Open-PSA models. Give a model file on its own."), str(other)
+            )
+        return read_mef(paths, top)
+    from outlast.formats.model_file import read_model
+
+    return read_model(paths[0])
+
+
+def export(model: Model | Block, path: str | PathLike[str]) -> Result:
+    """Write a model as an Open-PSA fault tree. The result's `warnings` name what the format cannot hold."""
+    from outlast.formats.mef.writer import write_mef
+    from outlast.system.analysis import mission_times
+    from outlast.system.law import UnitLaws
+
+    model = model if isinstance(model, Model) else Model(model)
+    return write_mef(model, Path(path), float(mission_times(model, None)[0]), UnitLaws().__getitem__)

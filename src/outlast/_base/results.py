@@ -15,6 +15,8 @@ from outlast._base.messages import ENGLISH, msg
 EXACT: Final = "exact"
 NUMERICAL: Final = "numerical"
 SIMULATED: Final = "simulated"
+BOUNDS: Final = "bounds"
+"""The figure itself is missing, and `bounds` holds what it surely lies between."""
 
 HIDDEN: Final = {"json": "never"}
 """Field metadata: an object for programs, left out of JSON and print."""

@@ -14,7 +14,7 @@ from outlast._base.messages import msg
 from outlast._base.progress import shown_on
 from outlast._base.results import Result
 from outlast.cli.console import Console
-from outlast.formats.reading import Reading, reading
+from outlast.formats.reading import Reading, current, reading
 from outlast.report.language import Code
 from outlast.report.pages import document_of
 from outlast.report.text import as_text
@@ -96,6 +96,12 @@ def answers(reads: Sequence[str] = ()) -> Decorator:
     return decorate
 
 
+def check_not_input(path: Path) -> None:
+    """Refuse to write over a file that this command has read."""
+    if path.exists() and any(path.samefile(source) for source in current().paths):
+        raise InputError(msg("this file is an input. Write to another."), str(path))
+
+
 def show(
     console: Console, result: Result, reports: Sequence[Path], read: Reading, error: NoAnswerError | None = None
 ) -> None:
@@ -104,8 +110,7 @@ def show(
         document = document_of(result)
         document.inputs = inputs
     for path in reports:
-        if path.exists() and any(path.samefile(source) for source in read.paths):
-            raise InputError(msg("this file is an input. Give the report another name."), str(path))
+        check_not_input(path)
         write(document, path, console.language)
     if console.json:
         console.data(

@@ -19,20 +19,24 @@ def takes_model(function: Callable[..., Any]) -> Callable[..., Any]:
     @click.argument("files", nargs=-1, type=PATH, metavar="[MODEL]...")
     @click.option("--formula", help='A structure formula in place of a model: "-" is series and "/" parallel.')
     @click.option("--components", type=PATH, metavar="TABLE", help="The table of the formula's components.")
+    @click.option("--top", metavar="GATE", help="The gate to analyse, where Open-PSA files have several roots.")
     @wraps(function)
-    def body(files: tuple[Path, ...], formula: str | None, components: Path | None, **arguments: Any) -> Any:
-        return function(model=_model(files, formula, components), **arguments)
+    def body(
+        files: tuple[Path, ...], formula: str | None, components: Path | None, top: str | None, **arguments: Any
+    ) -> Any:
+        return function(model=_model(files, formula, components, top), **arguments)
 
     return body
 
 
-def _model(files: tuple[Path, ...], formula: str | None, components: Path | None) -> Model:
+def _model(files: tuple[Path, ...], formula: str | None, components: Path | None, top: str | None) -> Model:
     from outlast._api.models import load
-    from outlast.formats.model_file import formula_model
 
-    if len(files) == 1 and formula is None and components is None:
-        return load(*files)
-    if not files and formula is not None and components is not None:
+    if files and formula is None and components is None:
+        return load(*files, top=top)
+    if not files and top is None and formula is not None and components is not None:
+        from outlast.formats.model_file import formula_model
+
         return formula_model(formula, components)
     place = click.get_current_context().command_path
     raise InputError(msg("one model is needed. Give a model file, or else both --formula and --components."), place)

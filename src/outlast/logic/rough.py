@@ -21,7 +21,7 @@ from outlast.logic.ordering import orders
 from outlast.logic.tables import MAX_NODES, Table
 from outlast.logic.tapes import Tape, tape_of
 
-_WORK_PER_NODE = 6
+_WORK_PER_NODE = 24
 _CLOSE = 1e-10
 
 
@@ -83,7 +83,7 @@ class _Run:
 
     def __init__(self, tape: Tape, chance: Floats, least: float, max_nodes: int) -> None:
         self.chance, self.least, self.max_nodes = chance, least, max(max_nodes, 16)
-        self.work, self.cramped = 0, False
+        self.work = 0
         held = {0: self._table([], 0)} | {level + 1: self._table([level], 4) for level in range(tape.levels)}
         steps = tape.steps.reshape(-1, 2).tolist()
         last_use = {x >> 1: i for i, pair in enumerate([*steps, tape.outputs.tolist()]) for x in pair}
@@ -121,7 +121,7 @@ class _Run:
             if count >= 0:
                 break
             if room == self.max_nodes:
-                least, self.cramped = least * 10, True
+                least = max(least * 3, min(least**0.75, 1e-7))
             room = min(4 * room, self.max_nodes)
         order, number = order[:count], np.arange(count + FIRST, dtype=np.int32)
         number[order + FIRST] = number[FIRST:].copy()
@@ -139,13 +139,13 @@ def rough_build(
         chance = np.array([chances[leaf] for leaf in order]).clip(0, 1)
         return _Run(tape_of(graph, module, order, max(max_nodes, MAX_NODES)), chance, least, max_nodes)
 
-    allowed, least = _WORK_PER_NODE * max_nodes + 300_000, 1e-5
+    allowed, least = _WORK_PER_NODE * max_nodes + 1_000_000, 1e-5
     with task(msg("Narrowing the bounds"), allowed) as reached:
         best, order = min(((run(order, least), order) for order in orders(graph, module)), key=lambda pair: pair[0].gap)
         last, spent = best, best.work
-        while best.gap > _CLOSE and least > 1e-30 and not last.cramped and spent + 2 * last.work < allowed:
+        while best.gap > _CLOSE and least > 1e-30 and last is best and spent + 2 * last.work < allowed:
             least /= 100 if 30 * last.work < allowed else 10
             last = run(order, least)
-            best = min(best, last, key=lambda other: other.gap)
+            best = min(last, best, key=lambda other: other.gap)
             reached(spent := spent + last.work)
     return best.tables, order

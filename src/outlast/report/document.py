@@ -9,7 +9,7 @@ from outlast._base.messages import msg
 from outlast._base.plots import Axis as Axis
 from outlast._base.plots import Plot as Plot
 from outlast._base.plots import Series as Series
-from outlast._base.results import EXACT, NUMERICAL, SIMULATED, Result
+from outlast._base.results import BOUNDS, EXACT, NUMERICAL, SIMULATED, Result
 from outlast._base.units import unit_name
 from outlast.report.drawings.shapes import Drawing
 
@@ -81,6 +81,7 @@ class Document:
             if worst
             else msg("Numerical"),
             SIMULATED: msg("Simulated"),
+            BOUNDS: msg("Rigorous bounds"),
         }
         return [
             msg("{kind}: {names}.", kind=kinds.get(label, label), names=list(names)) for label, names in groups.items()

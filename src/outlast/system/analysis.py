@@ -1,13 +1,15 @@
 """`analyze` and its result. Each step adds its own figures, and one that finds no answer leaves the others standing."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import get_args
 
 import numpy as np
 
-from outlast._base.arguments import Confidence, Duration, PositiveCount, accept
+from outlast._base.arguments import Confidence, Duration, PositiveCount, Probability, accept
 from outlast._base.arrays import Floats
+from outlast._base.errors import LimitError
 from outlast._base.messages import msg
 from outlast._base.results import HIDDEN, ON_REQUEST, SIMULATED, Interval, Result
 from outlast._base.units import HOURS, unit_name
@@ -16,16 +18,19 @@ from outlast.logic.tables import MAX_NODES
 from outlast.markov.composition import MAX_STATES
 from outlast.model.block import Block
 from outlast.model.model import Model
+from outlast.model.risk import RiskModel
 from outlast.system.cautions import cautions
 from outlast.system.importance import ImportanceFigures, add_importance
 from outlast.system.mission import MissionFigures, add_lives, add_reliability, add_sampling_bounds
 from outlast.system.repair import RepairFigures, add_repair
+from outlast.system.safety import SafetyFigures, add_sequences, add_spread
+from outlast.system.sets import MinimalSet, SetFigures, add_sets, each_set
 from outlast.system.study import Study, Topic
 from outlast.system.uncertainty import UncertaintyFigures, add_uncertainty
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Analysis(UncertaintyFigures, ImportanceFigures, RepairFigures, MissionFigures, Result):
+class Analysis(UncertaintyFigures, SafetyFigures, SetFigures, ImportanceFigures, RepairFigures, MissionFigures, Result):
     """The figures of a model. One that was not asked for, or has no answer, is None."""
 
     bounds: Mapping[str, Interval] | None = field(default=None, metadata=ON_REQUEST)
@@ -45,6 +50,16 @@ class Analysis(UncertaintyFigures, ImportanceFigures, RepairFigures, MissionFigu
         """False if every component has a fixed probability."""
         return self._study.depends_on_time
 
+    def minimal_sets(
+        self, *, paths: bool = False, max_order: int | None = None, cut_off: float = 0.0
+    ) -> Iterator[MinimalSet]:
+        """Every minimal cut set, or path set, of at most `max_order` parts and a probability of at least `cut_off`.
+
+        They come one at a time, the most probable first; past the first million or so, in no strict order.
+        """
+        most = max_order if max_order is None else accept(max_order, PositiveCount, "max_order")
+        return each_set(self._study, paths, most, accept(cut_off, Probability, "cut_off"))
+
 
 def analyze(
     model: Model | Block,
@@ -58,11 +73,11 @@ def analyze(
     """How long a system lasts, how often it is down, and which part is to blame.
 
     `times` default to the mission time, and may carry units ("3 yr"). `only` limits the work to some of "reliability",
-    "mttf", "availability", "importance" and "cut-sets". `max_nodes` caps the decision diagram, and `max_states` each
-    Markov chain.
+    "mttf", "availability", "importance", "cut-sets" and "path-sets"; the default is all but the last. Past `max_nodes`
+    in a decision diagram, reliability is given as `bounds`. `max_states` caps each Markov chain.
     """
     model = model if isinstance(model, Model) else Model(model)
-    topics = [word.strip() for word in only.split(",")] if isinstance(only, str) else only or get_args(Topic)
+    topics = [word.strip() for word in only.split(",")] if isinstance(only, str) else only or get_args(Topic)[:-1]
     study = Study(
         model,
         mission_times(model, times),
@@ -76,20 +91,52 @@ def analyze(
     if times is None and model.mission_time is None and study.wanted != {"mttf"} and study.depends_on_time:
         time = msg("{value} {unit}", value=study.times[0], unit=unit_name(model.time_unit))
         figures.warn(msg("No time was given, so the figures are for {time}. Set mission_time or --time.", time=time))
-    if "reliability" in study.wanted:
-        with figures.attempt("reliability", "unreliability", "hazard", "blocks"):
-            add_reliability(study)
-    if "mttf" in study.wanted:
-        with figures.attempt("mttf", "percent_life"):
-            add_lives(study)
-    if "importance" in study.wanted:
-        with figures.attempt("importance"):
-            add_importance(study)
+    if isinstance(model, RiskModel) and model.paths and "reliability" in study.wanted:
+        with figures.attempt("sequences"):
+            add_sequences(study, model)
+    if not isinstance(model, RiskModel) or model.has_top:
+        solved = _add_without_repair(study)
+        add_repair(study)
+        if solved:
+            add_uncertainty(study)
+    return Analysis(times=tuple(study.times.tolist()), time_unit=model.time_unit, _study=study, **figures.fields())
+
+
+def _add_without_repair(study: Study) -> bool:
+    """Whether the decision diagram is within its budget."""
+    figures = study.figures
+    steps: dict[Topic, tuple[Callable[[Study], None], tuple[str, ...]]] = {
+        "reliability": (add_reliability, ("reliability", "unreliability", "hazard", "blocks")),
+        "mttf": (add_lives, ("mttf", "percent_life")),
+        "importance": (add_importance, ("importance",)),
+        "cut-sets": (partial(add_sets, key="cut_sets"), ("cut_sets",)),
+        "path-sets": (partial(add_sets, key="path_sets"), ("path_sets",)),
+    }
+    if not (wanted := [step for topic, step in steps.items() if topic in study.wanted]):
+        return True
+    try:
+        root = study.law.diagram.roots[0]
+    except LimitError as error:
+        figures.add(None, **{name: None for _, names in wanted for name in names})
+        with figures.attempt("bounds"):
+            from outlast.system.bounding import add_bounds
+
+            add_bounds(study, error)
+        return False
+    if root < 2:
+        figures.warn(
+            msg("The system is failed whatever its parts do. Check its gates.")
+            if root
+            else msg("The system cannot fail, whatever its parts do. Check its gates.")
+        )
+    for step, names in wanted:
+        with figures.attempt(*names):
+            step(study)
     if SIMULATED in figures.methods.values():
         add_sampling_bounds(study)
-    add_repair(study)
-    add_uncertainty(study)
-    return Analysis(times=tuple(study.times.tolist()), time_unit=model.time_unit, _study=study, **figures.fields())
+    if isinstance(study.model, RiskModel) and study.model.draw and "reliability" in study.wanted:
+        add_spread(study, study.model)
+    return True
 
 
 def mission_times(model: Model, times: Iterable[float | str] | float | str | None) -> Floats:

@@ -1,15 +1,19 @@
 """Which part is to blame, at the last time of an analysis."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from outlast._base.arrays import Floats
+from outlast._base.errors import LimitError
+from outlast._base.messages import msg
 from outlast._base.results import ON_REQUEST
 from outlast.logic.diagram import Diagram
 from outlast.logic.graph import Graph
 from outlast.logic.sensitivity import sensitivity
+from outlast.logic.unions import union_chances
 from outlast.model.block import Block
 from outlast.model.structure import failure, is_unit
 from outlast.system.study import Study
@@ -50,7 +54,7 @@ def add_importance(study: Study) -> None:
     total, birnbaum, if_failed, if_working = sensitivity(law.diagram, failed, working)
     with np.errstate(all="ignore"):
         criticality = np.minimum(birnbaum * failed / total, 1.0)
-        vesely = [None] * len(failed)
+        vesely = [None if math.isnan(share) else share for share in (_unions(study, criticality) / total).tolist()]
         columns = [
             birnbaum.tolist(),
             criticality.tolist(),
@@ -64,6 +68,23 @@ def add_importance(study: Study) -> None:
     study.figures.add(law._method, law._tolerance, importance=tuple(rows[i] for i in order))
 
 
+def _unions(study: Study, criticality: Floats) -> Floats:
+    """For each unit, the probability of any minimal cut set that holds it; NaN where the budget did not reach."""
+    try:
+        found = union_chances(study.minimal_sets(), *unit_chances(study), np.nan_to_num(criticality), study.max_nodes)
+    except LimitError:
+        found = np.full(len(criticality), np.nan)
+    if missing := int(np.isnan(found).sum()):
+        study.figures.warn(
+            msg(
+                "Fussell-Vesely importance is over budget for {n} of the {total} parts. Raise --max-nodes.",
+                n=missing,
+                total=len(found),
+            )
+        )
+    return found
+
+
 def block_importance(study: Study, blocks: Sequence[Block]) -> dict[Block, dict[str, float]]:
     """Birnbaum importance and criticality of whole blocks.
 
@@ -73,6 +94,17 @@ def block_importance(study: Study, blocks: Sequence[Block]) -> dict[Block, dict[
     if not blocks:
         return {}
     structure, graph = study.law.structure, Graph()
+    if all(map(is_unit, wanted := set(blocks))):
+        failed, working = unit_chances(study)
+        total, slope, *_ = sensitivity(study.law.diagram, failed, working, given=False)
+        return {
+            unit: {
+                "birnbaum": float(slope[i]),
+                "criticality": min(float(slope[i] * failed[i]) / total, 1.0) if total else np.nan,
+            }
+            for i, unit in enumerate(structure.units)
+            if unit in wanted
+        }
     literal = {unit: graph.variable() for unit in structure.units}
     switches = {block: (graph.variable(), graph.variable()) for block in blocks}
     for block in structure.literal:
@@ -83,7 +115,7 @@ def block_importance(study: Study, blocks: Sequence[Block]) -> dict[Block, dict[
             literal[block] = graph.any_of([fail, graph.all_of([literal[block], work ^ 1])])
     failed, working = unit_chances(study)
     never = np.zeros(2 * len(blocks))
-    diagram = Diagram(graph, [literal[study.system]], study.max_nodes)
+    diagram = Diagram(graph, [literal[study.system]], min(study.max_nodes, 8 * len(study.law.diagram) + 500_000))
     total, derivative, *_ = sensitivity(diagram, np.append(failed, never), np.append(working, never + 1), given=False)
     return {
         block: {"birnbaum": harm - gain, "criticality": min(0.0 - gain / total, 1.0) if total else np.nan}

@@ -6,8 +6,10 @@ from functools import cached_property
 from typing import Literal, TypeAlias
 
 from outlast._base.arrays import Floats
+from outlast._base.errors import LimitError
 from outlast._base.results import Figures
 from outlast.laws.certain import Constant
+from outlast.logic.cutsets import MinimalSets
 from outlast.markov.composition import MAX_STATES
 from outlast.model.arrangements import Gate
 from outlast.model.block import Block, walk
@@ -17,8 +19,8 @@ from outlast.model.model import Model
 from outlast.model.structure import is_unit, top_level
 from outlast.system.law import SystemLaw, UnitLaws
 
-Topic: TypeAlias = Literal["reliability", "mttf", "availability", "importance", "cut-sets"]
-_MOST_GATES = 100
+Topic: TypeAlias = Literal["reliability", "mttf", "availability", "importance", "cut-sets", "path-sets"]
+_MOST_GATES = 40
 
 
 @dataclass
@@ -35,6 +37,7 @@ class Study:
     laws: UnitLaws = field(default_factory=UnitLaws)
     repaired: Callable[[Floats], tuple[Floats, Floats]] | None = None
     """The point unavailability and availability at any times, once the figures with repair are in."""
+    _sets: dict[bool, MinimalSets | LimitError] = field(default_factory=dict)
 
     @cached_property
     def system(self) -> Block:
@@ -62,6 +65,20 @@ class Study:
         )
         named = [block for block in inner if block.name and block.parts and block is not self.system]
         return list(dict.fromkeys([*top_level(self.system), *named]))
+
+    def minimal_sets(self, paths: bool = False) -> MinimalSets:
+        """Worked out once, or found once to be over budget."""
+        if paths not in self._sets:
+            law = self.law
+            try:
+                self._sets[paths] = MinimalSets(
+                    law.diagram, dual=paths, rising=law.structure.coherent, max_nodes=self.max_nodes
+                )
+            except LimitError as error:
+                self._sets[paths] = error
+        if isinstance(found := self._sets[paths], LimitError):
+            raise found
+        return found
 
     @cached_property
     def depends_on_time(self) -> bool:

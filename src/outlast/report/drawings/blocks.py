@@ -9,7 +9,7 @@ from outlast.model.block import Block, walk
 from outlast.model.labels import labels
 from outlast.report.document import percent
 from outlast.report.drawings.outline import outline
-from outlast.report.drawings.shapes import Box, Drawing, Shape, Wire, moved, width_for
+from outlast.report.drawings.shapes import Box, Drawing, Shape, Wire, height_for, moved, width_for
 
 _PAGE, _GAP, _HEIGHT, _MOST_BOXES = 860, 16, 36, 48
 
@@ -87,8 +87,9 @@ class _Layout:
 
     def _box(self, lines: list[str], weight: float, several: bool) -> _Piece:
         width = width_for(*lines)
-        box = Box(width / 2, 0, width, _HEIGHT, lines, shade=weight / self.worst, form="stack" if several else "box")
-        return _Piece([box], width, _HEIGHT / 2 + 3 * several, _HEIGHT / 2)
+        tall = height_for(lines[0], width, _HEIGHT)
+        box = Box(width / 2, 0, width, tall, lines, shade=weight / self.worst, form="stack" if several else "box")
+        return _Piece([box], width, tall / 2 + 3 * several, tall / 2)
 
 
 def _in_line(pieces: Sequence[_Piece]) -> _Piece:

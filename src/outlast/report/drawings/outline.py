@@ -15,6 +15,16 @@ class Outline(NamedTuple):
     weight: dict[Block, float]
 
 
+def worst_within(root: Block, weights: Mapping[Block, float]) -> dict[Block, float]:
+    """A block with no weight of its own takes the greatest of its parts'."""
+    weight: dict[Block, float] = {}
+    for block in walk([root]):
+        weight[block] = weights[block] if block in weights else max((weight[p] for p in block.parts), default=0.0)
+    for block, share in weights.items():
+        weight |= dict.fromkeys(walk(block.parts), share)  # the members of a standby block share its blame
+    return weight
+
+
 def outline(
     root: Block,
     weights: Mapping[Block, float],
@@ -22,12 +32,8 @@ def outline(
     boxes: int,
     widest: Callable[[Block], int],
 ) -> Outline:
-    """A block with no weight of its own takes the greatest of its parts'. One that is used twice is drawn twice."""
-    weight: dict[Block, float] = {}
-    for block in walk([root]):
-        weight[block] = weights[block] if block in weights else max((weight[p] for p in block.parts), default=0.0)
-    for block, share in weights.items():
-        weight |= dict.fromkeys(walk(block.parts), share)  # the members of a standby block share its blame
+    """About `boxes` are drawn in all, and of one block's members no more than `widest` allows."""
+    weight = worst_within(root, weights)
     shown: dict[Block, list[int]] = {}
     tick = count()
     queue = [(0, 0.0, next(tick), root)]

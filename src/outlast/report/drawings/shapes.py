@@ -1,6 +1,7 @@
 """The shapes that drawings are made of, and their SVG. Lengths are pixels, with y downwards."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from html import escape
@@ -100,9 +101,22 @@ def _wire(wire: Wire) -> str:
     return svg + f'<polygon points="{path([(x, y), *barbs])}" fill="{_INK}"/>'
 
 
+def _halves(text: str) -> list[str]:
+    """Broken near its middle, between words if it has any there."""
+    breaks = [match.end() for match in re.finditer(r"[ _.-]|[a-zа-я0-9](?=[A-ZА-Я])", text)]
+    at = min(breaks, key=lambda i: abs(2 * i - len(text)), default=0)
+    at = at if abs(2 * at - len(text)) < len(text) / 3 else len(text) // 2
+    return [text[:at].strip(), text[at:]]
+
+
+def height_for(name: object, width: float, least: float) -> float:
+    """A name that is too long for a box takes a second line."""
+    return least + 14 * (LETTER * len(str(name)) + 8 > width)
+
+
 def _box(box: Box, language: Language) -> str:
     def rectangle(offset: float, look: str) -> str:
-        radius = min(box.width, box.height) / 2 if box.form == "round" else 3
+        radius = min(box.width / 2, box.height / 2, 17) if box.form == "round" else 3
         x, y = box.x - box.width / 2 + offset, box.y - box.height / 2 - offset
         return f'<rect x="{x:.1f}" y="{y:.1f}" width="{box.width:.1f}" height="{box.height:.1f}" rx="{radius}" {look}/>'
 
@@ -114,12 +128,16 @@ def _box(box: Box, language: Language) -> str:
     }
     svg = outlines.get(box.form, rectangle(0, filled))
     lines = [" ".join(language.say(line).split()) for line in box.lines]
+    title, room = " · ".join(lines), int((box.width - 8) / LETTER)
+    major = 1
+    if lines and len(lines[0]) > room and box.height >= 14 * len(lines) + 18 and box.form != "frame":
+        lines[:1], major = _halves(lines[0]), 2
     top = box.y - box.height / 2 + 13 if box.form == "frame" else box.y + 4 - 7 * (len(lines) - 1)
     for i, line in enumerate(lines):
-        minor = i or box.form in ("frame", "none")
-        most = max(3, int((box.width - 4) / (LETTER * (0.8 if minor else 0.92))))
+        minor = i >= major or box.form in ("frame", "none")
+        most = max(3, int((box.width - 4) / (LETTER * (0.8 if minor else 0.96))))
         look = ' font-size="10.5" fill="#46505c"' if minor else ""
         look += ' stroke="white" stroke-width="4" paint-order="stroke"' * (box.form == "none")
         shown = line if len(line) <= most else line[: most // 2] + "…" + line[len(line) - (most - 1) // 2 :]
         svg += f'<text x="{box.x:.1f}" y="{top + 14 * i:.1f}"{look}>{escape(shown)}</text>'
-    return f"<g><title>{escape(' · '.join(lines))}</title>{svg}</g>" if lines else svg
+    return f"<g><title>{escape(title)}</title>{svg}</g>" if lines else svg

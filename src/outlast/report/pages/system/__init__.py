@@ -3,7 +3,7 @@
 from outlast._base.messages import msg
 from outlast.report.document import Document
 from outlast.report.pages import page
-from outlast.report.pages.system import fitted, importance, mission, repair, structure
+from outlast.report.pages.system import fitted, importance, mission, repair, safety, sets, structure
 from outlast.system.analysis import Analysis
 
 
@@ -12,8 +12,10 @@ def _(analysis: Analysis) -> Document:
     document = Document(analysis.model.title or msg("Reliability analysis"), analysis)
     structure.add_drawings(document, analysis)
     mission.add(document, analysis)
+    safety.add(document, analysis)
     repair.add(document, analysis)
     importance.add(document, analysis)
+    sets.add(document, analysis)
     fitted.add(document, analysis)
     structure.add_components(document, analysis)
     return document

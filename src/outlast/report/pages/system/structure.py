@@ -1,17 +1,24 @@
 """What the system is made of: its drawings and its components."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 
 from outlast._base.messages import msg
 from outlast.laws.certain import Constant
-from outlast.model.arrangements import Standby
-from outlast.model.block import Block
+from outlast.model.arrangements import Gate, Network, Standby
+from outlast.model.block import Block, walk
+from outlast.model.labels import labels
 from outlast.report.document import Document, Item, Table, quantity
 from outlast.report.drawings.blocks import block_diagram
+from outlast.report.drawings.graphs import Link, Node, node_link
+from outlast.report.drawings.outline import worst_within
+from outlast.report.drawings.shapes import Drawing
+from outlast.report.drawings.trees import fault_tree
 from outlast.report.laws import law_text
 from outlast.system.analysis import Analysis
+
+_MOST_DRAWINGS = 6
 
 
 def add_drawings(document: Document, analysis: Analysis) -> None:
@@ -30,12 +37,50 @@ def add_drawings(document: Document, analysis: Analysis) -> None:
 
 def _blame(analysis: Analysis) -> dict[Block, float]:
     shares = {row.component: row.criticality for row in analysis.importance or () if row.criticality >= 0}
-    labels = analysis._study.labels if shares else {}
-    return {unit: shares[labels[unit]] for unit in analysis._study.law.structure.units if labels.get(unit) in shares}
+    if not shares:
+        return {}
+    names = analysis._study.labels
+    return {unit: shares[names[unit]] for unit in analysis._study.law.structure.units if names[unit] in shares}
 
 
 def _drawings(analysis: Analysis) -> Iterator[Item]:
-    yield block_diagram(analysis.model.system, _blame(analysis))
+    if not getattr(analysis.model, "has_top", True):
+        return
+    system, blame = analysis._study.system, _blame(analysis)
+    if not isinstance(system, Gate | Network):
+        yield block_diagram(system, blame)
+    blocks = walk([system])
+    inner = {part for block in blocks if isinstance(block, Gate) for part in block.parts}
+    own = [
+        block
+        for block in reversed(blocks)
+        if isinstance(block, Gate | Network) and (block not in inner or isinstance(block, Network))
+    ]
+    weight = worst_within(system, blame)
+    for block in sorted(own, key=lambda block: -weight[block])[:_MOST_DRAWINGS]:
+        yield fault_tree(block, blame) if isinstance(block, Gate) else _network(block, weight)
+    if len(own) > _MOST_DRAWINGS:
+        yield msg(
+            "Of the {total} fault trees and networks, the {n} that matter most are drawn.",
+            total=len(own),
+            n=_MOST_DRAWINGS,
+        )
+
+
+def _network(network: Network, weight: Mapping[Block, float]) -> Drawing:
+    worst, failing, names = weight[network] or 1.0, network.nodes or {}, labels(network.parts)
+    nodes = {
+        node: Node([node, names[failing[node]]], weight[failing[node]] / worst, node in network.terminals)
+        if node in failing
+        else Node([node], square=node in network.terminals)
+        for node in (*network.terminals, *(end for link in network.links for end in link[:2]))
+    }
+    links = [Link(a, b, names[block], weight[block] / worst) for a, b, block in network.links]
+    caption = msg(
+        'The network "{name}". Its terminals are square, and the shade shows what matters most.',
+        name=labels([network])[network],
+    )
+    return node_link(caption, nodes, links, network.directed)
 
 
 def add_components(document: Document, analysis: Analysis) -> None:

@@ -1,0 +1,48 @@
+"""Bounds in place of a value, the spread from uncertain parameters, and the sequences of event trees."""
+
+from outlast._base.messages import msg
+from outlast.report.document import Axis, Document, Plot, Series, Table, percent, quantity, with_unit
+from outlast.system.analysis import Analysis
+
+
+def add(document: Document, analysis: Analysis) -> None:
+    document.names |= {"sequences": msg("sequences"), "mean_unreliability": msg("mean unreliability")}
+    time = quantity(analysis.times[-1], analysis.time_unit)
+    span = (analysis.bounds or {}).get("unreliability")
+    if span and (analysis.unreliability is None or analysis.mean_unreliability):
+        header = [with_unit(msg("Time"), analysis.time_unit), msg("Lower bound"), msg("Upper bound")]
+        document.add(
+            msg("Bounds on the unreliability"),
+            Table(header, list(zip(analysis.times, span.low, span.high, strict=True))),
+        )
+        ends = {"low": span.low[-1], "high": span.high[-1]}
+        if analysis.mean_unreliability:
+            document.names.setdefault("bounds", msg("bounds from the uncertain parameters"))
+            text = msg(
+                "Given the uncertain parameters, the chance of failure is {mean} on average, and from {low} to {high}"
+                " with {level} confidence.",
+                mean=analysis.mean_unreliability[-1],
+                level=percent(analysis._study.confidence),
+                **ends,
+            )
+        else:
+            text = msg(
+                "At {time} the chance of failure is surely from {low} to {high}. These are bounds, not a value.",
+                time=time,
+                **ends,
+            )
+        document.findings.append(text)
+    if analysis.sequences:
+        rows = sorted(analysis.sequences.items(), key=lambda row: -row[1])
+        document.findings.append(msg('The most probable sequence is "{name}", at {p}.', name=rows[0][0], p=rows[0][1]))
+        names, chances = zip(*rows[:25], strict=True)
+        wide = 0 < 100 * min(chances) < max(chances)
+        plot = Plot(
+            msg("The most probable sequences."),
+            Axis(msg("Sequence")),
+            Axis(msg("Probability"), log=wide),
+            [Series(names, chances, kind="bars")],
+        )
+        document.add(
+            msg("Sequences at {time}", time=time), Table([msg("Sequence"), msg("Probability")], rows, brief=30), plot
+        )

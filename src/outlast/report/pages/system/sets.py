@@ -1,0 +1,34 @@
+"""Minimal cut sets and path sets."""
+
+from outlast._base.messages import msg, some
+from outlast.report.document import Document, Table
+from outlast.system.analysis import Analysis
+from outlast.system.sets import SetSummary
+
+
+def add(document: Document, analysis: Analysis) -> None:
+    document.names |= {"cut_sets": msg("cut sets"), "path_sets": msg("path sets")}
+    if cuts := analysis.cut_sets:
+        if (single := (cuts.by_order or {}).get(1)) and cuts.count != 1:
+            document.findings.append(msg("Single points of failure: {n}.", n=single))
+        _add(document, cuts, msg("Minimal cut sets"), msg("Fail together"))
+    if paths := analysis.path_sets:
+        _add(document, paths, msg("Minimal path sets"), msg("Work together"))
+
+
+def _add(document: Document, sets: SetSummary, title: str, members: str) -> None:
+    rows = [(some(found.components, 30), found.order, found.probability) for found in sets.top]
+    count = None
+    if sets.count is not None and sets.by_order:
+        total = sets.count if sets.count < 10**15 else float(sets.count)
+        count = msg(
+            "There {n:is|are} {n}, of order {low} to {high}.", n=total, low=min(sets.by_order), high=max(sets.by_order)
+        )
+    caption = msg("The {n} most probable", n=len(rows)) if len(rows) != sets.count else None
+    orders = Table(
+        [msg("Order"), msg("Count")],
+        [(k, n if n < 10**15 else float(n)) for k, n in (sets.by_order or {}).items()],
+        brief=0,
+    )
+    best = Table([members, msg("Order"), msg("Probability")], rows, caption=caption, brief=5)
+    document.add(title, count if rows else msg("There are none."), best, orders if len(rows) != sets.count else None)

@@ -1,0 +1,62 @@
+"""Minimal cut sets and path sets."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import islice
+
+from outlast._base.messages import msg
+from outlast._base.results import ON_REQUEST, Figures
+from outlast.system.importance import unit_chances
+from outlast.system.study import Study
+
+_TOP, _MOST_NAMES = 20, 20_000
+
+
+@dataclass(frozen=True, slots=True)
+class MinimalSet:
+    """`probability` is that all its components have failed at the last time; for a path set, that all still work."""
+
+    components: tuple[str, ...]
+    order: int
+    probability: float
+
+
+@dataclass(frozen=True)
+class SetSummary:
+    """`by_order` counts the sets of each size, and `top` lists the most probable."""
+
+    count: int | None
+    by_order: Mapping[int, int] | None
+    top: tuple[MinimalSet, ...]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SetFigures:
+    cut_sets: SetSummary | None = field(default=None, metadata=ON_REQUEST)
+    path_sets: SetSummary | None = field(default=None, metadata=ON_REQUEST)
+
+
+def each_set(study: Study, paths: bool, max_order: int | None = None, cut_off: float = 0.0) -> Iterator[MinimalSet]:
+    names = [study.labels[unit] for unit in study.law.structure.units]
+    found = study.minimal_sets(paths).best_first(
+        unit_chances(study)[paths], math.inf if max_order is None else max_order, cut_off
+    )
+    return (MinimalSet(tuple([names[i] for i in members]), len(members), chance) for chance, members in found)
+
+
+def add_sets(study: Study, key: str) -> None:
+    paths, top, room = key == "path_sets", [], _MOST_NAMES
+    for found in islice(each_set(study, paths), _TOP):
+        top.append(found)
+        if (room := room - found.order) < 0:
+            break
+    counted = Figures()
+    with counted.attempt(f"{key}.count"):
+        counted.add(None, by_order=study.minimal_sets(paths).by_order)
+    by_order = counted.values.get("by_order")
+    summary = SetSummary(None if by_order is None else sum(by_order.values()), by_order, tuple(top))
+    study.figures.add(study.law._method, study.law._tolerance, **{key: summary})
+    study.figures.warn(*counted.warnings)
+    if not study.law.structure.coherent and study.law.diagram.roots[0] > 1:
+        study.figures.warn(msg("The tree has negations. Its minimal sets leave out the events that must not occur."))
