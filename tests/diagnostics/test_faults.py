@@ -95,3 +95,13 @@ def test_a_bad_circuit_is_refused(circuit, more, said):
 def test_the_largest_alphabet_of_an_odd_ring():
     found = calc("safe-alphabet", confusable=[(i, (i + 1) % 5) for i in range(5)], signals=["free"])
     assert (found.size, len(found.alphabets)) == (3, 5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_past_the_budget_one_minimal_test_is_still_given(seed):
+    draw = random.Random(seed)
+    rows = [[draw.randrange(2) for _ in range(12)] for _ in range(24)]
+    every, one = calc("fault-table-tests", table=rows, most=10**4), calc("fault-table-tests", table=rows, max_nodes=1)
+    assert (one.checking_count, one.locating_count, len(one.warnings)) == (None, None, 2)
+    assert one.checking_tests[0] in every.checking_tests
+    assert one.locating_tests[0] in every.locating_tests

@@ -169,11 +169,10 @@ def test_the_users_reading_options_leave_the_built_in_tables_alone(cli, write):
 
 
 def test_a_russian_workbook_and_its_report(cli, tmp_path):
+    rows = [["Перечень"], ["Наименование", "Количество", "Интенсивность, 10^-6 1/ч"], ["R1", 2, 0.5], ["C1", 1, 3]]
     with xlsxwriter.Workbook(tmp_path / "p.xlsx") as book:
         sheet = book.add_worksheet()
-        for i, row in enumerate(
-            [["Перечень"], ["Наименование", "Количество", "Интенсивность, 10^-6 1/ч"], ["R1", 2, 0.5], ["C1", 1, 3]]
-        ):
+        for i, row in enumerate(rows):
             sheet.write_row(i, 0, row)
     found = cli("predict", "p.xlsx", "--json", "--lang", "ru", "--report", "r.html").json
     assert [(part["name"], part["share"]) for part in found["parts"]] == [("C1", close(0.75)), ("R1", close(0.25))]
@@ -206,7 +205,11 @@ def test_rates_that_seem_to_lack_their_unit_are_warned_of():
 
 def test_a_parts_list_is_a_components_life_and_brings_its_warnings(write):
     write("lists/p.csv", "type,count\ndigital-ic,10\nresistor,20\n")
-    text = "time_unit: yr\ncomponents:\n  b: {life: {parts: lists/p.csv, environment: van}}\nsystem: {parallel: [{copies: 2, of: b}]}"
+    text = """
+        time_unit: yr
+        components: {b: {life: {parts: lists/p.csv, environment: van}}}
+        system: {parallel: [{copies: 2, of: b}]}
+    """
     found = analyze(load(write("m.yaml", text)), [5])
     assert found.unreliability[0] == close(math.expm1(-2.44e-6 * 1.46 * 5 * 8760) ** 2)
     assert "unverified" in found.warnings[0]

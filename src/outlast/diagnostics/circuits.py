@@ -17,8 +17,8 @@ from outlast._base.calculators import Matrix, Row, Spelt, calculator
 from outlast._base.errors import InputError, LimitError, suggest
 from outlast._base.messages import msg
 from outlast._base.naming import in_order
+from outlast.diagnostics.covers import MAX_NODES, Listed, too_many
 from outlast.diagnostics.faults import diagnosis
-from outlast.logic.tables import MAX_NODES
 
 _MOST_CELLS, _MOST_STATES = 100_000_000, 100_000
 # How each gate joins its inputs, and whether it then inverts.
@@ -97,7 +97,7 @@ def circuit_tests(
     faults: Literal["open", "short", "both"] = "both",
     multiplicity: PositiveCount = 1,
     probes: Sequence[str] | None = None,
-    most: PositiveCount = 100,
+    most: Listed = 100,
     max_nodes: PositiveCount = MAX_NODES,
 ) -> Answer:
     """Which outputs of a circuit to measure, and under which inputs, to detect a fault and to locate it.
@@ -125,7 +125,7 @@ def circuit_tests(
     kinds, orders = ("open", "short") if faults == "both" else (faults,), range(min(multiplicity, len(outputs)) + 1)
     count = sum(math.comb(len(outputs), k) * len(kinds) ** k for k in orders)
     if count > _MOST_STATES or count * len(words) * len(outputs) > _MOST_CELLS:
-        raise LimitError(msg("there are too many states and measurements to compare. Ask for fewer."))
+        raise too_many()
     states = [
         dict(zip(faulty, how, strict=True))
         for k in orders

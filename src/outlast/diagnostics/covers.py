@@ -2,21 +2,28 @@
 
 from collections.abc import Sequence
 from itertools import islice
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from outlast._base.answers import Answer, answer, flag
-from outlast._base.arguments import PositiveCount
+from outlast._base.arguments import PositiveCount, Range
 from outlast._base.arrays import Bools
 from outlast._base.calculators import calculator
-from outlast._base.errors import InputError
+from outlast._base.errors import InputError, LimitError
 from outlast._base.messages import msg
 from outlast._base.naming import in_order
 from outlast.logic.cutsets import MinimalSets
 from outlast.logic.diagram import Diagram
 from outlast.logic.graph import Graph
-from outlast.logic.tables import MAX_NODES
+
+Listed = Annotated[int, Range(1, 1e6, "[]", whole=True)]
+MAX_NODES = 1 << 21
+MOST_COMPARISONS = 3e8
+
+
+def too_many() -> LimitError:
+    return LimitError(msg("there are too many states and measurements to compare. Ask for fewer."))
 
 
 class Covers(NamedTuple):
@@ -29,8 +36,10 @@ def essential(clauses: Bools) -> Bools:
     clauses = clauses[np.argsort(clauses.sum(axis=1), kind="stable")]
     bits = np.packbits(clauses, axis=1)
     words = np.pad(bits, ((0, 0), (0, -bits.shape[1] % 8))).view(np.uint64)
-    rows, kept = np.arange(len(clauses)), []
+    rows, kept, work = np.arange(len(clauses)), [], 0
     while len(rows):
+        if (work := work + words.size) > MOST_COMPARISONS / 3:
+            raise too_many()
         kept.append(rows[0])
         others = (words[0] & ~words).any(axis=1)
         rows, words = rows[others], words[others]
@@ -63,7 +72,7 @@ def _tabulated(clauses: Sequence[Sequence[str]], names: Sequence[str]) -> Bools:
     sets=[["2"], ["1", "3"], ["1", "4"], ["3", "4"]],
 )
 def minimal_covers(
-    clauses: Sequence[Sequence[str]], most: PositiveCount = 100, max_nodes: PositiveCount = MAX_NODES
+    clauses: Sequence[Sequence[str]], most: Listed = 100, max_nodes: PositiveCount = MAX_NODES
 ) -> Answer:
     """Turns a product of sums into the minimal sum of products: a monotone CNF into its DNF.
 
@@ -89,7 +98,7 @@ def minimal_covers(
 def safe_alphabet(
     confusable: Sequence[tuple[str, str]],
     signals: Sequence[str] = (),
-    most: PositiveCount = 10,
+    most: Listed = 10,
     max_nodes: PositiveCount = MAX_NODES,
 ) -> Answer:
     """The largest set of signals of which no two can be taken for each other.

@@ -7,13 +7,43 @@ import numpy as np
 
 from outlast._base.answers import Answer, answer, flag
 from outlast._base.arguments import PositiveCount
+from outlast._base.arrays import Bools, Floats, Ints
 from outlast._base.calculators import Matrix, calculator
 from outlast._base.errors import InputError, LimitError, suggest
 from outlast._base.messages import msg, some
-from outlast.diagnostics.covers import covers, essential
-from outlast.logic.tables import MAX_NODES
+from outlast.diagnostics.covers import MAX_NODES, MOST_COMPARISONS, Listed, covers, essential, too_many
 
-MOST_COMPARISONS = 4e9
+
+def _all_clauses(patterns: Floats, states: int) -> Bools:
+    """For each of the first so many states and each later one, the measurements that tell them apart."""
+    if states * patterns.size > MOST_COMPARISONS or (states > 1 and len(patterns) > 1000):
+        raise too_many()
+    return np.vstack([essential(patterns[i] != patterns[i + 1 :]) for i in range(states)])
+
+
+def _one_test(patterns: Floats, locating: bool) -> list[int]:
+    """A minimal test, if not the smallest: take the most telling measurement each time, then drop the needless."""
+    if not locating:
+        patterns = (patterns != patterns[0]).astype(float)
+    codes = np.unique(patterns, return_inverse=True)[1].reshape(patterns.shape)
+
+    def classes(columns: list[int]) -> Ints:
+        return np.unique(codes[:, columns], axis=0, return_inverse=True)[1].ravel()
+
+    def serves(found: Ints) -> bool:
+        return bool(found.max() + 1 == len(found) if locating else (found[1:] != found[0]).all())
+
+    chosen: list[int] = []
+    while not serves(found := classes(chosen)):
+        if locating:
+            split = np.sort(found[:, None] * (codes.max() + 1) + codes, axis=0)
+            chosen.append(int((split[1:] != split[:-1]).sum(axis=0).argmax()))
+        else:
+            chosen.append(int(codes[found == found[0]].sum(axis=0).argmax()))
+    for column in chosen[::-1]:
+        if serves(classes(rest := [other for other in chosen if other != column])):
+            chosen = rest
+    return sorted(chosen)
 
 
 def diagnosis(table: Matrix, healthy: int, most: int, max_nodes: int, /, **more: Any) -> Answer:
@@ -26,26 +56,24 @@ def diagnosis(table: Matrix, healthy: int, most: int, max_nodes: int, /, **more:
     groups = [[table.rows[i] for i in group] for group in alike.values()]
     hidden, merged = groups[0][1:], [group for group in groups[1:] if len(group) > 1]
 
-    def clauses(states: int) -> Any:
-        """For each of the first so many states and each later one, the measurements that tell them apart."""
-        if states * patterns.size > MOST_COMPARISONS:
-            raise LimitError(msg("there are too many states and measurements to compare. Ask for fewer."))
-        return np.vstack([essential(patterns[i] != patterns[i + 1 :]) for i in range(states)])
-
     said, warnings, figures = [], [], dict[str, Any]()
     kinds = (
         ("checking", 1, msg("Checking tests"), msg("Number of checking tests")),
         ("locating", len(patterns), msg("Locating tests"), msg("Number of locating tests")),
     )
     for key, states, label, counted in kinds:
+        total: int | None
         try:
-            total, tests = covers(clauses(states), table.columns, most, max_nodes)
+            total, tests = covers(_all_clauses(patterns, states), table.columns, most, max_nodes)
         except LimitError as error:
-            if key == "checking":
-                raise
-            warnings.append(msg("No figure for {names}: {reason}", names=[f"{key}_tests"], reason=error.text))
-            figures |= {f"{key}_count": (counted, None), f"{key}_tests": (label, None)}
-            continue
+            total, tests = None, [[table.columns[i] for i in _one_test(patterns, key == "locating")]]
+            warnings.append(
+                msg(
+                    "{what}: only one is given, which is minimal but may not be the smallest; {reason}",
+                    what=label,
+                    reason=error.text,
+                )
+            )
         figures |= {f"{key}_count": (counted, total), f"{key}_tests": (label, tests)}
         if tests[0] and key == "checking":
             said.append(msg("To detect a fault, measure {names}.", names=tests[0]))
@@ -80,13 +108,13 @@ def diagnosis(table: Matrix, healthy: int, most: int, max_nodes: int, /, **more:
     indistinguishable=[["f1", "f5"]],
 )
 def fault_table_tests(
-    table: Matrix, healthy: str | None = None, most: PositiveCount = 100, max_nodes: PositiveCount = MAX_NODES
+    table: Matrix, healthy: str | None = None, most: Listed = 100, max_nodes: PositiveCount = MAX_NODES
 ) -> Answer:
     """The minimal sets of measurements that detect any fault, and those that locate it.
 
     Formula: states with equal rows are merged. Each pair of the rest gives a clause: the measurements in which they
     differ. A locating test meets every clause; a checking test, those of the healthy state.
-    Limits: only the listed faults. The worst case is exponential.
+    Limits: only the listed faults. The worst case is exponential; past the budget, one minimal test is given.
 
     table: A row for each state and a column for each measurement, with its outcome as a number.
     healthy: The healthy state; by default the row named healthy, or else the first.

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from typing import Annotated
 
 import numpy as np
 
 from outlast._base.answers import Answer, answer, flag, span, timed
-from outlast._base.arguments import Duration, Lifetime, Positive, PositiveRate, Rate
+from outlast._base.arguments import Duration, Lifetime, Positive, PositiveRate, Range, Rate
 from outlast._base.bisection import least_number
 from outlast._base.calculators import calculator
 from outlast._base.errors import NoAnswerError
@@ -66,7 +67,7 @@ def dn_ageing(
     rates: Sequence[PositiveRate] | None = None,
     test_time: Lifetime | None = None,
     sudden_rate: Rate = 0,
-    cv: Positive = 1,
+    cv: Annotated[float, Range(0.01, 10, "[]")] = 1,
     power: Positive | None = None,
 ) -> Answer:
     """What the ageing and fatigue of some parts add to a unit's sudden failures.

@@ -5,6 +5,7 @@ import math
 import re
 from collections import defaultdict
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 from outlast._base.errors import InputError, suggest
@@ -15,8 +16,15 @@ from outlast.prediction.parts import Part, Phase
 E = TypeVar("E", bound=Entry)
 _ROOM = 25.0
 _INHERITED = ("model", "storage", "aircraft", "rocket")
+_NO_MODEL = msg("Load and temperature leave the rate unchanged, for want of a load or of a stress model for the type")
+_WRONG_SIGN = msg("The voltage factor grows with derating, so its sign is probably wrong; voltage_slope sets it")
+_ONLY_CHECKED = msg("A semiconductor's load is checked for overstress, but leaves its rate unchanged")
+_NO_SIZE = msg("No capacitance or resistance is given, so its factor is taken as 1")
+_SIZE_OUTSIDE = msg("The capacitance or resistance is outside the table, so its factor is taken as 1")
+_ON_AN_EDGE = msg("The value lies on the edge of two bands, and it is not certain which holds it")
 
 
+@lru_cache(maxsize=1024)
 def _key(name: str) -> str:
     return re.sub(r"[\s_-]+", "-", name.strip().lower().replace("ё", "е"))
 
@@ -196,12 +204,7 @@ class Handbook:
             shielded = self.constant("esd_scale") * math.exp(-self.constant("esd_decay") * part.esd_voltage)
         if load is None or not (model == "ic" or (model and row)):
             if temperature is not None or load is not None:
-                self.doubts[
-                    msg(
-                        "Load and temperature leave the rate unchanged, for want of a load or of a stress model for"
-                        " the type"
-                    )
-                ][part.name] = None
+                self.doubts[_NO_MODEL][part.name] = None
             return shielded
         if model == "ic" or row is None:
             if part.load is None:
@@ -218,13 +221,9 @@ class Handbook:
         if part.voltage is not None and part.rated_voltage:
             log += self.constant("voltage_slope") * (part.rated_voltage - part.voltage)
             if self.constant("voltage_slope") > 0 and self._constants["voltage_slope"].unsure:
-                self.doubts[
-                    msg("The voltage factor grows with derating, so its sign is probably wrong; voltage_slope sets it")
-                ][part.name] = None
+                self.doubts[_WRONG_SIGN][part.name] = None
         elif load_of(part) is not None:
-            self.doubts[msg("A semiconductor's load is checked for overstress, but leaves its rate unchanged")][
-                part.name
-            ] = None
+            self.doubts[_ONLY_CHECKED][part.name] = None
         return math.exp(log)
 
     def _chip(self, temperature: float) -> float:
@@ -245,16 +244,12 @@ class Handbook:
         bands = self._sizes.get(_key(kind.type), []) if kind else []
         if not size or not bands:
             if bands and load_of(part) is not None:
-                self.doubts[msg("No capacitance or resistance is given, so its factor is taken as 1")][part.name] = None
+                self.doubts[_NO_SIZE][part.name] = None
             return 1.0
         band = next((b for b in bands if b.low <= size < b.high or (size == b.high and b.high_included)), None)
         if band is None:
-            self.doubts[msg("The capacitance or resistance is outside the table, so its factor is taken as 1")][
-                part.name
-            ] = None
+            self.doubts[_SIZE_OUTSIDE][part.name] = None
             return 1.0
         if any(size == other.high for other in bands[:-1]):
-            self.doubts[msg("The value lies on the edge of two bands, and it is not certain which holds it")][
-                part.name
-            ] = None
+            self.doubts[_ON_AN_EDGE][part.name] = None
         return float(self._used(band, "sizes", band.type).factor * (size / band.per) ** band.exponent)

@@ -33,7 +33,7 @@ class _WholeOrEndless(Range):
 
 _MOST_SERVERS = 10**9
 Servers = Annotated[int, Range(1, _MOST_SERVERS, "[]", whole=True)]
-Places = Annotated[float, _WholeOrEndless(0, ends="[)", whole=True)]
+Places = Annotated[float, _WholeOrEndless(0, 1e15, "[]", whole=True)]
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,10 @@ class Station:
     load: float
     servers: int
     places: float
+
+    def __post_init__(self) -> None:
+        if not 1e-290 < self.load < 1e290:
+            raise OverflowError
 
     @cached_property
     def _step(self) -> float:
@@ -210,7 +214,7 @@ def servers_needed(
     arrival_rate: PositiveRate,
     service_rate: PositiveRate,
     loss: Confidence,
-    places: Annotated[int, Range(0, ends="[)", whole=True)] = 0,
+    places: Annotated[int, Range(0, 1e15, "[]", whole=True)] = 0,
 ) -> Answer:
     """The fewest servers that keep the losses within a target.
 

@@ -9,6 +9,7 @@ import scipy
 
 from outlast._base.answers import Answer, Rows, answer, flag
 from outlast._base.arguments import NonNegative, PositiveCount, Probability
+from outlast._base.arrays import Bools
 from outlast._base.calculators import Row, Spelt, calculator
 from outlast._base.errors import InputError, LimitError, suggest
 from outlast._base.messages import msg, some
@@ -55,6 +56,16 @@ class _Graph:
             (list(lightest.values()), tuple(zip(*lightest, strict=True))), (len(self.names),) * 2
         )
 
+    def reach(self, steps: int | None) -> Bools:
+        adjacent, search = self.weighted([1.0] * len(self.arcs)), scipy.sparse.csgraph
+        reach = np.zeros(adjacent.shape, bool)
+        for node, row in enumerate(reach):
+            if steps is None:
+                row[search.breadth_first_order(adjacent, node, return_predecessors=False)] = True
+            else:
+                row[:] = search.dijkstra(adjacent, indices=node, limit=min(steps, len(row))) < np.inf
+        return reach
+
     def route(self, weights: Sequence[float], start: int, end: int) -> tuple[list[str], float]:
         lengths, before = scipy.sparse.csgraph.dijkstra(self.weighted(weights), indices=start, return_predecessors=True)
         nodes = [end] if lengths[end] < np.inf else []
@@ -99,12 +110,8 @@ def reachability(
     steps: The most arcs that a threat may pass.
     matrix: List the nodes that each node reaches.
     """
-    graph, ones = _Graph(arcs), [1.0] * len(arcs)
-    names, adjacent = np.array(graph.names, object), graph.weighted(ones)
-    blocks = np.array_split(np.arange(len(names)), len(names) // 500 + 1)
-    reach = np.vstack(
-        [scipy.sparse.csgraph.dijkstra(adjacent, indices=block, limit=steps or np.inf) < np.inf for block in blocks]
-    )
+    graph = _Graph(arcs)
+    names, reach = np.array(graph.names, object), graph.reach(steps)
     outward, inward = reach.sum(axis=1), reach.sum(axis=0)
     said, figures = [], dict[str, Any]()
     if start is not None:

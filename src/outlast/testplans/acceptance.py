@@ -17,7 +17,7 @@ from outlast._base.plots import Axis, Plot, Series
 from outlast._base.requirements import ordered
 from outlast.testplans.sizes import SLACK, chances, trials_for
 
-Risk = Annotated[float, Range(0, 0.5)]
+Risk = Annotated[float, Range(1e-12, 0.5, "[)")]
 
 
 def _with_risks(

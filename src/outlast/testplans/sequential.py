@@ -8,15 +8,14 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from outlast._base.answers import Answer, Rows, answer, flag, span, timed
-from outlast._base.arguments import Count, Duration, Lifetime
+from outlast._base.arguments import Count, Duration, Lifetime, Range
 from outlast._base.calculators import calculator
-from outlast._base.counting import log_poisson
 from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot, Series
 from outlast._base.requirements import needed, ordered, unused
 from outlast.testplans.acceptance import Risk, risks_in_words, single_stage
 
-_MOST_FAILURES = 5000
+_MOST_FAILURES = 3000
 
 
 class Outcome(NamedTuple):
@@ -52,11 +51,11 @@ class Boundaries:
         low, high = 0, math.floor(min(self.upper, self.last_failure - 1))
         open_counts, now = np.eye(1, high + 1)[0], 0.0
         accepted = rejected = failures = 0.0
-        while open_counts.sum() > 1e-17 * min(accepted, rejected) + 1e-300:
+        while open_counts.sum() > 1e-15 * min(accepted, rejected) + 1e-300:
             accept_at, widen_at = self.accepts_from(low), self.rejects_until(high + 1)
             then = min(accept_at, widen_at)
             mean = rate * (then - now)
-            more = np.exp(log_poisson(np.arange(len(open_counts) + mean + 10 * math.sqrt(mean) + 25), mean))
+            more = np.cumprod(np.append(math.exp(-mean), mean / np.arange(1, mean + 12 * math.sqrt(mean) + 30)))
             counts = np.convolve(open_counts, more)
             open_counts, over, now = counts[: high - low + 1], counts[high - low + 1 :].sum(), then
             rejected, failures = rejected + over, failures + over * (high + 1)
@@ -105,6 +104,7 @@ def sequential_test(
     truncation: End at the limits of the single-stage plan, at Wald's average length, or never.
     """
     ordered(rejectable=rejectable, acceptable=acceptable)
+    Range(acceptable / 1e100, ends="[)").accept(rejectable, flag("rejectable"))
     excess = (acceptable - rejectable) / rejectable
     log_ratio = math.log1p(excess)
     down, up = math.log(consumer_risk / (1 - producer_risk)), math.log((1 - consumer_risk) / producer_risk)
@@ -124,9 +124,8 @@ def sequential_test(
         path = [(failures or 0, needed(time=time))]
     verdict, said = _verdict(lines, path, acceptable) if path else (None, None)
 
-    good, bad = (
-        lines.outcome(rate) if stage[0] <= _MOST_FAILURES else Outcome(*[math.nan] * 3) for rate in (1, 1 + excess)
-    )
+    most = _MOST_FAILURES // (5 if truncation == "none" else 1)  # an uncut test has a long tail
+    good, bad = (lines.outcome(rate) if stage[0] <= most else Outcome(*[math.nan] * 3) for rate in (1, 1 + excess))
     counts = range(int(min(lines.last_failure, 2 * stage[0], _MOST_FAILURES)) + 1)
     accept = [acceptable * lines.accepts_from(r) if r < lines.last_failure else None for r in counts]
     reject = [acceptable * min(x, lines.last_time) if (x := lines.rejects_until(r)) >= 0 else None for r in counts]
@@ -135,7 +134,7 @@ def sequential_test(
         said or msg("With no failures, the lot is accepted after a total time on test of {time}.", time=span(shortest)),
         None if math.isnan(good.rejected) else risks_in_words(good.rejected, bad.accepted),
         warnings=[
-            msg("The test may need over {n} failures, too many to find its real risks.", n=_MOST_FAILURES)
+            msg("The test may need over {n} failures, too many to find its real risks.", n=most)
             if math.isnan(good.rejected)
             else None,
             msg("The real risks are well above the nominal ones. Truncation is the cause: try --truncation none.")

@@ -1,0 +1,45 @@
+"""The start of a calculator against that of `analyze`, and stress and strength against the `reliability` package."""
+
+import json
+
+from timing import OUTLAST, PEERS, ROOT, best, command
+
+from outlast import Gamma, calc
+
+analysis = command(
+    *OUTLAST, "analyze", ROOT / "examples" / "pumping-station" / "station.yaml", "--only", "reliability", repeats=7
+)
+for call in (
+    "calc law --law weibull:scale=700,shape=2.5 --time 300",
+    "calc acceptance-plan --acceptable 0.98 --rejectable 0.96",
+    "calc stress-strength --strength normal:mean=100,sd=10 --stress exponential:mean=50",
+    "calc queue --arrival-rate 9300 --service-rate 1 --servers 10000",
+):
+    ours = command(*OUTLAST, *call.split(), repeats=7)
+    print(
+        f"{call.split()[1]}: {ours.seconds:.3f} s, analyze {analysis.seconds:.3f} s, ratio {ours.seconds / analysis.seconds:.2f}"
+    )
+
+PEER = """
+import json, timeit
+from reliability.Distributions import Gamma_Distribution as Gamma
+from reliability.Other_functions import stress_strength
+laws = Gamma(alpha=1 / 30, beta=3), Gamma(alpha=1, beta=12)
+call = lambda: stress_strength(*laws, show_plot=False, print_results=False)
+print(json.dumps([float(call()), min(timeit.repeat(call, number=1, repeat=5))]))
+"""
+EXACT = sum(c * 30**k for k, c in enumerate((1, 14, 91))) / 31**14  # at least 12 of 14 events, each of chance 1/31
+
+
+def unreliability() -> float:
+    return calc("stress-strength", strength=Gamma(12, 1), stress=Gamma(3, 30)).unreliability
+
+
+value, seconds = json.loads(command(PEERS, "-c", PEER).output.splitlines()[-1])
+own = best(unreliability)
+print(
+    f"stress-strength, two gamma laws: {own * 1e3:.1f} ms, reliability {seconds * 1e3:.1f} ms, ratio {own / seconds:.2f}"
+)
+print(
+    f"  relative error at {EXACT:.3g}: ours {abs(unreliability() / EXACT - 1):.1g}, theirs {abs(value / EXACT - 1):.1g}"
+)
