@@ -76,7 +76,7 @@ def _dispatcher(function: Callable[..., Any], spans_package: bool) -> Any:
     if spans_package:  # the cache goes by the function's name, so that is made to depend on all the sources
         sources = sorted(Path(function.__code__.co_filename).parent.glob("*.py"))
         function.__qualname__ += f"_{zlib.crc32(b''.join(path.read_bytes() for path in sources)):x}"
-        options["_nrt"] = False
+        options |= {"_nrt": False, "forceinline": True}
     try:
         return numba.njit(function, cache=True, **options)
     except RuntimeError:  # no folder that Numba may write its cache to

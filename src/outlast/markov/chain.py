@@ -44,7 +44,9 @@ class Chain:
 
     @cached_property
     def leaving(self) -> Floats:
-        return self.leak + np.bincount(self.source, self.rate, len(self))
+        leaving = self.leak.copy()
+        np.add.at(leaving, self.source, self.rate)
+        return leaving
 
     @cached_property
     def inflow(self) -> Any:

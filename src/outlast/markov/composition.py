@@ -1,8 +1,9 @@
 """One chain from small automata that run side by side, share servers, and may all pause together.
 
 A state is each automaton's own state, with the queue of jobs where its order matters. The states are found breadth
-first, a batch at a time. Each is known by a sum of random 64-bit numbers, one for each of its entries, so that a move
-changes the sum by one difference. Among two million states, two share a sum with a chance of 1e-7.
+first, a batch at a time. Each is known by a key that is a sum over its entries, so that a move changes it by one
+difference. The terms are digits where all combinations fit a table, and otherwise random 64-bit numbers: among two
+million states, two then share a key with a chance of 1e-7.
 """
 
 import math
@@ -16,9 +17,9 @@ import numpy as np
 
 from outlast._base.arrays import Bools, Floats, Ints
 from outlast._base.errors import LimitError
-from outlast._base.kernels import Kernel
 from outlast._base.messages import msg
 from outlast.markov.chain import Chain
+from outlast.markov.numbering import MOST_DIRECT, Direct, Hashed
 
 MAX_STATES = 1 << 21
 _TRANSITIONS_EACH, _CELLS_EACH = 12, 32
@@ -74,39 +75,6 @@ class _Batch(NamedTuple):
     queue: Any
 
 
-@Kernel
-def _number(keys: Any, table: Any, count: int, numbers: Any) -> int:
-    """Look keys up in an open hash table of (key, number + 1) pairs. New ones get the next numbers."""
-    mask = len(table) - 2
-    for i in range(len(keys)):
-        slot = keys[i] & mask
-        while table[slot + 1] and table[slot] != keys[i]:
-            slot = (slot + 2) & mask
-        if not table[slot + 1]:
-            count += 1
-            table[slot], table[slot + 1] = keys[i], count
-        numbers[i] = table[slot + 1] - 1
-    return count
-
-
-class _Numbering:
-    def __init__(self) -> None:
-        self.count, self._table = 0, np.zeros(64, np.int64)
-
-    def of(self, keys: Ints) -> tuple[Any, Ints]:
-        """Each key's number, and where each new one first stands."""
-        if 3 * (self.count + len(keys)) > len(self._table):
-            pairs = self._table.reshape(-1, 2)
-            known = np.empty(self.count + 1, np.int64)
-            known[pairs[:, 1]] = pairs[:, 0]
-            self.count, self._table = 0, np.zeros(1 << (4 * (self.count + len(keys))).bit_length(), np.int64)
-            self.of(known[1:])
-        before, numbers = self.count, np.empty(len(keys), np.int32)
-        self.count = _number.on_arrays(0.6 * len(keys), keys, self._table, before, numbers)
-        (new,) = np.nonzero(numbers >= before)
-        return numbers, new[np.diff(np.maximum.accumulate(numbers[new]), prepend=-1) > 0]
-
-
 class Composition:
     """`stops` says, from a row for each automaton and a column for each state, which states are the stopped ones."""
 
@@ -120,7 +88,11 @@ class Composition:
         self._rank = np.array([*servers.rank, max(servers.rank, default=0) + 1])  # -1, an empty place, comes last
         self._sizes = [len(automaton.start) for automaton in automata]
         self._random = np.random.default_rng(0)
-        self._keys = [self._random_keys(size) for size in self._sizes]
+        self._direct = not self._queued and math.prod(self._sizes) <= MOST_DIRECT
+        self._keys = [
+            math.prod(self._sizes[:i]) * np.arange(size) if self._direct else self._random_keys(size)
+            for i, size in enumerate(self._sizes)
+        ]
         self._job_keys = np.append(self._random_keys(len(servers.rank)), 0)
         self._place_keys = self._random_keys(sum(self._most.values()) * self._queued) | 1
 
@@ -129,9 +101,10 @@ class Composition:
         if self._log_size(pause or absorb) > math.log(max_states):
             raise OutOfStatesError(max_states)
         first, chances = self._first(max_states)
-        numbering, waiting, stopped = _Numbering(), deque([first]), []
+        numbering = Direct(math.prod(self._sizes)) if self._direct else Hashed()
+        waiting, stopped = deque([first]), []
         numbering.of(self._local_key(first.local))
-        found = [(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0), np.zeros(0, bool))]
+        found = [bytearray() for _ in range(4)]  # these grow in place, so the transitions are never held twice
         done = transitions = 0
         while waiting:
             batch = self._taken(waiting)
@@ -144,14 +117,14 @@ class Composition:
                 cells = numbering.count * (len(self._sizes) + queue.shape[1])
                 if max(numbering.count, transitions / _TRANSITIONS_EACH, cells / _CELLS_EACH) > max_states:
                     raise OutOfStatesError(max_states)
-                found.append(((rows + done).astype(np.int32), numbers, rate, np.full(len(rows), action.pauses)))
+                columns = (rows + done).astype(np.int32), numbers, rate, np.full(len(rows), action.pauses)
+                for store, column in zip(found, columns, strict=True):
+                    store += column.data
                 if len(new):
                     waiting.append(_Batch(batch.local[:, rows[new]], queue[new]))
                     waiting[-1].local[unit] = target[new]
             done += len(key)
-        columns = list(zip(*found, strict=True))
-        del found, numbering
-        source, target, rate, pausing = (np.concatenate(columns.pop(0)) for _ in range(4))
+        source, target, rate, pausing = map(np.frombuffer, found, (np.int32, np.int32, float, bool))
         start = np.pad(chances, (0, done - len(chances)))
         return Composed(Chain(source, target, rate, np.zeros(done)), start, np.concatenate(stopped), pausing)
 

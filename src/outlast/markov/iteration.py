@@ -1,6 +1,7 @@
 """The steady state of a large chain by Gauss-Seidel sweeps, until every state's own relative change has died out.
 
-Where slow and fast parts make the sweeps crawl, reduced-rank extrapolation takes out the slow modes.
+Where slow and fast parts make the sweeps crawl, they go both ways, and reduced-rank extrapolation takes out the slow
+modes.
 """
 
 import math
@@ -22,11 +23,11 @@ _HISTORY = 12
 
 
 @Kernel
-def _sweep(bounds: Any, source: Any, rate: Any, leaving: Any, weight: Any, first: int) -> None:
-    """Balance each state's flows, from `first` up to the last state and back down to state 0."""
+def _sweep(bounds: Any, source: Any, rate: Any, leaving: Any, weight: Any, both_ways: bool) -> None:
+    """Balance each state's flows: from state 1 up to the last, perhaps down again, and then state 0."""
     last = len(weight) - 1
-    for step in range(first, 2 * last + 1):
-        state = min(step, 2 * last - step)
+    for step in range(1, 2 * last + 1 if both_ways else last + 2):
+        state = min(step, 2 * last - step) if both_ways or step <= last else 0
         flow = 0.0
         for i in range(bounds[state], bounds[state + 1]):
             flow += weight[source[i]] * rate[i]
@@ -41,11 +42,11 @@ def iterate(chain: Chain, work: float) -> Solution:
     weight = np.eye(1, len(chain))[0]
     history: list[Floats] = []
     changes: list[float] = []
-    slowest = 0.5
+    slowest, crawling = 0.5, False
     with task(msg("Solving a chain of {n} states", n=len(chain)), 14) as reached:
         for sweep in range(max(int(work / (2 * inflow.nnz)), 100)):
             before, weight = weight, weight.copy()
-            _sweep.compiled(bounds, source, inflow.data, chain.leaving, weight, 1)
+            _sweep.compiled(bounds, source, inflow.data, chain.leaving, weight, crawling)
             weight /= weight.sum()
             change = float((abs(weight - before) / np.maximum(weight, _NEGLIGIBLE)).max())
             if changes and 100 * _ROUNDING < change < min(changes[-1], 1e-3):
@@ -54,12 +55,11 @@ def iterate(chain: Chain, work: float) -> Solution:
                 return Solution(weight, max(_TOLERANCE, change / (1 - slowest)))
             reached(max(0.0, -math.log10(change)))
             changes.append(change)
-            if sweep > 10 and change > 0.6 * changes[-2]:
+            crawling = crawling or (sweep > 20 and change > 0.2 * changes[-7])
+            if crawling:
                 history.append(weight)
                 if len(history) > _HISTORY:
                     weight, history = _extrapolated(np.array(history)), []
-            else:
-                history = []
     raise LimitError(
         msg("a chain of {n} states has rates too far apart for the iteration to settle. Simplify it.", n=len(chain))
     )

@@ -9,7 +9,7 @@ from outlast._base.errors import LimitError
 from outlast.markov.chain import Chain, Solution
 from outlast.markov.elimination import eliminate, lowest_touched
 
-_QUICK, _BEARABLE = 5e9, 4e11
+_QUICK, _BEARABLE = 1e9, 4e11
 """Multiplications that elimination may take: at once, and after iteration has failed."""
 _MOST_ELIMINATED = 300_000
 _SWEEP_WORK = 1e10

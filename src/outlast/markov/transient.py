@@ -14,7 +14,7 @@ from outlast.markov.chain import Chain, Solution
 from outlast.markov.squaring import Ladder
 from outlast.markov.steady import occupancy
 
-_ALWAYS_SQUARED, _EVER_SQUARED = 300, 1600
+_ALWAYS_SQUARED, _EVER_SQUARED = 256, 1600
 _STEP_WORK = 4e9
 _MOST_KEPT = 100_000_000
 _STAGES = (6, 8, 10, 13, 16, 20, 25, 32, 40, 50)

@@ -28,14 +28,14 @@ class Steps:
         self._seen = [self._rewards(self._shape)]
         self._log_left = [0.0]
         self._decay: float | None = None
-        self._check = 16
+        self._check, self._leaks = 16, bool(chain.leak.any())
 
     def at(self, time: float) -> Floats | None:
         """None if it takes too many steps."""
         mean = min(self._pace * time, 1e300)
-        for depth in (40.0, 100.0, 700.0):
-            spread = math.sqrt(2 * depth * mean)
-            last = int(mean + spread + depth / (1.5 if mean > 1 else 2))
+        depth = 28.0
+        while True:
+            last = _beyond(mean, depth)
             if not self._advance(last):
                 return None
             steps = len(self._seen) - 1
@@ -43,9 +43,12 @@ class Steps:
                 log_left = self._log_left[-1] + mean * math.expm1(self._decay) - steps * self._decay
                 return np.append(self._seen[-1] * math.exp(log_left), -math.expm1(log_left))
             found = self._blend(mean, last)
-            if not mean or found[: len(found) - (not self._chain.leak.any())].min() > math.exp(30 - depth):
-                break
-        return found
+            # The steps that are left out must be negligible beside the smallest result.
+            least = float(found[: len(found) - (not self._leaks)].min())
+            needed = min(25 - math.log(least) if least else 2 * depth, 300.0)
+            if needed <= depth:
+                return found
+            depth = needed + 1
 
     def _blend(self, mean: float, last: int) -> Floats:
         counts, mode = np.arange(last + 1), int(mean)
@@ -63,10 +66,10 @@ class Steps:
             return True
         with task(msg("Following a chain of {n} states", n=len(chain)), min(last, self._most)) as reached:
             for step in range(first, min(last, self._most) + 1):
-                decay = math.log1p(-float(chain.leak @ self._shape) / self._pace)
+                decay = math.log1p(-float(chain.leak @ self._shape) / self._pace) if self._leaks else 0.0
                 shape = chain.inflow @ self._shape
                 shape += self._stay * self._shape
-                self._shape = shape / shape.sum()
+                self._shape = np.multiply(shape, 1 / shape.sum(), out=shape)
                 self._seen.append(self._rewards(self._shape))
                 self._log_left.append(self._log_left[-1] + decay)
                 if step >= self._check:  # against a step long past, since a slow drift hardly shows in one step
@@ -76,3 +79,11 @@ class Steps:
                     self._earlier, self._check = self._shape, step + 16 + step // 4
                 reached(step)
         return last <= self._most
+
+
+def _beyond(mean: float, depth: float) -> int:
+    """A count that a Poisson variable passes with a chance below exp(-depth), by Chernoff's bound."""
+    count = mean + math.sqrt(2 * depth * mean) + depth
+    for _ in range(5 if 1e-200 < mean < 1e12 else 0):
+        count = (depth + count - mean) / math.log(count / mean)
+    return math.ceil(count) if mean else 0

@@ -1,5 +1,6 @@
 """A job is a plant with a scenario and a seed. Its chunks of runs can be played anywhere, in any order."""
 
+import copy
 import math
 from dataclasses import dataclass, field
 
@@ -31,14 +32,14 @@ class Job:
 
     def chunk(self, index: int, runs: int, most_events: int = 2**62) -> Tally:
         """The same index always gives the same runs. Past `most_events`, the runs that were finished."""
-        plant = Plant(*(array.copy() for array in self.plant))
+        plant = copy.deepcopy(self.plant)
         for name in ("horizon", "warm_up", "until_failure", "mission"):
             plant.run[name] = getattr(self, name)
         plant.run["most_events"] = most_events
         random = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(index,)))
         outcomes, down_at, by_status = np.zeros((runs, 5)), np.zeros(len(self.times)), np.zeros(TESTING + 1)
         halt = self.halt if self.halt.flags.writeable else self.halt.copy()
-        runs = play.compiled(plant, random, outcomes, (self.times.copy(), down_at, by_status), halt)
+        runs = play.compiled(plant, random, outcomes, self.times.copy(), down_at, by_status, halt)
         columns, run = outcomes[:runs].T.copy(), plant.run[0]
         with np.errstate(invalid="ignore", over="ignore"):
             sums = columns.sum(axis=1)

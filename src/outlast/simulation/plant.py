@@ -19,6 +19,7 @@ from outlast.model.repair import RepairPolicy
 from outlast.model.structure import Structure
 from outlast.model.upkeep import without_idle_standby
 from outlast.simulation import records as r
+from outlast.simulation.clocks import clocks
 from outlast.simulation.draws import described
 
 
@@ -71,7 +72,7 @@ class Layout:
         return r.Plant(
             run=_table(r.RUN, [run]), parts=parts, laws=laws, knots=knots, states=_table(r.STATE, self._states),
             jumps=_table(r.JUMP, self._jumps), alarms=_table(r.ALARM, self._alarms),
-            wear=np.zeros(2 * len(parts), r.CLOCK), diary=np.zeros(2 * (len(parts) + len(self._alarms)), r.CLOCK),
+            wear=clocks(len(parts)), diary=clocks(len(parts) + len(self._alarms)),
             jobs=np.zeros(len(parts), np.int64), pools=_table(r.POOL, pools), orders=np.zeros(starts[-1]),
             nodes=nodes, links=links, rows=rows, stack=np.zeros(len(links) + 1, np.int64),
             standbys=standbys, members=members, pending=np.zeros(len(members), np.int64), flows=self._flows(),

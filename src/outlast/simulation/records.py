@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-SOUND, HIDDEN, CALLED, NO_SPARE, QUEUED, REPAIRING, DEAD, REPLACING, TESTING = range(9)
+SOUND, HIDDEN, FOUND, CALLED, NO_SPARE, QUEUED, REPAIRING, DEAD, REPLACING, TESTING = range(10)
 """What a part is doing. The last two are planned stops."""
 WORKING, WAITING, OUT = range(3)
 """A standby member's role."""
@@ -26,7 +26,7 @@ PART = _record(
     "age life_end since speed work left"
     # Its description, and the system's down time that is put down to it.
     " coverage test_duration reserve ageing replace_age replace_time rank start repair_cost replace_cost downtime",
-    "status state retiring node life repair first_state pool member alarm failures replacements outages",
+    "status down state retiring node life repair first_state pool member alarm failures replacements outages",
 )
 """A component, or a markov block if it has a `first_state`. `ageing` is the share of its age that a repair leaves."""
 LAW = _record("a b", "kind first last")
@@ -35,7 +35,6 @@ KNOT = _record("hazard time")
 STATE = _record("leaving", "up first last")
 JUMP = _record("rate", "target")
 ALARM = _record("first every", "kind part")
-CLOCK = _record("due", "slot")
 POOL = _record("lead_time", "first stock taken")
 NODE = _record(wholes="value count need kind first_operand last_operand first_edge last_edge detail")
 """`detail` is a lookup gate's first row, and `need` its output; for a watcher, `detail` is its member."""
@@ -61,9 +60,9 @@ class Plant(NamedTuple):
     jumps: Any
     alarms: Any
     wear: Any
-    """A tournament tree of the times, on the running clock, at which the parts' lives end."""
+    """Clocks for the ends of the parts' lives. They go by running time."""
     diary: Any
-    """The same on the calendar: for each part the end of what it is doing, and then the alarms."""
+    """Clocks on the calendar: for each part the end of what it is doing, and then the alarms."""
     jobs: Any
     """The parts that want a crew, in the order in which they get one."""
     pools: Any

@@ -4,22 +4,13 @@ import math
 from typing import Any
 
 from outlast._base.kernels import Kernel, helper
+from outlast.simulation.clocks import earliest, set_clock, stop_all
 from outlast.simulation.draws import draw
-from outlast.simulation.events import enter, finish, resume, ring, set_clock, wear_out
+from outlast.simulation.events import happen, resume
 from outlast.simulation.records import (
-    COST,
-    DOWNTIME,
-    FAILURES,
-    FIRST_FAILURE,
-    REPLACING,
-    RESERVE,
-    SHORTFALL,
-    SOUND,
-    WAITING,
-    WORKING,
-    Plant,
+    COST, DOWNTIME, FAILURES, FIRST_FAILURE, REPLACING, SHORTFALL, SOUND, WAITING, WORKING, Plant,
 )  # fmt: skip
-from outlast.simulation.signals import clear, is_true, output
+from outlast.simulation.signals import clear, is_true, output, signal
 from outlast.simulation.switching import speed_of, switch_over
 
 
@@ -30,123 +21,94 @@ def _renew(plant: Plant, random: Any) -> None:
     run.now = run.running = 0.0
     run.frozen = run.jobs = run.pending = run.planned = 0
     run.tickets = len(plant.members)
-    for clock in plant.wear:
-        clock.due = math.inf
-    for clock in plant.diary:
-        clock.due = math.inf
+    stop_all(plant.wear)
+    stop_all(plant.diary)
     for pool in plant.pools:
         pool.taken = 0
-    for m, member in enumerate(plant.members):
-        standby = plant.standbys[member.standby]
+    for m in range(len(plant.members)):
+        member, standby = plant.members[m], plant.standbys[plant.members[m].standby]
         member.role, member.ticket, member.pending = WORKING if m - standby.first < standby.need else WAITING, m, 0
-    for slot, alarm in enumerate(plant.alarms):
-        set_clock(plant.diary, len(plant.parts) + slot, alarm.first)
-    clear(plant)
-    for i, part in enumerate(plant.parts):
-        part.status, part.age, part.speed = SOUND, 0.0, speed_of(plant.members, plant.standbys, part.member)
-        if part.first_state >= 0:
-            enter(plant, random, i, part.first_state)
-        else:
-            part.life_end = draw(plant.laws[part.life], plant.knots, random, 0.0)
-            resume(run, part, plant.wear, i)
-            if part.life_end == 0:  # failed from the start, even if it is a cold spare
-                set_clock(plant.wear, i, 0.0)
+    for slot in range(len(plant.alarms)):
+        set_clock(plant.diary, len(plant.parts) + slot, plant.alarms[slot].first)
+    clear(plant.nodes, plant.links, plant.rows)
+    for i in range(len(plant.parts)):
+        part = plant.parts[i]
+        part.status, part.down, part.state, part.age = SOUND, 0, -1, 0.0
+        part.speed = speed_of(plant.members, plant.standbys, part.member)
+        part.life_end = draw(plant.laws[part.life], plant.knots, random, 0.0) if part.first_state < 0 else 0.0
+        resume(run, part, plant.wear, i)
+        if part.life_end == 0:  # a markov block enters its first state; a part is failed even if it is a cold spare
+            set_clock(plant.wear, i, 0.0)
 
 
-@helper
-def _step(plant: Plant, random: Any, worn: bool) -> int:
-    """Carry out the event that is due, and give the part that it befell."""
-    run, count = plant.run[0], len(plant.parts)
-    slot: int = plant.wear[1].slot if worn else plant.diary[1].slot
-    if worn:
-        wear_out(plant, random, slot)
-    elif run.frozen and (slot < count or plant.alarms[slot - count].kind != RESERVE):
-        set_clock(plant.diary, slot, math.inf)
-    elif slot < count:
-        finish(plant, random, slot)
-    else:
-        ring(plant, random, slot)
-    return slot if slot < count else plant.alarms[slot - count].part
-
-
-@helper
-def _watch(plant: Plant, random: Any, span: float, counted: bool, outcome: Any, tallies: Any, halt: Any) -> bool:
-    """Follow the system for a span of time. False if it had to be broken off."""
-    run, parts = plant.run[0], plant.parts
-    times, down_at, by_status = tallies
-    begin, end, seen = run.now, run.now + span, 0
-    down = planned = False
-    culprit = last = 0
-    downtime = failures = shortfall = 0.0
-    first = math.inf
-    while True:
-        resting = run.resting and down
-        calendar_due = plant.diary[1].due
-        wear_due = plant.wear[1].due if not run.resting else run.now + (plant.wear[1].due - run.running)
-        # Whatever is failed from the start counts as failed together, before anything is switched or judged.
-        if run.now > 0 or plant.wear[1].due > 0:
-            if run.pending:
-                switch_over(plant, random)
-                continue
-            if is_true(plant.nodes, run.top) != down:
-                down = not down
-                if down:
-                    culprit, planned = last, parts[last].status >= REPLACING and not run.frozen
-                    parts[last].outages += 1
-                    failures += not planned
-                resting = run.resting and down
-            if down and first == math.inf and not (planned and run.planned):
-                first = run.now - begin
-                if counted and run.until_failure:
-                    break
-        worn = wear_due < calendar_due and not resting
-        due = wear_due if worn else calendar_due
-        over = due > end or due == math.inf
-        while seen < len(times) and (over or begin + times[seen] < due):
-            down_at[seen] += down and counted
-            seen += 1
-        step = (end if over else due) - run.now
-        if down:
-            downtime += step
-            parts[culprit].downtime += step
-            by_status[parts[culprit].status] += step
-        if len(plant.flows):
-            shortfall += step * (1 - output(plant))
-        run.now = end if over else due
-        if not resting:
-            run.running = plant.wear[1].due if worn and not over else run.running + step if run.resting else run.now
-        if over:
-            break
-        run.events += 1
-        if halt[0] or run.events > run.most_events:
-            return False
-        last = _step(plant, random, worn)
-    outcome[DOWNTIME], outcome[FAILURES], outcome[FIRST_FAILURE], outcome[SHORTFALL] = (
-        downtime,
-        failures,
-        first,
-        shortfall,
-    )
-    return True
-
-
-def _play(plant: Plant, random: Any, outcomes: Any, tallies: Any, halt: Any) -> int:
+def _play(plant: Plant, random: Any, outcomes: Any, times: Any, down_at: Any, by_status: Any, halt: Any) -> int:
     """Fill a row of `outcomes` for each run, and give the number of runs that were finished.
 
-    `tallies` are some times, the runs that were down at each, and the down time by what its cause was doing.
-    A warm-up is stretched at random, so that the watch begins at no particular phase of any cycle.
+    `down_at` counts the runs that are down at each of `times`, and `by_status` sums the down time by what its cause
+    was doing. A warm-up is stretched at random, so that the watch begins at no particular phase of any cycle.
     """
-    run = plant.run[0]
+    run, parts = plant.run[0], plant.parts
     for row in range(len(outcomes)):
         _renew(plant, random)
-        spent = run.repair_spent + run.replace_spent + run.crew_spent
-        for stage in range(0 if run.warm_up else 1, 2):
-            run.frozen = stage * run.mission
-            span = run.horizon if stage else run.warm_up * (1 + random.random())
-            if not _watch(plant, random, span, stage == 1, outcomes[row], tallies, halt):
-                return row
+        outcome, spent = outcomes[row], run.repair_spent + run.replace_spent + run.crew_spent
+        begin = run.warm_up * (1 + random.random()) if run.warm_up else 0.0
+        end, watching = begin, False
+        down = planned = False
+        culprit = last = variable = value = seen = 0
+        while True:
+            signal(plant, variable, value)
+            slot, wear_due = earliest(plant.wear)
+            # Whatever is failed from the start counts as failed together, before anything is switched or judged.
+            if run.now > 0 or wear_due > 0:
+                if run.pending:
+                    variable, value = switch_over(plant, random)
+                    continue
+                if is_true(plant.nodes, run.top) != down:
+                    down = not down
+                    if down:
+                        culprit, planned = last, parts[last].status >= REPLACING
+                        parts[last].outages += 1
+                        outcome[FAILURES] += not planned
+                if down and watching and outcome[FIRST_FAILURE] == math.inf:
+                    if run.frozen or not (planned and run.planned):
+                        outcome[FIRST_FAILURE] = run.now - begin
+                        if run.until_failure:
+                            break
+            if not watching and run.now == begin:
+                end, watching, run.frozen = begin + run.horizon, True, run.mission
+                outcome[FIRST_FAILURE] = math.inf
+                outcome[FAILURES] *= begin == 0
+                continue
+            resting, running = run.resting and down, wear_due
+            wear_due = math.inf if resting else run.now + (wear_due - run.running) if run.resting else wear_due
+            entry, due = earliest(plant.diary)
+            worn = wear_due < due
+            slot, due = (slot, max(wear_due, run.now)) if worn else (entry, max(due, run.now))
+            over = due > end or due == math.inf
+            step = (end if over else due) - run.now
+            if watching:
+                while seen < len(times) and (over or begin + times[seen] < due):
+                    down_at[seen] += down
+                    seen += 1
+                if down:
+                    outcome[DOWNTIME] += step
+                    parts[culprit].downtime += step
+                    by_status[parts[culprit].status] += step
+                if len(plant.flows):
+                    outcome[SHORTFALL] += step * (1 - output(plant.flows, plant.nodes, plant.members))
+                if over:
+                    break
+            run.now = end if over else due
+            if not resting:
+                run.running = run.now if not run.resting else running if worn and not over else run.running + step
+            if not over:
+                run.events += 1
+                if halt[0] or run.events > run.most_events:
+                    return row
+                last = happen(plant, random, worn, slot)
+                variable, value = parts[last].node, parts[last].down
         spent = run.repair_spent + run.replace_spent + run.crew_spent - spent
-        outcomes[row, COST] = spent + (run.downtime_cost * outcomes[row, DOWNTIME] if run.downtime_cost else 0.0)
+        outcome[COST] = spent + (run.downtime_cost * outcome[DOWNTIME] if run.downtime_cost else 0.0)
     return len(outcomes)
 
 

@@ -22,14 +22,13 @@ def _gate_value(node: Any, nodes: Any, links: Any, rows: Any) -> int:
 
 
 @helper
-def clear(plant: Plant) -> None:
+def clear(nodes: Any, links: Any, rows: Any) -> None:
     """Work out every gate with all variables false."""
-    nodes, links = plant.nodes, plant.links
     for node in nodes:
         node.count = 0
         for i in range(node.first_operand, node.last_operand):
             node.count += nodes[links[i] >> 1].value ^ (links[i] & 1)
-        node.value = _gate_value(node, nodes, links, plant.rows)
+        node.value = _gate_value(node, nodes, links, rows)
 
 
 @helper
@@ -70,14 +69,14 @@ def is_true(nodes: Any, literal: int) -> bool:
 
 
 @helper
-def output(plant: Plant) -> float:
+def output(flows: Any, nodes: Any, members: Any) -> float:
     """The share of the demand that is met."""
-    flows, carried = plant.flows, 0.0
+    carried = 0.0
     for flow in flows:
         flow.sum = 0.0 if flow.adds else math.inf
     for flow in flows:
-        idle = flow.member >= 0 and plant.members[flow.member].role != WORKING
-        carried = 0.0 if idle or is_true(plant.nodes, flow.literal) else min(flow.sum, flow.capacity)
+        idle = flow.member >= 0 and members[flow.member].role != WORKING
+        carried = 0.0 if idle or is_true(nodes, flow.literal) else min(flow.sum, flow.capacity)
         if flow.parent >= 0:
             parent = flows[flow.parent]
             parent.sum = parent.sum + carried if parent.adds else min(parent.sum, carried)
