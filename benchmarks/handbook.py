@@ -2,23 +2,20 @@
 
 import json
 
-from timing import OUTLAST, PEERS, ROOT, best, command
+from timing import DATA, OUTLAST, PEERS, best, command
 
 from outlast import Gamma, calc
 
-analysis = command(
-    *OUTLAST, "analyze", ROOT / "examples" / "pumping-station" / "station.yaml", "--only", "reliability", repeats=7
-)
+formula = "--formula", "19/19/19-14-38/38-59-44-60", "--components", DATA / "labs" / "repair.csv", "--time", 8
+analysis = command(*OUTLAST, "analyze", *formula, repeats=7).seconds
 for call in (
     "calc law --law weibull:scale=700,shape=2.5 --time 300",
     "calc acceptance-plan --acceptable 0.98 --rejectable 0.96",
     "calc stress-strength --strength normal:mean=100,sd=10 --stress exponential:mean=50",
     "calc queue --arrival-rate 9300 --service-rate 1 --servers 10000",
 ):
-    ours = command(*OUTLAST, *call.split(), repeats=7)
-    print(
-        f"{call.split()[1]}: {ours.seconds:.3f} s, analyze {analysis.seconds:.3f} s, ratio {ours.seconds / analysis.seconds:.2f}"
-    )
+    ours = command(*OUTLAST, *call.split(), repeats=7).seconds
+    print(f"{call.split()[1]}: {ours:.3f} s, analyze {analysis:.3f} s, ratio {ours / analysis:.2f}")
 
 PEER = """
 import json, timeit
@@ -37,9 +34,7 @@ def unreliability() -> float:
 
 value, seconds = json.loads(command(PEERS, "-c", PEER).output.splitlines()[-1])
 own = best(unreliability)
-print(
-    f"stress-strength, two gamma laws: {own * 1e3:.1f} ms, reliability {seconds * 1e3:.1f} ms, ratio {own / seconds:.2f}"
-)
+print(f"two gamma laws: {own * 1e3:.1f} ms, reliability {seconds * 1e3:.1f} ms, ratio {own / seconds:.2f}")
 print(
     f"  relative error at {EXACT:.3g}: ours {abs(unreliability() / EXACT - 1):.1g}, theirs {abs(value / EXACT - 1):.1g}"
 )

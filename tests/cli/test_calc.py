@@ -145,3 +145,8 @@ def test_one_calculator_imports_nothing_heavy_and_no_other_subject():
 def test_a_matrix_may_have_any_names(write, header):
     found = calc("decision-criteria", payoffs=write("t.csv", f"{header}\nA;4,5;5\nB;2;7\n"))
     assert (found.wald, found.guaranteed) == ("A", 4.5)
+
+
+def test_the_unit_of_time_is_stated_only_where_it_matters():
+    assert calc("bearing-life", rating=2, load=1, rpm=10).time_unit == "h"
+    assert "time_unit" not in calc("stress-strength", strength="fixed:time=2", stress="exponential:mean=1").to_dict()

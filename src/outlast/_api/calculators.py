@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from outlast._base import units
-from outlast._base.answers import Answer, asked, flag
+from outlast._base.answers import Answer, asked, flag, has_unit
 from outlast._base.calculators import Calculator, named
-from outlast._base.errors import InputError, NoAnswerError, suggest
+from outlast._base.errors import InputError, NoAnswerError, at, suggest
 from outlast._base.messages import msg
 from outlast.formats.calculator_input import is_timed, read_argument
+from outlast.laws import Law
 
 
 def calc(name: str, /, *, time_unit: str = "h", **arguments: Any) -> Answer:
@@ -24,7 +25,8 @@ def calc(name: str, /, *, time_unit: str = "h", **arguments: Any) -> Answer:
 
 
 def run(calculator: Calculator, arguments: Mapping[str, Any], time_unit: str, by_flags: bool) -> Answer:
-    known, unit = calculator.parameters, units.time_unit(time_unit)
+    with at("--time-unit" if by_flags else "time_unit"):
+        known, unit = calculator.parameters, units.time_unit(time_unit)
     given = {name: value for name, value in arguments.items() if value is not None}
 
     def in_setting(function: Callable[[], Any]) -> Any:
@@ -46,9 +48,12 @@ def run(calculator: Calculator, arguments: Mapping[str, Any], time_unit: str, by
 
     def finished(found: Answer) -> Answer:
         plot = found._plot
+        # A law alone does not make it a matter of time: it may be that of a stress.
+        hints = [parameter.hint for parameter in known.values() if parameter.hint is not Law]
+        in_time = any(map(is_timed, hints)) or any(map(has_unit, found._labels.values()))
         return replace(
             found,
-            time_unit=unit if any(is_timed(parameter.hint) for parameter in known.values()) else None,
+            time_unit=unit if in_time else None,
             _title=calculator.title,
             _given={name: values.get(name, parameter.default) for name, parameter in known.items()},
             _plot=(lambda: in_setting(plot)) if plot else None,

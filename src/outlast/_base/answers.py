@@ -118,3 +118,8 @@ def timed(label: str, power: int = 1) -> str:
     """The label of a time (power 1) or of a rate (power -1), with its unit."""
     name = unit_name(unit())
     return msg("{name}, {unit}", name=label, unit=name if power > 0 else msg("1/{unit}", unit=name))
+
+
+def has_unit(label: str) -> bool:
+    """Whether `timed` made this label."""
+    return "unit" in getattr(label, "values", ())

@@ -140,8 +140,10 @@ def _column(table: Table, name: str, column: Parameter, unit: str) -> list[Any]:
         return [column.default if math.isnan(x) else int(x) if column.limits.whole else x for x in values]
     if bare(column.hint) is bool:
         return list(table.flags(name).tolist())
-    values = []
-    for i, text in enumerate(table.text(name)):
+    values, texts = [], table.text(name)
+    if bare(column.hint) is str and (all(texts) or not column.required):
+        return [text or column.default for text in texts]
+    for i, text in enumerate(texts):
         with at(table.place(i)):
             if not text and column.required:
                 raise InputError(msg("{name} is empty. Fill it in, or remove the row.", name=table.headers[name]))

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
+from outlast._base.answers import flag
 from outlast._base.errors import InputError, suggest
 from outlast._base.messages import msg
 from outlast.prediction.coefficients import Coefficients, Entry, PartType
@@ -128,7 +129,12 @@ class Handbook:
         if name and name not in rows:
             remedy = suggest(name, [*rows, "storage"])
             raise InputError(
-                msg('{name} cannot be "{value}". {remedy}', name="environment", value=phase.environment, remedy=remedy)
+                msg(
+                    '{name} cannot be "{value}". {remedy}',
+                    name="environment" if phase.place else flag("environment"),
+                    value=phase.environment,
+                    remedy=remedy,
+                )
             )
         factor = phase.factor * self._humidity(phase) * self._altitude(phase)
         if not name:

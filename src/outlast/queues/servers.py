@@ -142,13 +142,7 @@ def _described(station: Station, arrival_rate: float, first: str | None = None, 
 
     return answer(
         first,
-        msg(
-            "A share {loss} of the requests is lost, and on average {busy} of {servers} {servers:server|servers} are"
-            " busy.",
-            loss=loss,
-            busy=busy,
-            servers=servers,
-        ),
+        msg("A share {loss} of the requests is lost, and on average {busy} servers are busy.", loss=loss, busy=busy),
         msg(
             "On average {queue} requests wait, and one that is taken in waits {time}.",
             queue=queue,
