@@ -55,6 +55,9 @@ class Result:
         width = max((len(name) for name, _ in rows), default=0) + 2
         return "\n".join(name.ljust(width) + f"\n{'':{width}}".join(lines) for name, lines in rows)
 
+    def __repr__(self) -> str:
+        return str(self)
+
     def _repr_html_(self) -> str:
         cell = '<td style="text-align:left;vertical-align:top">{}</td>'.format
         rows = (cell(html.escape(name)) + cell("<br>".join(map(html.escape, lines))) for name, lines in self._rows())
