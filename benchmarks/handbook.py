@@ -6,8 +6,16 @@ from timing import DATA, OUTLAST, PEERS, best, command
 
 from outlast import Gamma, calc
 
-formula = "--formula", "19/19/19-14-38/38-59-44-60", "--components", DATA / "labs" / "repair.csv", "--time", 8
-analysis = command(*OUTLAST, "analyze", *formula, repeats=7).seconds
+
+def analysis(formula: str, table: str) -> float:
+    call = "analyze", "--formula", formula, "--components", DATA / "labs" / table, "--time", 8
+    return command(*OUTLAST, *call, repeats=7).seconds
+
+
+# Exponential parts need no scipy.special, whose import is a large share of so short a run; normal ones do.
+plain = analysis("19/19/19-14-38/38-59-44-60", "repair.csv")
+mixed = analysis("1-(6-16)/(6-16)-23-30/30-9-10", "laws.csv")
+print(f"analyze: {plain:.3f} s with exponential parts, {mixed:.3f} s with mixed laws")
 for call in (
     "calc law --law weibull:scale=700,shape=2.5 --time 300",
     "calc acceptance-plan --acceptable 0.98 --rejectable 0.96",
@@ -15,7 +23,7 @@ for call in (
     "calc queue --arrival-rate 9300 --service-rate 1 --servers 10000",
 ):
     ours = command(*OUTLAST, *call.split(), repeats=7).seconds
-    print(f"{call.split()[1]}: {ours:.3f} s, analyze {analysis:.3f} s, ratio {ours / analysis:.2f}")
+    print(f"{call.split()[1]}: {ours:.3f} s, ratios {ours / plain:.2f} and {ours / mixed:.2f}")
 
 PEER = """
 import json, timeit
