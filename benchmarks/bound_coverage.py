@@ -1,4 +1,4 @@
-"""How often the 90% bounds hold the truth, in seeded samples. The standard error of each share is about 1.3%."""
+"""How often the 90% bounds hold the truth, in seeded samples. A share's standard error is 1.7%, the system's 2.5%."""
 
 import contextlib
 import math
@@ -7,7 +7,6 @@ import numpy as np
 
 import outlast
 
-RUNS = 500
 TRUE = outlast.Weibull(1000, 1.8)
 random = np.random.default_rng(1)
 
@@ -19,9 +18,9 @@ def records(law, units, censored):
     return {"time": np.minimum(lives, limits), "failed": lives <= limits}
 
 
-def report(title, trial):
+def report(title, trial, runs=300):
     found = []
-    for _ in range(RUNS):
+    for _ in range(runs):
         with contextlib.suppress(outlast.NoAnswerError):
             found.append(trial())
     shares = ", ".join(f"{name} {np.mean([row[name] for row in found]):.1%}" for name in found[0])
@@ -59,4 +58,4 @@ report("exponential, 10 units, chi-square", lambda: one_law(outlast.Exponential(
 report("lognormal, 20 units, likelihood-ratio", lambda: one_law(outlast.Lognormal(6.7, 0.7), 20, 0.3, "auto"))
 VALVE = outlast.Weibull(3000, 1.3)
 TRUTH = station(TRUE, VALVE)
-report("two like pumps in parallel, and a valve", lambda: system(VALVE, TRUTH))
+report("two like pumps in parallel, and a valve", lambda: system(VALVE, TRUTH), 150)

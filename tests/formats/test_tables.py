@@ -59,6 +59,26 @@ def test_a_comma_that_could_be_either_needs_the_flag(write):
     assert (read(path, decimal="comma")[1][0], read(path, decimal="point")[1][0]) == (1.234, 1234)
 
 
+def test_a_point_that_could_be_either_among_semicolons_needs_the_flag(write):
+    path = write("t.csv", "name;time\na;1.234\nb;48")
+    with pytest.raises(InputError, match=r"t.csv:2: .*--decimal"):
+        read(path)
+    assert (read(path, decimal="comma")[1][0], read(path, decimal="point")[1][0]) == (1234, 1.234)
+
+
+@pytest.mark.parametrize(
+    "day", ["1970-02-03", "03.02.1970", "3 Feb 1970", "03-Feb-70", "February 3, 1970", "3 февраля 1970 г."]
+)
+def test_ways_to_write_a_date(day):
+    assert read_table({"day": [day]}, COLUMNS).dates("day")[0] == [33 * 24]
+
+
+def test_a_row_of_data_is_not_taken_for_the_header(write):
+    rows = [["what", "time"], ["name", 5], ["name", 7]]
+    for path in (write("t.csv", "what,time\nname,5\nname,7"), write("t.xlsx", workbook(Data=rows))):
+        assert read_table(path, COLUMNS).numbers("time").tolist() == [5, 7]
+
+
 def test_dates_that_could_be_either_need_the_flag(write):
     path = write("t.csv", "name,day\na,01/02/1970")
     with pytest.raises(InputError, match="--dates"):

@@ -43,6 +43,15 @@ def with_point(cell: str, mark: str) -> str:
 
 _CLOCK = r"(?:[ T,]+(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([AaPp][Mm])?)?"
 _DATE = re.compile(r"(\d{1,4})([-./])(\d{1,2})\2(\d{1,4})" + _CLOCK)
+_NAMED = re.compile(
+    r"(?:(?P<before>\d{1,2})[ -])?(?P<month>[^\W\d]{3,9})\.?[ -](?(before)|(?P<after>\d{1,2}),? )"
+    r"(?P<year>\d\d(?:\d\d)?)(?: г\.?)?(?P<clock>(?:[ ,].*)?)"
+)
+_MONTHS = {"мая": 5} | {
+    name: number
+    for names in ("jan feb mar apr may jun jul aug sep oct nov dec", "янв фев мар апр май июн июл авг сен окт ноя дек")
+    for number, name in enumerate(names.split(), 1)
+}
 
 
 def date_order(cells: Iterable[Any]) -> str | None:
@@ -59,6 +68,9 @@ def date_order(cells: Iterable[Any]) -> str | None:
 
 def read_date(cell: Any, order: str) -> dt.datetime:
     """One with a time zone is turned to UTC."""
+    if isinstance(cell, str) and (named := _NAMED.fullmatch(cell.strip())) and named["month"][:3].lower() in _MONTHS:
+        day, month = named["before"] or named["after"], _MONTHS[named["month"][:3].lower()]
+        cell, order = f"{day}.{month}.{named['year']}{named['clock']}", "dmy"
     try:
         if isinstance(cell, str) and (match := _DATE.fullmatch(cell.strip())):
             a, b, c = int(match[1]), int(match[3]), int(match[4])

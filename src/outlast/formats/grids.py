@@ -5,7 +5,7 @@ import io
 import re
 import zipfile
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from outlast._base.errors import InputError, suggest
@@ -19,7 +19,7 @@ _MOST_SHEET_CELLS = 20_000_000
 _HEAD = 60
 _LARGE = 100_000
 Score: TypeAlias = Callable[[Sequence[Any]], int]
-"""How many of the wanted columns a row names."""
+"""How much a row looks like the header: 0 if it names none of the wanted columns."""
 
 
 @dataclass
@@ -31,6 +31,7 @@ class Grid:
     lines: Sequence[int]
     notes: list[str]
     sheet: str | None = None
+    delimiter: str | None = None
 
 
 def read_grid(data: bytes, score: Score, sheet: str | None) -> Grid:
@@ -75,7 +76,7 @@ def _delimited(text: str, score: Score) -> Grid:
     if len(header) * text.count("\n") > MOST_CELLS:
         raise InputError(msg("it has more than {n} cells. Split it, or drop columns.", n=MOST_CELLS))
     if len(text) > _LARGE and (columns := packed_columns(text, delimiter, len(header))):
-        return Grid(header, list(columns), range(first, first + len(columns[0])), notes)
+        return Grid(header, list(columns), range(first, first + len(columns[0])), notes, delimiter=delimiter)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     rows, numbers = [], []
     try:
@@ -87,7 +88,7 @@ def _delimited(text: str, score: Score) -> Grid:
         raise InputError(
             msg("a quotation mark on line {line} is out of place or not closed. Mend it.", line=line)
         ) from None
-    return _from_rows(header, rows, numbers, notes)
+    return replace(_from_rows(header, rows, numbers, notes), delimiter=delimiter)
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

@@ -29,6 +29,7 @@ from outlast.formats.reading import current, read_bytes
 
 _MOST_BYTES = 2 << 30
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[]\s*(.+?)\s*[)\]]|(?:,\s*|_| in | в | )((?:10\^?-\d+ )?\S+))")
+_NUMERAL = re.compile(r"\s*[-+]?\d[\d .,:/-]*")
 _YES, _NO = (
     {"yes", "y", "true", "1", "x", "+", "да", "д", "истина"},
     {"no", "n", "false", "0", "", "-", "нет", "н", "ложь"},
@@ -44,7 +45,7 @@ class Table:
 
     def __init__(self, grid: Grid, source: str | None, names: Mapping[str, str], wanted: Sequence[str]) -> None:
         self.source, self.lines, self.notes = source, grid.lines, grid.notes
-        self.bare = grid.header is None
+        self.bare, self._semicolons = grid.header is None, grid.delimiter == ";"
         self.headers: dict[str, str] = {}
         self.others: list[str] = []
         self._units: dict[str, str | None] = {}
@@ -148,6 +149,7 @@ class Table:
         if unit and limits.power and (own := self._units[name]):
             with at(self.source):
                 scale = units.conversion(own, unit, limits.power)
+        self._check_points(column)
         with suppress(ValueError, TypeError, OverflowError):
             values, empty = self._at_once(column, blank)
             given = values if empty is None else values[~empty]
@@ -169,6 +171,22 @@ class Table:
             if isinstance(cell, str) and len(known) < 10_000:
                 known[cell] = value
         return values
+
+    def _check_points(self, column: Sequence[Any]) -> None:
+        """Semicolons go with decimal commas, and there a point may group thousands."""
+        if self._semicolons and not self._options.decimal and not self._marks:
+            row = next(
+                (i for i, cell in enumerate(column[:5000]) if re.fullmatch(r"\s*[1-9]\d{0,2}\.\d{3}\s*", cell)), None
+            )
+            if row is not None:
+                raise InputError(
+                    msg(
+                        'the point in "{text}" may mark decimals or thousands. Give --decimal point or --decimal'
+                        " comma.",
+                        text=column[row].strip(),
+                    ),
+                    self.place(row),
+                )
 
     def _at_once(self, column: Sequence[Any], blank: float | None) -> tuple[Floats, Bools | None]:
         """The numbers, and which cells are empty. Raises ValueError if the cells have to be read one by one."""
@@ -195,7 +213,7 @@ class Table:
             cell = f"{clock.total_seconds()} s"
         elif isinstance(cell, str):
             cell = cells.with_point(cell, mark)
-        if _as_text(cell) in ("", "-", "—"):
+        if _as_text(cell) in ("", "-", "—", "NA", "NaN", "nan"):
             if blank is None:
                 raise InputError(msg("{name} is empty. Fill it in, or remove the row.", name=self.headers[name]))
             return blank
@@ -290,7 +308,9 @@ def read_table(source: Any, columns: Mapping[str, str], *, sheet: str | None = N
 
     def score(row: Sequence[Any]) -> int:
         if columns:
-            return len({_recognised(cell, names)[0] for cell in row[:300] if isinstance(cell, str)} - {None})
+            found = len({_recognised(cell, names)[0] for cell in row[:300] if isinstance(cell, str)} - {None})
+            # A row of data may hold a word such as "failed" that is also a header. Its numbers give it away.
+            return found and 2 * found - any(_NUMERAL.fullmatch(str(cell)[:40]) for cell in row[:300])
         titles = [_as_text(cell).strip() for cell in row[1:]]
         counted = titles == [str(i + 1) for i in range(len(titles))]
         return 2 * sum(bool(re.search(r"[^\W\deE]|^[eE]", title)) for title in titles) + (counted and len(titles) > 1)

@@ -81,7 +81,8 @@ class Plan:
             return self.bounds
         if has_exact_bounds(estimate):
             return "chi-square"
-        large = estimate.likelihood.sample.records.failures >= MANY_FAILURES
+        records = estimate.likelihood.sample.records
+        large = records.failures >= MANY_FAILURES or (self.form == "by-mode" and not records.timed)
         return "wald" if large or self.form in ("shifted", "two-population") else "likelihood-ratio"
 
     def described(self, estimate: Estimate, bins: Bins | None = None) -> Fit:

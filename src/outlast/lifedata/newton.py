@@ -50,7 +50,7 @@ def climb(function: Function, x: Floats, steps: int = 150) -> Peak:
             if gain < 1e-11 and stride > 1e-3:
                 return Peak(x, height, curvature, False)
             length, before = min(1.0, 1.5 / stride), gain
-            while length * stride > 1e-15:
+            for _ in range(25):
                 there = function(x + length * step)
                 if there.finite and (float(there) > height + 1e-4 * length * gain or gain < 1e-7 + 1000 * noise):
                     break
@@ -81,7 +81,8 @@ def profile(likelihood: Function, peak: Peak, figure: Function, z: float) -> tup
     """The furthest that the figure goes, up or down with the sign of z, while the likelihood falls by z²/2; and where.
 
     A spring pulls the figure towards an anchor. Wherever the likelihood then comes to rest is exactly on the figure's
-    profile, so only the anchor has to be searched for. If the likelihood never falls that far, the bound is infinite.
+    profile, so only the anchor has to be searched for. If the likelihood never falls that far, or cannot be followed
+    there, the bound is infinite.
     """
     centre, (guess, x) = wald(peak, figure, 0.0)[0], wald(peak, figure, z)
     if guess == centre or math.isnan(centre):
@@ -95,15 +96,17 @@ def profile(likelihood: Function, peak: Peak, figure: Function, z: float) -> tup
 
     # `pull` is the anchor's distance in standard errors, and `fall` the root of twice the likelihood's fall.
     inner, outer, last, inside = 0.0, math.inf, (0.0, 0.0), peak.x
-    pull, doubtful = goal * (1 + 1 / _STIFFNESS), False
+    pull, doubtful, mishaps = goal * (1 + 1 / _STIFFNESS), False, 0
     for _ in range(60):
         anchor = centre + math.copysign(pull * error, z)
         with np.errstate(all="ignore"):
             start = max((inside, x), key=lambda point: np.nan_to_num(float(held(anchor, point)), nan=-np.inf))
-            rest = climb(partial(held, anchor), start, 60)
+            rest = climb(partial(held, anchor), start, 40)
             x, value = rest.x, float(figure(rest.x))
         fall = math.sqrt(max(2 * (peak.height - rest.height) - spring * (value - anchor) ** 2, 0))
-        met = abs(fall - goal) < 1e-6
+        met, mishaps = abs(fall - goal) < 1e-6, mishaps + rest.lost
+        if mishaps > 3:
+            break
         if met or outer - inner < 1e-7 * inner:
             if rest.lost or (doubtful and not met):
                 break

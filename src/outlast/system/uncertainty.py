@@ -139,7 +139,9 @@ class _Trials:
             key: laws[block] for block, key in keys.items() if block in laws and laws[block]._method != SIMULATED
         }
         failed, working, _ = law.chances(study.times, slice(1), density=False)
-        mean = mean_life(law.closed_form or law)[0] if self._with_mttf else math.nan
+        mean = math.nan
+        if self._with_mttf:  # the quadrature needs only a time at which something happens, and the old one will do
+            mean = mean_life(law.closed_form or law._tagged(_landmarks=study.law._landmarks))[0]
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.asarray(np.log(np.append(-log_of(working[0], failed[0]), mean)))
 

@@ -193,6 +193,8 @@ def _assumptions(result: Fitting) -> Iterator[str]:
     yield msg("Units are alike and independent, and none was suspended for looking likely to fail.")
     if result.bounds:
         yield msg("Bounds are two-sided, hold for each figure alone, and take the law as right.")
+    if result.failures < 20 and result.fits[0].bounds_method in ("likelihood-ratio", "wald"):
+        yield msg("With so few failures, bounds hold somewhat less often than their level says.")
     if result.modes:
         yield msg("Failure modes act independently, and the first to strike ends the life.")
 
