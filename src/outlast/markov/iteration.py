@@ -1,10 +1,12 @@
 """The steady state of a large chain by Gauss-Seidel sweeps, until every state's own relative change has died out.
 
-Where slow and fast parts make the sweeps crawl, they go both ways, and reduced-rank extrapolation takes out the slow
-modes.
+Where slow and fast parts make the sweeps crawl, each state is grouped with its likeliest successor, the chain of the
+groups is balanced in the same way, and so on up (Horton and Leutenegger, 1994). Reduced-rank extrapolation then takes
+out what slow modes are left.
 """
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,51 +17,104 @@ from outlast._base.kernels import Kernel
 from outlast._base.messages import msg
 from outlast._base.progress import task
 from outlast.markov.chain import Chain, Solution
+from outlast.markov.elimination import eliminate
 
 _TOLERANCE = 1e-10
 _ROUNDING = 2e-14
 _NEGLIGIBLE = 1e-280
-_HISTORY = 12
+_HISTORY = 10
+_COARSEST = 130
 
 
 @Kernel
-def _sweep(bounds: Any, source: Any, rate: Any, leaving: Any, weight: Any, both_ways: bool) -> None:
-    """Balance each state's flows: from state 1 up to the last, perhaps down again, and then state 0."""
-    last = len(weight) - 1
-    for step in range(1, 2 * last + 1 if both_ways else last + 2):
-        state = min(step, 2 * last - step) if both_ways or step <= last else 0
+def _sweep(bounds: Any, source: Any, rate: Any, leaving: Any, weight: Any, backwards: bool) -> None:
+    """Balance each state's flows in turn, and state 0 last."""
+    count = len(weight)
+    for step in range(1, count + 1):
+        state = count - step if backwards else step if step < count else 0
         flow = 0.0
         for i in range(bounds[state], bounds[state + 1]):
             flow += weight[source[i]] * rate[i]
         weight[state] = flow / leaving[state]
 
 
+class _Level:
+    """A chain's transitions in order of their targets. The rates may change from call to call."""
+
+    def __init__(self, bounds: Any, source: Any, rate: Floats, leaving: Floats) -> None:
+        # As unsigned numbers, the indices need no test for counting from the end.
+        self._bounds, self._source = (array.astype(np.int32, copy=False).view(np.uint32) for array in (bounds, source))
+        self.rate, self.leaving = rate, leaving
+
+    def sweep(self, weight: Floats, backwards: bool = False) -> None:
+        _sweep.compiled(self._bounds, self._source, self.rate, self.leaving, weight, backwards)
+
+    def cycle(self, weight: Floats) -> None:
+        """Sweep, then share out the weight anew among the groups, and sweep back."""
+        if len(weight) <= _COARSEST:
+            weight[:] = eliminate(Chain(self._source.view(np.int32), self._target, self.rate, 0 * weight))
+            return
+        self.sweep(weight)
+        group, crossing, edge, coarse = self._coarser
+        np.maximum(weight, 1e-295, out=weight)
+        mass = np.bincount(group, weight)
+        coarse.rate = np.bincount(edge, (weight / mass[group])[self._source[crossing]] * self.rate[crossing])
+        coarse.leaving = np.bincount(coarse._source, coarse.rate, len(mass)).astype(float)
+        weight /= mass[group]
+        coarse.cycle(mass)
+        weight *= mass[group]
+        self.sweep(weight, backwards=True)
+
+    @cached_property
+    def _target(self) -> Any:
+        return np.repeat(np.arange(len(self.leaving), dtype=np.int32), np.diff(self._bounds))
+
+    @cached_property
+    def _coarser(self) -> tuple[Any, Any, Any, "_Level"]:
+        """Each state's group, the transitions between groups, the coarse one that each adds to, and the coarse chain."""
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        size = len(self.leaving)
+        fastest, successor = np.zeros(size), np.zeros(size, np.int32)
+        np.maximum.at(fastest, self._source, self.rate)
+        likeliest = self.rate == fastest[self._source]
+        successor[self._source[likeliest]] = self._target[likeliest]
+        count, group = connected_components(
+            coo_array((np.ones(size), (np.arange(size), successor)), (size, size)), False
+        )
+        (crossing,) = np.nonzero(group[self._source] != group[self._target])
+        pairs = group[self._target[crossing]].astype(np.int64) * count + group[self._source[crossing]]
+        pairs, edge = np.unique(pairs, return_inverse=True)
+        bounds = np.searchsorted(pairs // count, np.arange(count + 1))
+        return group, crossing, edge, _Level(bounds, pairs % count, np.zeros(len(pairs)), np.zeros(count))
+
+
 def iterate(chain: Chain, work: float) -> Solution:
     """For a chain whose states all reach each other. `work` limits the number of transitions visited."""
     inflow = chain.inflow
-    # As unsigned numbers, the indices need no test for counting from the end.
-    bounds, source = (array.astype(np.int32, copy=False).view(np.uint32) for array in (inflow.indptr, inflow.indices))
-    weight = np.eye(1, len(chain))[0]
+    level, weight = _Level(inflow.indptr, inflow.indices, inflow.data, chain.leaving), np.eye(1, len(chain))[0]
     history: list[Floats] = []
     changes: list[float] = []
     slowest, crawling = 0.5, False
     with task(msg("Solving a chain of {n} states", n=len(chain)), 14) as reached:
-        for sweep in range(max(int(work / (2 * inflow.nnz)), 100)):
+        while work > 0 or len(changes) < 200:
             before, weight = weight, weight.copy()
-            _sweep.compiled(bounds, source, inflow.data, chain.leaving, weight, crawling)
+            (level.cycle if crawling else level.sweep)(weight)
+            work -= (inflow.nnz + 100_000) * (6 if crawling else 1)
             weight /= weight.sum()
             change = float((abs(weight - before) / np.maximum(weight, _NEGLIGIBLE)).max())
-            if changes and 100 * _ROUNDING < change < min(changes[-1], 1e-3):
+            if history and 100 * _ROUNDING < change < min(changes[-1], 1e-3):
                 slowest = max(slowest, min(change / changes[-1], 1 - 1e-7))
             if change <= _ROUNDING:
                 return Solution(weight, max(_TOLERANCE, change / (1 - slowest)))
             reached(max(0.0, -math.log10(change)))
             changes.append(change)
-            crawling = crawling or (sweep > 20 and change > 0.2 * changes[-7])
             if crawling:
                 history.append(weight)
-                if len(history) > _HISTORY:
-                    weight, history = _extrapolated(np.array(history)), []
+            if len(history) > _HISTORY:
+                weight, history = _extrapolated(np.array(history)), []
+            crawling = crawling or (len(changes) > 20 and change > 0.3 * changes[-7])
     raise LimitError(
         msg("a chain of {n} states has rates too far apart for the iteration to settle. Simplify it.", n=len(chain))
     )

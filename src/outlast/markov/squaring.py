@@ -6,6 +6,8 @@ A time is a sum of such steps, by its binary digits. Nothing is subtracted from 
 """
 
 import math
+from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 
@@ -21,39 +23,39 @@ class Ladder:
         self._pace = float(leaving.max()) or 1.0
         self._jump = (rates + np.diag(self._pace - leaving.clip(max=self._pace))) / self._pace
         self._step = 2.0 ** math.floor(-math.log2(self._pace))
-        self._rungs = [_stochastic(self._briefly(np.eye(len(rates)), np.full(len(rates), self._step)))]
+        self._rungs = [
+            _stochastic(reduce(np.add, self._terms(np.eye(len(rates)))) * math.exp(-self._pace * self._step))
+        ]
         self._settled = False
 
     def at(self, start: Floats, times: Floats) -> Floats:
         """The state probabilities, with a row for each time."""
         with np.errstate(over="ignore"):
-            steps = np.minimum(np.floor(times / self._step), 2.0**1020)
-        rows = self._briefly(np.tile(start, (len(times), 1)), np.fmod(times, self._step))
-        rung = 0
-        while steps.any():
-            matrix = self._rung(rung)
-            last = self._settled and rung >= len(self._rungs) - 1
-            taken = steps > 0 if last else steps % 2 == 1
-            rows[taken] = rows[taken] @ matrix
-            steps, rung = 0 * steps if last else np.floor(steps / 2), rung + 1
-        return rows
-
-    def _rung(self, index: int) -> Floats:
-        if index == len(self._rungs) and not self._settled:
+            exact = np.minimum(times / self._step, 2.0**1020)
+        steps, terms = np.floor(exact), np.array(list(self._terms(start)))
+        rest = exact - steps
+        rows = np.vander(rest, len(terms), increasing=True) @ terms * np.exp(-self._pace * self._step * rest)[:, None]
+        needed = math.frexp(steps.max(initial=0))[1]
+        while len(self._rungs) < needed and not self._settled:
             self._rungs.append(_stochastic(self._rungs[-1] @ self._rungs[-1]))
             self._settled = bool(np.allclose(self._rungs[-1], self._rungs[-2], rtol=1e-14, atol=0))
-        return self._rungs[min(index, len(self._rungs) - 1)]
+        if self._settled:  # the last rung leads to the limit, and no other is needed with it
+            steps = np.minimum(steps, 2.0 ** (len(self._rungs) - 1))
+        for matrix in self._rungs[:needed]:
+            half = np.floor(steps / 2)
+            (odd,) = np.nonzero(steps > 2 * half)
+            rows[odd], steps = rows.take(odd, axis=0) @ matrix, half
+        return rows
 
-    def _briefly(self, rows: Floats, times: Floats) -> Floats:
-        """Advance each row by its own time, which is at most one step."""
-        expected = (self._pace * times)[:, None]
-        term = total = rows
+    def _terms(self, start: Floats) -> Iterator[Floats]:
+        """The terms of the series for one whole step. For a part of a step, each takes a power of that part."""
+        term = total = start
         for jumps in range(1, 200):
-            term = term @ self._jump * (expected / jumps)
+            yield term
+            term = term @ self._jump * (self._pace * self._step / jumps)
             total = total + term
             if (term <= 1e-18 * total).all():
-                break
-        return total * np.exp(-expected)
+                return
 
 
 def _stochastic(matrix: Floats) -> Floats:

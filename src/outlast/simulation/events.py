@@ -12,7 +12,18 @@ from outlast.simulation.clocks import set_clock
 from outlast.simulation.crews import reassign
 from outlast.simulation.draws import draw
 from outlast.simulation.records import (
-    CALENDAR, CALLED, DEAD, FOUND, HIDDEN, NO_SPARE, REPAIRING, REPLACING, RESERVE, SOUND, TESTING, Plant,
+    CALENDAR,
+    CALLED,
+    DEAD,
+    FOUND,
+    HIDDEN,
+    NO_SPARE,
+    REPAIRING,
+    REPLACING,
+    RESERVE,
+    SOUND,
+    TESTING,
+    Plant,
 )  # fmt: skip
 from outlast.simulation.signals import note
 

@@ -8,7 +8,16 @@ from outlast.simulation.clocks import earliest, set_clock, stop_all
 from outlast.simulation.draws import draw
 from outlast.simulation.events import happen, resume
 from outlast.simulation.records import (
-    COST, DOWNTIME, FAILURES, FIRST_FAILURE, REPLACING, SHORTFALL, SOUND, WAITING, WORKING, Plant,
+    COST,
+    DOWNTIME,
+    FAILURES,
+    FIRST_FAILURE,
+    REPLACING,
+    SHORTFALL,
+    SOUND,
+    WAITING,
+    WORKING,
+    Plant,
 )  # fmt: skip
 from outlast.simulation.signals import clear, is_true, output, signal
 from outlast.simulation.switching import speed_of, switch_over
