@@ -46,4 +46,6 @@ print(f"outlast: {result.events / one:,.0f} events/s, availability {result.avail
 print(f"outlast --jobs 2: {one / two:.2f} times as fast")
 for engine, (seconds, availability) in command(PEERS, "-c", PEER, HORIZON).json.items():
     rate = result.events / RUNS / seconds
-    print(f"repyability, {engine}: {rate:,.0f} events/s, availability {availability:.5f}, ratio {seconds * RUNS / one:.1f}")
+    print(
+        f"repyability, {engine}: {rate:,.0f} events/s, availability {availability:.5f}, ratio {seconds * RUNS / one:.1f}"
+    )
