@@ -8,7 +8,8 @@ import inspect
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache, wraps
+from functools import cache, partial, wraps
+from itertools import cycle
 from numbers import Real
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, ParamSpec, TypeAlias, TypeVar, Union, get_args, get_origin, get_type_hints
@@ -97,25 +98,57 @@ def range_of(hint: Any) -> Range | None:
 
 def accept(value: object, hint: Any, name: str, unit: str | None = None) -> Any:
     """Hold a value to its annotation: a range, a choice of words, or a sequence or mapping of those."""
+    check = _check_for(hint)
+    return check(value, name, unit) if check else value
+
+
+_Check: TypeAlias = Callable[[Any, str, str | None], Any]
+
+
+@cache
+def _check_for(hint: Any) -> _Check | None:
+    """Worked out once for each annotation, since a model may have a million components. None lets anything pass."""
     if limits := range_of(hint):
-        return limits.accept(value, name, unit)
+        return limits.accept
     origin, inner = get_origin(hint), get_args(hint)
     if origin is Annotated:
-        return accept(value, inner[0], name, unit)
-    if origin is Literal and value not in inner:
-        remedy = suggest(str(value), map(str, inner))
-        raise InputError(msg('{name} cannot be "{value}". {remedy}', name=name, value=str(value), remedy=remedy))
+        return _check_for(inner[0])
+    if origin is Literal:
+        return partial(_chosen, inner)
     if not isinstance(origin, type) or origin is UnionType:
-        return value
-    if issubclass(origin, Mapping) and isinstance(value, Mapping):
-        return {key: accept(item, inner[1], name, unit) for key, item in value.items()}
-    if issubclass(tuple, origin):
-        if isinstance(value, str) or not hasattr(value, "__iter__"):
-            raise InputError(msg("{name} holds several values. Give a list.", name=name))
-        items = tuple(value)
-        kinds = item_hints(hint, len(items), name)
-        return tuple(accept(item, kind, name, unit) for item, kind in zip(items, kinds, strict=True))
+        return None
+    if issubclass(origin, Mapping):
+        return partial(_mapped, inner[1])
+    if not issubclass(tuple, origin):
+        return None
+    fixed = origin is tuple and inner[-1] is not Ellipsis
+    return partial(_listed, hint, [_check_for(kind) for kind in (inner if fixed else inner[:1])], fixed)
+
+
+def _chosen(words: tuple[Any, ...], value: object, name: str, _: str | None) -> object:
+    if value not in words:
+        remedy = suggest(str(value), map(str, words))
+        raise InputError(msg('{name} cannot be "{value}". {remedy}', name=name, value=str(value), remedy=remedy))
     return value
+
+
+def _mapped(hint: Any, value: object, name: str, unit: str | None) -> object:
+    return {key: accept(item, hint, name, unit) for key, item in value.items()} if isinstance(value, Mapping) else value
+
+
+def _listed(
+    hint: Any, checks: list[_Check | None], fixed: bool, value: Any, name: str, unit: str | None
+) -> tuple[Any, ...]:
+    if isinstance(value, str) or not hasattr(value, "__iter__"):
+        raise InputError(msg("{name} holds several values. Give a list.", name=name))
+    items = tuple(value)
+    if fixed and len(items) != len(checks):
+        item_hints(hint, len(items), name)
+    if not any(checks):
+        return items
+    return tuple(
+        [check(item, name, unit) if check else item for item, check in zip(items, cycle(checks), strict=False)]
+    )
 
 
 def item_hints(hint: Any, count: int, name: str) -> tuple[Any, ...]:
@@ -138,6 +171,7 @@ class Parameter:
     required: bool
     default: Any
     limits: Range | None
+    check: _Check | None
 
 
 def parameters(target: Callable[..., Any]) -> dict[str, Parameter]:
@@ -154,18 +188,24 @@ def _parameters(target: Callable[..., Any]) -> dict[str, Parameter]:
             kept = [arm for arm in get_args(hint) if arm is not NoneType]
             hint = kept[0] if len(kept) == 1 or range_of(kept[0]) else hint
         required = parameter.default is parameter.empty
-        found[name] = Parameter(hint, required, None if required else parameter.default, range_of(hint))
+        found[name] = Parameter(
+            hint, required, None if required else parameter.default, range_of(hint), _check_for(hint)
+        )
     return found
 
 
 def accept_all(target: Any, values: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments that differ from their defaults, each held to its annotation in `target`."""
-    known = parameters(target)
     return {
-        name: accept(value, known[name].hint, name)
-        for name, value in values.items()
-        if name in known and (known[name].required or value is not known[name].default)
+        name: check(value, name, None) if check else value
+        for name, default, check in _checks(target)
+        if (value := values.get(name, default)) is not default
     }
+
+
+@cache
+def _checks(target: Any) -> list[tuple[str, Any, _Check | None]]:
+    return [(name, object() if p.required else p.default, p.check) for name, p in parameters(target).items()]
 
 
 def check_fields(instance: object) -> None:

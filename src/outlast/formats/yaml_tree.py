@@ -47,6 +47,10 @@ def parse(text: str, source: str) -> Node | None:
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         problem, line = error.problem or "", mark.line + 1 if mark else 1
+        if "nesting depth" in problem:  # a limit of the parser's own, which it can meet while it looks ahead
+            raise InputError(
+                msg("it is nested too deeply. Move inner parts into named blocks."), f"{source}:{line}"
+            ) from None
         tabbed = "\t" in "".join(text.split("\n")[line - 1 : line])
         remedy = msg("Indent with spaces, not tabs.") if tabbed else msg("Check the indentation, brackets and quotes.")
         raise InputError(

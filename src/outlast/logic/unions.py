@@ -4,12 +4,13 @@ Modules are independent, so this is a product down the modules that lead to the 
 set with the inner one has all its other members true. That takes a diagram for every level, and so has a budget.
 """
 
-from collections.abc import Iterator
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from outlast._base.arrays import Floats
+from outlast._base.kernels import Kernel
 from outlast.logic.bdd import Builder
 from outlast.logic.cutsets import MinimalSets
 from outlast.logic.diagram import table_chances
@@ -21,45 +22,89 @@ _AMPLE = 1 << 20
 
 def union_chances(sets: MinimalSets, true: Floats, false: Floats, urgency: Floats, max_nodes: int) -> Floats:
     """NaN for the variables that `max_nodes` steps do not reach. Those with the greatest `urgency` go first."""
-    value = np.empty((sets.first + len(sets.inner), 3))  # of each family: its chance, the complement, its urgency
-    value[:2] = [0, 1, 0], [1, 0, 0]
-    value[2 : sets.first] = np.column_stack([true, false, urgency])
-    budget, passes = [max_nodes], []
-    for root, inner, table in _modules(sets):
-        value[root, :2], others = _solve(table, value[inner], budget, max_nodes)
-        value[root, 2] = value[inner, 2].max()
-        passes.append((root, inner, others))
-    share = np.zeros(len(value))
-    share[sets.root] = 1
-    for root, inner, others in reversed(passes):
-        share[inner] = share[root] * others if share[root] else 0
-    return share[2 : sets.first] * true
+    # By family: its chance, the complement and its urgency; and the chance of its partners in the module above.
+    rest = np.zeros(len(sets.inner))
+    yes, no, rank = (
+        np.concatenate([ends, given, rest]) for ends, given in (([0, 1], true), ([1, 0], false), ([0, 0], urgency))
+    )
+    others, above = np.zeros(len(yes)), np.zeros(len(yes), np.int64)
+    starts = np.append(sets.first, sets.modules[:-1] + 1)[: len(sets.modules)]
+    plain = np.zeros(0, bool)
+    if len(starts):
+        any_one, all_of = (
+            np.logical_and.reduceat(shape, starts - sets.first) for shape in (sets.high == 1, sets.low == 0)
+        )
+        plain = any_one | all_of
+    budget, done = [max_nodes], 0
+    for module in [*np.flatnonzero(~plain).tolist(), len(starts)]:
+        run = starts[done:module], sets.modules[done:module]
+        _plain.on_arrays(
+            2.0 * np.sum(run[1] - run[0] + 1),
+            *run,
+            sets.first,
+            sets.inner,
+            sets.high,
+            sets.low,
+            yes,
+            no,
+            rank,
+            others,
+            above,
+        )
+        if module < len(starts):
+            root = int(sets.modules[module])
+            inner, table = _nodes(sets, int(starts[module]), root)
+            (yes[root], no[root]), others[inner] = _solve(table, yes[inner], no[inner], rank[inner], budget, max_nodes)
+            rank[root], above[inner] = rank[inner].max(), root
+        done = module + 1
+    others[sets.root], above[sets.root] = 1, 1
+    others[:2], above[:2] = (0, 1), 1
+    while (above != 1).any():  # multiply along the way to the top, twice as far each time
+        others, above = np.where((others == 0) | (others[above] == 0), 0, others * others[above]), above[above]
+    return others[2 : sets.first] * true
 
 
-def _modules(sets: MinimalSets) -> Iterator[tuple[int, Indices, Table]]:
-    """Each module's family, innermost first: its number, what its levels stand for, and its nodes on their own.
+@Kernel
+def _plain(
+    starts: Any,
+    roots: Any,
+    first: int,
+    inner: Any,
+    high: Any,
+    low: Any,
+    yes: Any,
+    no: Any,
+    rank: Any,
+    others: Any,
+    above: Any,
+) -> None:
+    """Modules whose sets are each level on its own, or all levels together. Their nodes are a chain."""
+    for module in range(len(roots)):
+        for own in range(starts[module], roots[module] + 1):
+            x, a, b = inner[own - first], high[own - first], low[own - first]
+            yes[own] = yes[x] * yes[a] + no[x] * yes[b]
+            no[own] = yes[x] * no[a] + no[x] * no[b]
+            rank[own] = max(rank[x], rank[a], rank[b])
+        before = 1.0
+        for own in range(roots[module], starts[module] - 1, -1):
+            x, a = inner[own - first], high[own - first]
+            others[x], above[x] = before * yes[a], roots[module]
+            if a > 1:
+                before *= yes[x]
 
-    A module's nodes are consecutive, and end with its root.
-    """
-    start = sets.first
-    for root in sets.modules.tolist():
-        rows = slice(start - sets.first, root + 1 - sets.first)
-        _, where, level = np.unique(sets.level[rows], return_index=True, return_inverse=True)
-        high, low = (np.where(edge > 1, 2 * (edge - start + 1), edge) for edge in (sets.high[rows], sets.low[rows]))
-        yield root, sets.inner[rows][where], Table(level.astype(np.int32), high, low, (2 * len(level),))
-        start = root + 1
+
+def _nodes(sets: MinimalSets, start: int, root: int) -> tuple[Indices, Table]:
+    """What a module's levels stand for, and its nodes on their own. They are consecutive, and end with its root."""
+    rows = slice(start - sets.first, root + 1 - sets.first)
+    _, where, level = np.unique(sets.level[rows], return_index=True, return_inverse=True)
+    high, low = (np.where(edge > 1, 2 * (edge - start + 1), edge) for edge in (sets.high[rows], sets.low[rows]))
+    return sets.inner[rows][where], Table(level.astype(np.int32), high, low, (2 * len(level),))
 
 
-def _solve(family: Table, given: Floats, budget: list[int], max_nodes: int) -> tuple[tuple[float, float], Floats]:
+def _solve(
+    family: Table, true: Floats, false: Floats, urgency: Floats, budget: list[int], max_nodes: int
+) -> tuple[tuple[float, float], Floats]:
     """The chance of any set, with its complement; and for each level, of any set that holds it, given that level."""
-    true, false, urgency = given.T
-    if len(family) == len(true) and (family.high == 1).all():  # each on its own
-        with np.errstate(divide="ignore"):
-            log_none = np.where(true < 0.5, np.log1p(-true), np.log(false)).sum()
-        return (-np.expm1(log_none), np.exp(log_none)), np.ones(len(true))
-    if len(family) == len(true) and not family.low.any():  # all together
-        before, after = np.cumprod(np.append(1, true[:-1])), np.cumprod(np.append(1, true[:0:-1]))[::-1]
-        return (true.prod(), (before * false).sum()), before * after
     if len(family) <= 40:
         levels = np.arange(len(true))
         table = _small(*(array.tobytes() for array in (family.level, family.high, family.low)))

@@ -50,7 +50,7 @@ _FORMS: dict[str, dict[tuple[Any, ...], Callable[..., Any]]] = {
     "beta-deviate": {(Positive, Positive): lambda r, n, a, b: r.beta(abs(a), abs(b), n) if r else a / (a + b)},
     "lognormal-deviate": {
         (Finite, _N): lambda r, n, mu, sigma: np.exp(mu + sigma * (r.standard_normal(n) if r else sigma / 2)),
-        (Positive, Positive, Confidence): lambda r, n, *given: _by_error_factor(r, n, *given) if r else given[0],
+        (Positive, Positive, Confidence): lambda r, n, mean, f, p: _by_error_factor(r, n, mean, f, p) if r else mean,
     },
 }
 _TESTS = ("test-initiating-event", "test-functional-event")
