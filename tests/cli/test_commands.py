@@ -1,0 +1,118 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+import outlast
+
+MODEL = "components: {a: {rate: 0.5}}\nsystem: a\nmission_time: 1\n"
+
+
+def fresh(*arguments, folder=None, **environment):
+    return subprocess.run(
+        [sys.executable, *arguments], capture_output=True, cwd=folder, env=os.environ | environment, check=False
+    )
+
+
+def test_version(cli):
+    assert cli("--version").out == f"outlast {outlast.__version__}\n"
+
+
+def test_demo_writes_the_example_and_its_report_and_spares_an_edited_copy(cli, tmp_path):
+    assert cli("demo").out.startswith("Reliability over 2000 h is")
+    assert "made-up" in (tmp_path / "outlast-demo/report.html").read_text("utf-8")
+    (tmp_path / "outlast-demo/station.yaml").write_text("mine")
+    assert "exists already" in cli("demo", status=2).err
+    assert (tmp_path / "outlast-demo/station.yaml").read_text() == "mine"
+
+
+def test_the_starter_model_is_analysed_without_a_warning(cli):
+    cli("init")
+    assert cli("analyze", "model.yaml", "--json").json["warnings"] == []
+
+
+def test_json_labels_every_figure_and_is_the_same_in_russian(cli, write):
+    write("m.yaml", MODEL)
+    result = cli("analyze", "m.yaml", "--json", "--time", 1, "--time", "2 d").json
+    assert result["times"] == [1, 48]
+    assert {"reliability", "unreliability", "hazard", "mttf", "percent_life", "blocks", "importance"} <= set(
+        result["methods"]
+    )
+    assert result == cli("analyze", "m.yaml", "--json", "--time", 1, "--time", "2 d", "--lang", "ru").json
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error"),
+    [
+        (["analyse"], 'Did you mean "analyze"?'),
+        (["analyze"], "one model is needed"),
+        (["analyze", "n.yaml"], 'n.yaml: there is no such file. Did you mean "m.yaml"?'),
+        (["analyze", "m.yaml", "--tme", "1"], 'Did you mean "--time"?'),
+        (["analyze", "m.yaml", "--time", "-1"], "time cannot be -1"),
+        (["analyze", "m.yaml", "--confidence", "90"], "--confidence cannot be 90"),
+        (["analyze", "m.yaml", "--only", "mtf"], 'Did you mean "mttf"?'),
+        (["analyze", "m.yaml", "--report", "r.pdf"], "End its name in .html or .xlsx"),
+        (["analyze", "m.yaml", "--report", "no/r.html"], "folder does not exist"),
+        (["analyze", "m.yaml", "--cut-sets", "m.yaml"], "this file is an input"),
+        (["analyze", "n.yaml", "--lang", "ru"], "такого файла нет"),
+    ],
+)
+def test_a_bad_command_line_exits_2_with_a_remedy(cli, write, arguments, error):
+    write("m.yaml", MODEL)
+    assert error in cli(*arguments, status=2).err
+
+
+def test_with_json_an_error_is_one_object_too(cli):
+    assert "no such file" in cli("analyze", "n.yaml", "--json", status=2).json["error"]
+
+
+def test_a_failed_run_leaves_the_older_report_whole(cli, write, tmp_path, monkeypatch):
+    def full_disk(path, data):
+        path.write_text("half")
+        raise OSError(28, "No space left on device")
+
+    write("m.yaml", MODEL)
+    write("bad.yaml", "system: b")
+    older = write("r.html", "older")
+    cli("analyze", "bad.yaml", "--report", "r.html", status=2)
+    monkeypatch.setattr(type(older), "write_bytes", full_disk)
+    assert "No space left" in cli("analyze", "m.yaml", "--report", "r.html", status=2).err
+    assert older.read_text() == "older"
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["bad.yaml", "m.yaml", "r.html"]
+
+
+def test_a_name_cannot_steer_the_terminal(cli, write):
+    write("m.yaml", 'components: {"\\e[2J": {rate: 1}, b: {rate: 1}}\nsystem: {series: ["\\e[2J", b]}')
+    assert "\x1b" not in cli("analyze", "m.yaml").out
+
+
+def test_a_small_analysis_loads_nothing_heavy(write):
+    write("t.csv", "id,mttf,mttr\n1,10,1\n2,20,1\n")
+    line = [
+        "-X",
+        "importtime",
+        "-m",
+        "outlast",
+        "analyze",
+        "--formula",
+        "1/1-2",
+        "--components",
+        "t.csv",
+        "--time",
+        "8",
+    ]
+    done = fresh(*line, folder=write("empty", "").parent)
+    assert done.returncode == 0
+    assert [
+        name
+        for name in (b"numba", b"matplotlib", b"scipy.special", b"scipy.stats", b"jinja2", b"rich")
+        if b" " + name in done.stderr
+    ] == []
+
+
+@pytest.mark.parametrize("console", ["ascii", "cp866"])
+def test_any_console_encoding_will_do(write, console):
+    done = fresh("-m", "outlast", "analyze", write("m.yaml", MODEL), "--lang", "ru", PYTHONIOENCODING=console)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert b"0,606531" in done.stdout

@@ -1,0 +1,107 @@
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import integrate, stats
+
+from outlast import (
+    Component,
+    Exponential,
+    Fixed,
+    Gamma,
+    InputError,
+    Lognormal,
+    Weibull,
+    analyze,
+    copies,
+    series,
+    standby,
+)
+
+
+def parts(*laws):
+    return [Component(f"u{i}", life=law) for i, law in enumerate(laws)]
+
+
+def solve(block, time):
+    return analyze(block, time, only="reliability,mttf")
+
+
+@pytest.mark.parametrize(("spares", "reliability", "mttf"), [(1, 0.861348, 1555.56), (3, 0.990707, 2508.92)])
+def test_warm_spares_unlike_the_main_unit(spares, reliability, mttf):
+    result = solve(
+        standby(Component("main", rate=1e-3), copies(Component("s", rate=1.5e-3), spares), dormancy=2 / 15), 500
+    )
+    assert (result.reliability[0], result.mttf) == approx((reliability, mttf), rel=3e-6)
+
+
+@pytest.mark.parametrize("k", [0, 0.3, 1])
+def test_a_pair_from_cold_to_hot(k):
+    result = solve(standby(copies(Component("u", rate=1), 2), dormancy=k), 1e-9)
+    assert result.unreliability[0] == approx((1 + k) * 1e-18 / 2, rel=1e-8, abs=0)
+    assert result.mttf == approx((2 + k) / (1 + k))
+
+
+def test_each_switch_over_may_fail():
+    expected = math.exp(-2) * sum((0.9 * 2) ** j / math.factorial(j) for j in range(4))
+    assert solve(standby(copies(Component("u", rate=1), 4), switch=0.9), 2).reliability[0] == approx(
+        expected, rel=1e-12
+    )
+
+
+def test_a_spare_that_does_not_start_is_passed_over():
+    spares = [Component("a", rate=1, start=0.7), Component("b", rate=1)]
+    assert solve(standby(Component("main", rate=1), spares), 1).mttf == approx(2.7)
+
+
+def test_a_sliding_reserve():
+    assert solve(standby(copies(Component("u", rate=1), 5), need=3), 1).reliability[0] == approx(
+        stats.poisson.cdf(2, 3)
+    )
+
+
+def test_convolution_of_unlike_gammas_matches_their_sum_in_both_tails():
+    result = solve(standby(parts(Gamma(0.5, 1), Gamma(2, 1), Gamma(1.25, 1))), [1e-4, 3, 60])
+    assert result.unreliability == approx(stats.gamma.cdf([1e-4, 3, 60], 3.75), rel=1e-8, abs=0)
+    assert result.reliability == approx(stats.gamma.sf([1e-4, 3, 60], 3.75), rel=1e-8, abs=0)
+    assert (result.mttf, result.methods["reliability"]) == (approx(3.75, rel=1e-9), "numerical")
+
+
+def test_a_warm_pair_of_any_laws_matches_quadrature():
+    main, spare = stats.weibull_min(1.8, scale=9), stats.lognorm(0.6, scale=math.exp(2))
+    taken = integrate.quad(lambda u: main.pdf(u) * spare.sf(0.2 * u + 12 - u), 0, 12)[0]
+    result = solve(standby(parts(Weibull(9, 1.8), Lognormal(2, 0.6)), dormancy=0.2, switch=0.95), 12)
+    assert result.reliability[0] == approx(main.sf(12) + 0.95 * taken, rel=1e-9)
+
+
+def test_fixed_and_shifted_lives():
+    assert solve(standby(parts(Fixed(2), Fixed(3))), [4.9, 5]).reliability == (1, 0)
+    result = solve(standby(parts(Exponential(1).shifted(2), Fixed(1), Exponential(1))), 5)
+    assert (result.reliability[0], result.mttf) == approx((3 * math.exp(-2), 5))
+
+
+def test_a_sliding_reserve_of_ageing_units_matches_the_sum_of_renewal_counts():
+    count = [stats.poisson.cdf(2 * k + 1, 3) - stats.poisson.cdf(2 * k - 1, 3) for k in range(3)]
+    result = solve(standby(copies(Component("u", life=Gamma(2, 1)), 4), need=2), 3)
+    assert result.reliability[0] == approx(np.convolve(count, count)[:3].sum(), rel=1e-9)
+
+
+def test_members_may_be_blocks():
+    chain = series(Component("a", rate=1), Component("b", rate=2))
+    assert solve(standby(copies(chain, 2)), 1).reliability[0] == approx(4 * math.exp(-3))
+
+
+def test_what_only_simulation_can_serve_is_labelled_and_bounded():
+    # These are exponential laws in disguise, so the answer is known.
+    result = solve(standby(parts(*[Weibull(1, 1)] * 4), need=2, dormancy=0.5), 1)
+    assert result.methods["reliability"] == "simulated"
+    exact = 10 * math.exp(-3) - 24 * math.exp(-2.5) + 15 * math.exp(-2)
+    assert result.reliability[0] == approx(exact, abs=0.003)
+    assert 0 < result.bounds["reliability"].high[0] - result.bounds["reliability"].low[0] < 0.01
+
+
+def test_a_member_may_not_be_used_outside_its_block():
+    a, b = parts(Exponential(1), Exponential(1))
+    with pytest.raises(InputError, match="also used elsewhere"):
+        analyze(series(standby(a, b), b))
