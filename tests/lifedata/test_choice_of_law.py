@@ -119,6 +119,22 @@ def test_kaplan_meier_with_greenwoods_bounds():
         assert ours == pytest.approx(theirs.evaluate(curve.times))
 
 
+def test_turnbulls_estimate_of_overlapping_intervals_cannot_be_bettered():
+    random = np.random.default_rng(8)
+    lives = random.weibull(2, 400)
+    lower, upper = lives * random.random(400), np.where(random.random(400) < 0.2, np.inf, lives + random.random(400))
+    curve = survival({"lower": lower, "upper": upper})
+    times, masses = np.append(curve.times, 99), -np.diff(curve.reliability, prepend=1, append=0)
+
+    def holds(t):
+        return (lower < t[:, None]) & (t[:, None] <= upper)
+
+    # No time would gain from more mass: Gentleman and Geyer's condition for the summit.
+    assert (holds(np.append(upper[upper < 99], 99)) @ (1 / (masses @ holds(times)))).max() == pytest.approx(
+        400, rel=1e-5
+    )
+
+
 def test_late_entries_are_at_risk_only_from_then():
     table = {"lower": [2, 4, 6, 7], "upper": [2, 4, 6, None], "entry": [0, 0, 3, 5]}
     assert survival(table).reliability == pytest.approx([1 / 2, 1 / 4, 1 / 8])

@@ -102,6 +102,13 @@ def test_an_unbounded_shifted_likelihood_is_said():
         outlast.fit([105, 110, 130, 190, 400, 1200], "weibull", form="shifted")
 
 
+def test_very_thin_intervals_act_as_exact_failures():
+    lives, width = np.array([12.0, 25, 31, 44, 58, 73]), 2.0**-36
+    for thin, exact in zip(*(outlast.fit({"lower": lives, "upper": lives + w}).fits for w in (width, 0)), strict=True):
+        assert thin.parameters == pytest.approx(exact.parameters, rel=1e-9)
+        assert thin.loglik == pytest.approx(exact.loglik + 6 * math.log(width), abs=1e-9)
+
+
 def test_a_negative_time_is_refused_with_its_row():
     with pytest.raises(InputError, match="row 2: time cannot be -4"):
         outlast.fit([5, -4, 9])

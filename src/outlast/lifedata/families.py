@@ -11,12 +11,13 @@ import scipy
 from outlast import laws
 from outlast._base.arrays import Floats
 from outlast.laws.catalogue import LAWS
-from outlast.lifedata.jets import Jet, Times, exp, expm1, log, log_rest, softplus, value_of
+from outlast.lifedata.jets import Jet, Times, exp, expm1, log, log_rest, log_sum, softplus, value_of
 from outlast.lifedata.sample import CHUNK, Rows, Sample
 
 Theta: TypeAlias = Sequence[Jet]
 Starts: TypeAlias = Iterator[Sequence[float]]
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
+_GAUSS = 0.5 - math.sqrt(1 / 12), 0.5 + math.sqrt(1 / 12)
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,13 @@ class Family:
         assert rows.end is not None
         before = self.log_reliability(theta, rows.t, rows.marks).where(rows.t > 0, 0.0)
         fall = self.log_reliability(theta, rows.end, rows.marks) - before
-        return before + log_rest(fall).where(~(fall.value < -700), 0.0)
+        wide, thin = before + log_rest(fall).where(~(fall.value < -700), 0.0), fall.value > 1e-4 * before.value
+        if not thin.any():
+            return wide
+        # Across a very thin interval that difference has few digits left, and Gauss's two-point rule has them all.
+        width = rows.end - rows.t
+        a, b = (self.log_density(theta, rows.t + width * node, rows.marks) for node in _GAUSS)
+        return (log_sum(a, b) + np.log(width / 2)).where(thin & (abs(a.value - b.value) < 1e-2), wide)
 
     def law(self, theta: Sequence[float], unit: float) -> laws.Law:
         return LAWS[self.name](**{p.name: p.value(x, unit) for p, x in zip(self.parameters, theta, strict=True)})

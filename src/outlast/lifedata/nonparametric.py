@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-import scipy
 
 from outlast._base.arrays import Floats, Ints
 from outlast._base.errors import LimitError
@@ -12,6 +11,7 @@ from outlast._base.messages import msg
 from outlast._base.results import EXACT, NUMERICAL, Interval, Result
 from outlast.lifedata.newton import deviate
 from outlast.lifedata.records import Records
+from outlast.lifedata.turnbull import turnbull
 
 _MOST_RANKS = 20_000_000
 
@@ -42,7 +42,7 @@ def survival(records: Records, confidence: float = 0.9) -> Survival:
             spread = np.exp(deviate(confidence) * np.sqrt(np.cumsum(died / at_risk / (at_risk - died))) / risk)
             bounds = Interval(np.nan_to_num(np.exp(-risk * spread)), np.exp(-risk / spread))
     else:
-        starts, times, risk = _turnbull(records)
+        starts, times, risk = turnbull(records)
     label = EXACT if records.timed else NUMERICAL
     return Survival(
         estimator="kaplan-meier" if records.timed else "turnbull", time_unit=records.time_unit, starts=starts,
@@ -63,47 +63,6 @@ def risk_sets(records: Records) -> tuple[Floats, Floats, Floats]:
     if records.entry is not None:
         at_risk -= reaching(np.where(records.entry > 0, records.entry, -1.0))
     return times, np.bincount(which, records.count[records.failed], len(times)).astype(float), at_risk
-
-
-def _turnbull(records: Records) -> tuple[Floats, Floats, Floats]:
-    """The cells that can hold failures, and the cumulative hazard after each.
-
-    In terms of each cell's hazard the log-likelihood is concave, late entries included, so it has one summit.
-    """
-    failed = records.failed
-    opens = np.where(records.exact, np.nextafter(records.lower, -np.inf), records.lower)
-    entry = np.full(len(opens), -1.0) if records.entry is None else np.where(records.entry > 0, records.entry, -1.0)
-    closes = np.concatenate([records.upper[failed], entry[entry > 0]])
-    points = np.union1d(opens, closes)
-    is_cell = np.isin(points[:-1], opens) & np.isin(points[1:], closes)
-    starts, ends = points[:-1][is_cell], points[1:][is_cell]
-    joined, first, last = (np.searchsorted(ends, ages, "right") for ages in (entry, opens, records.upper))
-
-    def covering(begin: Ints, end: Ints, weights: Floats) -> Floats:
-        steps = np.bincount(begin, weights, len(ends) + 1) - np.bincount(end, weights, len(ends) + 1)
-        return np.cumsum(steps, dtype=float)[:-1]
-
-    outlived = covering(joined, first, records.count)
-    # A cell that nobody is known to have outlived takes all that reach it, which settles the failures that span it.
-    fatal = (outlived == 0) & (covering(first[failed], last[failed], records.count[failed]) > 0)
-    passed = np.append(0, np.cumsum(fatal))
-    open_rows = failed & (passed[first] == passed[last])
-    first, last, count = first[open_rows], last[open_rows], records.count[open_rows]
-    size = 1 / np.maximum(outlived, 1)
-
-    def loss(x: Floats) -> tuple[float, Floats]:
-        total = np.append(0, np.cumsum(x * size))
-        spanned = np.maximum(total[last] - total[first], 1e-14)
-        value = outlived @ (x * size) - count @ np.log(-np.expm1(-spanned))
-        return value, (outlived - covering(first, last, count / np.expm1(np.minimum(spanned, 700)))) * size
-
-    x = covering(first, last, count / (last - first)).clip(0)
-    options = {"ftol": 1e-16, "gtol": 1e-10, "maxiter": 3000, "maxcor": 20}
-    x = scipy.optimize.minimize(loss, x, jac=True, method="L-BFGS-B", bounds=[(0, None)] * len(x), options=options).x
-    hazards = np.where(fatal, np.inf, x * size)
-    kept = hazards > 1e-13
-    starts = np.where(np.nextafter(starts, np.inf) == ends, ends, starts)
-    return starts[kept], ends[kept], np.cumsum(hazards[kept])
 
 
 def plotting_positions(records: Records, most: int | None = None) -> tuple[Floats, Floats]:
