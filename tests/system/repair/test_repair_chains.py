@@ -130,9 +130,13 @@ def test_with_repairs_too_slow_to_matter_standby_is_as_without_them():
     def unit(name, mttf, **more):
         return Component(name, mttf=mttf, mttr=1e14, **more)
 
-    members = unit("a", 10), series(unit("b", 30), unit("c", 50)), unit("d", 20, start=0.6), unit("e", 15, start=0.9)
-    found = repaired(standby(members, need=2, dormancy=0.3, switch=0.9), 12, "reliability")
-    assert found.reliability_with_repair == approx(found.reliability, rel=1e-10)
+    def block(second):
+        members = unit("a", 10), second, unit("d", 20, start=0.6), unit("e", 15, start=0.9)
+        return repaired(standby(members, need=2, dormancy=0.3, switch=0.9), 12, "reliability")
+
+    plain, nested = block(unit("b", 1 / (1 / 30 + 1 / 50))), block(series(unit("b", 30), unit("c", 50)))
+    for found in (plain.reliability_with_repair, nested.reliability_with_repair, nested.reliability):
+        assert found == approx(plain.reliability, rel=1e-10)
 
 
 def test_identical_units_are_lumped():

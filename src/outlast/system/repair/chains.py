@@ -1,7 +1,7 @@
 """The Markov chain of a repaired block, with interchangeable components lumped."""
 
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from outlast._base.arrays import Bools, Floats
 from outlast._base.errors import LimitError
 from outlast._base.messages import msg
-from outlast.laws import Exponential
+from outlast.laws import Exponential, Law
 from outlast.laws.certain import Constant
 from outlast.logic.graph import TABLE
 from outlast.logic.truth import Truth
@@ -19,7 +19,7 @@ from outlast.markov.composition import Composed, Composition, OutOfStatesError, 
 from outlast.markov.steady import long_run
 from outlast.markov.transient import Transient
 from outlast.model.arrangements import Standby
-from outlast.model.block import Block, walk
+from outlast.model.block import Block, rebuilt, walk
 from outlast.model.chain import Markov
 from outlast.model.component import Component
 from outlast.model.repair import RepairPolicy
@@ -119,6 +119,16 @@ def generate(block: Block, policy: RepairPolicy, max_states: int, *, first_failu
 def first_failure_law(block: Block, policy: RepairPolicy, max_states: int) -> PhaseType:
     chain, start, down, _ = generate(block, policy, max_states, first_failure=True)
     return PhaseType(chain, start, ~down)
+
+
+def unrepaired_law(block: Block, laws: Mapping[Block, Law], max_states: int) -> PhaseType:
+    """The life of a block with constant rates, if nothing in it comes back. `laws` are those of its components."""
+
+    def bare(part: Block) -> Block:
+        return Component("part", life=laws[part], start=part.start) if isinstance(part, Component) else part
+
+    chain, start, down, wear = generate(rebuilt([block], bare)[block], RepairPolicy(), max_states, first_failure=True)
+    return PhaseType(chain.only(wear), start, ~down)
 
 
 class Chained(Course):
