@@ -45,7 +45,5 @@ one, two = (best(lambda jobs=jobs: simulate(model, HORIZON, runs=RUNS, jobs=jobs
 print(f"outlast: {result.events / one:,.0f} events/s, availability {result.availability.mean:.5f}")
 print(f"outlast --jobs 2: {one / two:.2f} times as fast")
 for engine, (seconds, availability) in command(PEERS, "-c", PEER, HORIZON).json.items():
-    rate = result.events / RUNS / seconds
-    print(
-        f"repyability, {engine}: {rate:,.0f} events/s, availability {availability:.5f}, ratio {seconds * RUNS / one:.1f}"
-    )
+    rate, ratio = result.events / RUNS / seconds, seconds * RUNS / one
+    print(f"repyability, {engine}: {rate:,.0f} events/s, availability {availability:.5f}, ratio {ratio:.1f}")

@@ -22,7 +22,10 @@ system: {parallel: [{copies: 2, of: pump}]}
 """
 _GRAPH = """
 system:
-  markov: {start: both, up: [both, <one>], transitions: [[both, <one>, 0.01], [<one>, both, 0.1], [<one>, none, 0.01], [none, <one>, 0.2]]}
+  markov:
+    start: both
+    up: [both, <one>]
+    transitions: [[both, <one>, 0.01], [<one>, both, 0.1], [<one>, none, 0.01], [none, <one>, 0.2]]
 """
 
 

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from outlast._base.arrays import Bools, Floats
-from outlast._base.results import EXACT, NUMERICAL
 
 _FEW = 200
 """Up to this size a dense matrix is quicker than loading SciPy's sparse ones."""
@@ -18,10 +17,6 @@ class Solution(NamedTuple):
 
     values: Floats
     tolerance: float = 0.0
-
-    @property
-    def label(self) -> str:
-        return NUMERICAL if self.tolerance else EXACT
 
 
 @dataclass(frozen=True, eq=False)

@@ -57,8 +57,10 @@ class _Level:
         self.sweep(weight)
         group, crossing, edge, coarse = self._coarser
         np.maximum(weight, 1e-295, out=weight)
-        mass = np.bincount(group, weight)
-        coarse.rate = np.bincount(edge, (weight / mass[group])[self._source[crossing]] * self.rate[crossing])
+        mass = np.bincount(group, weight).astype(float)
+        coarse.rate = np.bincount(edge, (weight / mass[group])[self._source[crossing]] * self.rate[crossing]).astype(
+            float
+        )
         coarse.leaving = np.bincount(coarse._source, coarse.rate, len(mass)).astype(float)
         weight /= mass[group]
         coarse.cycle(mass)
@@ -71,7 +73,7 @@ class _Level:
 
     @cached_property
     def _coarser(self) -> tuple[Any, Any, Any, "_Level"]:
-        """Each state's group, the transitions between groups, the coarse one that each adds to, and the coarse chain."""
+        """Each state's group, the transitions between groups, the coarse one that each adds to, and their chain."""
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 

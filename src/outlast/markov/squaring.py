@@ -34,7 +34,9 @@ class Ladder:
             exact = np.minimum(times / self._step, 2.0**1020)
         steps, terms = np.floor(exact), np.array(list(self._terms(start)))
         rest = exact - steps
-        rows = np.vander(rest, len(terms), increasing=True) @ terms * np.exp(-self._pace * self._step * rest)[:, None]
+        rows: Floats = (
+            np.vander(rest, len(terms), increasing=True) @ terms * np.exp(-self._pace * self._step * rest)[:, None]
+        )
         needed = math.frexp(steps.max(initial=0))[1]
         while len(self._rungs) < needed and not self._settled:
             self._rungs.append(_stochastic(self._rungs[-1] @ self._rungs[-1]))

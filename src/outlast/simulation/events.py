@@ -81,7 +81,7 @@ def happen(plant: Plant, random: Any, worn: bool, slot: int) -> int:
         _begin(run, part, plant.diary, i, stage, drawn)
     if run.crews and (stage == _JOIN or released):
         reassign(run, plant.parts, plant.jobs, plant.diary, i, released)
-    if stage == _RESTORE or stage == _RESUME:
+    if _RESTORE <= stage <= _RESUME:
         part.status, part.down = SOUND, 0
         resume(run, part, plant.wear, i)
     run.planned += part.status >= REPLACING

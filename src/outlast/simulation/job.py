@@ -58,7 +58,8 @@ def typical(law: Law | None) -> float:
         return math.inf
     if isinstance(law, Exponential):
         return law.mean
-    return max(float(law.percent_life(30)), 0.0)
+    with np.errstate(all="ignore"):
+        return max(float(law._life_at(np.array([-1.0]))[0]), 0.0)
 
 
 def pace(units: list[Block]) -> float:

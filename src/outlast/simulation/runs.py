@@ -78,11 +78,11 @@ def _play(plant: Plant, random: Any, outcomes: Any, times: Any, down_at: Any, by
                         culprit, planned = last, parts[last].status >= REPLACING
                         parts[last].outages += 1
                         outcome[FAILURES] += not planned
-                if down and watching and outcome[FIRST_FAILURE] == math.inf:
-                    if run.frozen or not (planned and run.planned):
-                        outcome[FIRST_FAILURE] = run.now - begin
-                        if run.until_failure:
-                            break
+                excused = planned and run.planned > 0 and not run.frozen  # until every planned stop is over
+                if down and watching and not excused and outcome[FIRST_FAILURE] == math.inf:
+                    outcome[FIRST_FAILURE] = run.now - begin
+                    if run.until_failure:
+                        break
             if not watching and run.now == begin:
                 end, watching, run.frozen = begin + run.horizon, True, run.mission
                 outcome[FIRST_FAILURE] = math.inf

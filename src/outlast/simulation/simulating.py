@@ -8,12 +8,13 @@ from typing import Annotated, TypeAlias
 import numpy as np
 
 from outlast._base.arguments import Confidence, Count, Lifetime, PositiveCount, Range, accept
-from outlast._base.errors import LimitError
+from outlast._base.errors import InputError, LimitError
 from outlast._base.messages import msg
 from outlast._base.progress import task
 from outlast._base.results import SIMULATED, Figures
 from outlast._base.units import HOURS, unit_name
 from outlast.model.block import Block
+from outlast.model.cautions import cautions
 from outlast.model.labels import labels
 from outlast.model.model import Model
 from outlast.model.upkeep import is_repairable, repair_cautions
@@ -53,7 +54,7 @@ def simulate(
     """
     model = model if isinstance(model, Model) else Model(model)
     figures = Figures()
-    figures.warn(*model.warnings)
+    figures.warn(*cautions(model))
     if horizon is None:
         horizon = model.mission_time or 8760 / HOURS.get(model.time_unit, 1)
         if not model.mission_time:
@@ -61,6 +62,8 @@ def simulate(
             figures.warn(msg("No horizon was given, so it is {time}. Set mission_time or --horizon.", time=time))
     span, level = accept(horizon, Lifetime, "horizon", model.time_unit), accept(confidence, Confidence, "confidence")
     goal = None if precision is None else accept(precision, Confidence, "precision")
+    if (threads := accept(jobs, Jobs, "jobs")) > 1 and scheduler is not None:
+        raise InputError(msg("a cluster brings its own workers. Give either --jobs or --scheduler."))
     layout = Layout(model._expanded, model.repair)
     job = Job(layout.plant, float(span), np.linspace(0, span, 101), accept(seed, Count, "seed"))
     work = len(layout.units) + span * pace(layout.units)
@@ -70,9 +73,7 @@ def simulate(
         )
     default = _RUNS if goal is None else min(_MOST_RUNS, max(int(_MOST_WORK / work), 100))
     wanted = default if runs is None else accept(runs, PositiveCount, "runs")
-    tally, interrupted = _gathered(
-        job, _sizes(wanted, work), wanted, goal, level, accept(jobs, Jobs, "jobs"), scheduler
-    )
+    tally, interrupted = _gathered(job, _sizes(wanted, work), wanted, goal, level, threads, scheduler)
     if is_repairable(model.blocks):
         figures.warn(*repair_cautions(model.repair, list(model.components.values())))
     if interrupted:

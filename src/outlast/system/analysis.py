@@ -17,9 +17,9 @@ from outlast.laws import Law
 from outlast.logic.tables import MAX_NODES
 from outlast.markov.composition import MAX_STATES
 from outlast.model.block import Block
+from outlast.model.cautions import cautions
 from outlast.model.model import Model
 from outlast.model.risk import RiskModel
-from outlast.system.cautions import cautions
 from outlast.system.importance import ImportanceFigures, add_importance
 from outlast.system.mission import MissionFigures, add_lives, add_reliability, add_sampling_bounds
 from outlast.system.repair import RepairFigures, add_repair

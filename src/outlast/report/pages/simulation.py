@@ -130,7 +130,7 @@ def _curves(result: Simulation) -> Iterator[Plot]:
 
 
 def _drawing(result: Simulation) -> Iterator[Item]:
-    named = result.model.components
+    named = {block.name: block for block in result.model.blocks if not block.parts}
     shares: dict[Block, float] = {
         named[c.component]: c.share for c in result.causes if c.share and c.component in named
     }

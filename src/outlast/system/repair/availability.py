@@ -14,6 +14,7 @@ from outlast._base.results import Interval
 from outlast.laws import Exponential, Fixed
 from outlast.laws.certain import Constant
 from outlast.logic.diagram import Chances, Diagram
+from outlast.logic.tables import OutOfNodesError
 from outlast.model.arrangements import Parallel, Series, Standby
 from outlast.model.block import Block, walk
 from outlast.model.component import Component
@@ -129,22 +130,26 @@ class Availability:
     def _either(self, ask: Callable[[Course, Floats], Sight], times: int = 1, *, periodic: bool = False) -> Sight:
         """By parts, or else by simulating the whole."""
         try:
+            if isinstance(diagram := self._diagram, LimitError):
+                raise diagram
             courses = self._courses[0]
             phases, weights = calendar([course for course in courses if isinstance(course, Tested) and periodic])
             sights = [ask(course, phases) for course in courses]
             tolerance = sum(sight.tolerance for sight in sights)
-            values = self._joined([sight.values for sight in sights], times, weights)
+            values = self._joined(diagram, [sight.values for sight in sights], times, weights)
             if not any(sight.ends for sight in sights):
                 return Sight(values, tolerance)
             better, worse = (
-                self._joined([sight.ends[i] if sight.ends else sight.values for sight in sights], times, weights)
+                self._joined(
+                    diagram, [sight.ends[i] if sight.ends else sight.values for sight in sights], times, weights
+                )
                 for i in (0, 1)
             )
             return Sight(values, tolerance, (better, worse))
         except LimitError as error:
             return ask(self._shop.simulated(self._shop.system, error), np.zeros(1))
 
-    def _joined(self, tables: list[Floats], times: int, weights: Floats) -> Floats:
+    def _joined(self, diagram: Diagram, tables: list[Floats], times: int, weights: Floats) -> Floats:
         """The system's values from the parts'. A part's failures count as far as it is critical, as a slope does."""
         full = [np.broadcast_to(table, (*table.shape[:2], times, len(weights))) for table in tables]
         width = max(1, 1_000_000 // sum(table.shape[1] for table in tables))
@@ -153,7 +158,7 @@ class Availability:
             time, phase = np.divmod(np.arange(start, min(start + width, times * len(weights))), len(weights))
             down, up, frequency = np.concatenate([table[:, :, time, phase] for table in full], axis=1)
             given = Chances(down, up, frequency if frequency.any() else None)
-            true, false, slope = self._diagram.evaluate(given, self._courses[1], slice(1))
+            true, false, slope = diagram.evaluate(given, self._courses[1], slice(1))
             found.append(np.vstack([true, false, 0 * true if slope is None else abs(slope)]))
         return np.asarray(np.hstack(found).reshape(3, times, -1) @ weights)[:, None, :, None]
 
@@ -186,11 +191,15 @@ class Availability:
         return Structure([system], lambda block: block is part or is_unit(block))
 
     @cached_property
-    def _diagram(self) -> Diagram:
+    def _diagram(self) -> Diagram | LimitError:
+        """A diagram that is over its budget is not tried twice."""
         study, structure = self._shop.study, self._structure
         if "law" in vars(study) and structure is study.law.structure:
-            return study.law.diagram
-        return Diagram(structure.graph, [structure.literal[self._split[0]]], study.max_nodes)
+            return vars(study.law).get("diagram") or OutOfNodesError(study.max_nodes)
+        try:
+            return Diagram(structure.graph, [structure.literal[self._split[0]]], study.max_nodes)
+        except LimitError as error:
+            return error.with_traceback(None)
 
     @cached_property
     def _courses(self) -> tuple[list[Course], np.ndarray]:

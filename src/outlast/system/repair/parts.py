@@ -66,9 +66,12 @@ class Workshop:
                 if sight.ends:
                     low, _, high = np.sort([values, *(end[row].ravel() for end in sight.ends)], axis=0).tolist()
                     figures.bounds[name] = Interval(low[0], high[0]) if single else Interval(low, high)
-        if sight.ends:
-            down, better, worse = sight.values[0], sight.ends[0][0], sight.ends[1][0]
-            self._rough += [names["up"]] if "up" in names and (abs(worse - better) > 0.8 * down).any() else []
+        if (
+            sight.ends
+            and "up" in names
+            and (abs(sight.ends[1] - sight.ends[0])[0] > sight.values[:2].min(axis=0)).any()
+        ):
+            self._rough.append(names["up"])
 
     def explain(self) -> None:
         figures, level = self.study.figures, 100 * self.study.confidence

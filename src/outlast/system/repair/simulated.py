@@ -24,7 +24,7 @@ from outlast.simulation.records import DOWNTIME, FAILURES, FIRST_FAILURE
 from outlast.simulation.tally import FEW, Estimate, Tally
 from outlast.system.repair.course import Course, Sight
 
-_WORK = 1_500_000
+_WORK = 1_000_000
 """Events for one figure. It gets up to `_ROUNDS` times as many while it rests on fewer than `_ENOUGH` failures."""
 _ROUNDS, _ENOUGH = 4, 100
 _MOST_RUNS = 200_000
