@@ -69,16 +69,15 @@ class Family:
 
     def log_between(self, theta: Theta, rows: Rows) -> Jet:
         """The log probability of a failure in each interval. From 0, it takes in all that comes before."""
-        assert rows.end is not None
+        assert rows.width is not None
         before = self.log_reliability(theta, rows.t, rows.marks).where(rows.t > 0, 0.0)
-        fall = self.log_reliability(theta, rows.end, rows.marks) - before
+        fall = self.log_reliability(theta, rows.t + rows.width, rows.marks) - before
         wide, thin = before + log_rest(fall).where(~(fall.value < -700), 0.0), fall.value > 1e-4 * before.value
         if not thin.any():
             return wide
         # Across a very thin interval that difference has few digits left, and Gauss's two-point rule has them all.
-        width = rows.end - rows.t
-        a, b = (self.log_density(theta, rows.t + width * node, rows.marks) for node in _GAUSS)
-        return (log_sum(a, b) + np.log(width / 2)).where(thin & (abs(a.value - b.value) < 1e-2), wide)
+        a, b = (self.log_density(theta, rows.t + rows.width * node, rows.marks) for node in _GAUSS)
+        return (log_sum(a, b) + np.log(rows.width / 2)).where(thin & (abs(a.value - b.value) < 1e-2), wide)
 
     def law(self, theta: Sequence[float], unit: float) -> laws.Law:
         return LAWS[self.name](**{p.name: p.value(x, unit) for p, x in zip(self.parameters, theta, strict=True)})

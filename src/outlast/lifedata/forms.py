@@ -118,8 +118,8 @@ class ByMode(Family):
 
     def log_between(self, theta: Theta, rows: Rows) -> Jet:
         """The chance of a failure in the interval, times its mode's share of the density there (tanh-sinh rule)."""
-        assert rows.end is not None
-        t = (rows.t[:, None] + (rows.end - rows.t)[:, None] * _NODES).ravel()
+        assert rows.width is not None
+        t = (rows.t[:, None] + rows.width[:, None] * _NODES).ravel()
         marks = None if rows.marks is None else np.repeat(rows.marks, len(_NODES), axis=1)
 
         def log_area(log_density: Jet) -> Jet:

@@ -17,12 +17,12 @@ _BINS = 600
 
 
 class Rows(NamedTuple):
-    """`end` closes an interval. `marks` has a row for each stress, or one for the failure mode."""
+    """`width` is that of an interval from `t`. `marks` has a row for each stress, or one for the failure mode."""
 
     t: Floats
     units: Floats
     marks: Floats | None = None
-    end: Floats | None = None
+    width: Floats | None = None
 
     def part(self, which: slice | Bools | Ints) -> "Rows":
         return Rows(*(None if column is None else column[..., which] for column in self))  # type: ignore[arg-type]
@@ -51,7 +51,7 @@ class Sample:
         kinds = (
             rows.part(records.exact),
             rows.part(~records.failed & (rows.t > 0)),
-            rows._replace(end=records.upper / self.unit).part(records.failed & ~records.exact),
+            rows._replace(width=(records.upper - records.lower) / self.unit).part(records.failed & ~records.exact),
             entry.part(entry.t > 0),
         )
         return Kinds(*(map(_merged, kinds) if len(records.count) <= MANY_ROWS else kinds))
@@ -99,7 +99,7 @@ def _merged(rows: Rows) -> Rows:
     """Tied rows become one, where there are enough to be worth sorting."""
     if len(rows.t) < 100:
         return rows
-    keys = np.vstack([column for column in (rows.t, rows.marks, rows.end) if column is not None])
+    keys = np.vstack([column for column in (rows.t, rows.marks, rows.width) if column is not None])
     order = np.argsort(rows.t) if len(keys) == 1 else np.lexsort(keys)
     first = np.flatnonzero(np.append(True, np.diff(keys[:, order]).any(axis=0)))
     return rows.part(order[first])._replace(units=np.add.reduceat(rows.units[order], first))
@@ -108,7 +108,7 @@ def _merged(rows: Rows) -> Rows:
 def _condensed(rows: Rows) -> Rows:
     """If many distinct times remain, each narrow bin of them gives way to its two-point Gauss rule."""
     rows = _merged(rows)
-    if rows.marks is not None or rows.end is not None or len(rows.t) < 4 * _BINS or not rows.t[0]:
+    if rows.marks is not None or rows.width is not None or len(rows.t) < 4 * _BINS or not rows.t[0]:
         return rows
     y = np.log(rows.t)
     by_width = np.searchsorted(y, np.linspace(y[0], y[-1], _BINS))
