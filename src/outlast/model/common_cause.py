@@ -137,12 +137,12 @@ def _check(member: Component, first: Component, repeated: bool, waiting: bool) -
 
 
 def _shares(group: CommonCause, members: Sequence[Component]) -> dict[int, float]:
-    size, law = len(members), members[0].law
+    size = len(members)
     factors = group.factors if group.factors is not None else [group.beta or 0.0]
     check_factors(group.model, size, factors)
     if group.rate is None or group.probability is None:
         return shares(group.model, size, factors)
-    hit = group.probability
+    hit, law = group.probability, members[0].law
     if not isinstance(law, Exponential) or hit * group.rate > law.rate * (1 + 1e-12):
         raise InputError(
             msg(

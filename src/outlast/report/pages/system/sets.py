@@ -9,7 +9,8 @@ from outlast.system.sets import SetSummary
 def add(document: Document, analysis: Analysis) -> None:
     document.names |= {"cut_sets": msg("cut sets"), "path_sets": msg("path sets")}
     if cuts := analysis.cut_sets:
-        if (single := (cuts.by_order or {}).get(1)) and cuts.count != 1:
+        parts_only = not any(unit.parts for unit in analysis._study.law.structure.units)  # standby is no single point
+        if (single := (cuts.by_order or {}).get(1)) and cuts.count != 1 and parts_only:
             document.findings.append(msg("Single points of failure: {n}.", n=single))
         _add(document, cuts, msg("Minimal cut sets"), msg("Fail together"))
     if paths := analysis.path_sets:
