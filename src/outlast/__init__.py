@@ -20,10 +20,14 @@ _HOMES = {
     " TruncatedNormal Weibull",
     "model.arrangements": "copies fails_when network parallel series standby vote",
     "model.block": "Block",
+    "model.chain": "state_graph",
     "model.common_cause": "CommonCause",
     "model.component": "Component",
     "model.formula": "formula",
     "model.model": "Model",
+    "model.repair": "RepairPolicy SparePool",
+    "simulation.result": "Simulation",
+    "simulation.simulating": "simulate",
     "system.analysis": "Analysis analyze",
 }
 _HOME = {name: home for home, names in _HOMES.items() for name in names.split()}
