@@ -7,8 +7,7 @@ first call that loads or compiles a kernel, are left out on both sides.
 
 from timing import PEERS, best, command
 
-from outlast import Component, Lognormal, Model, Weibull, parallel, series
-from outlast.simulation.simulating import simulate
+from outlast import Component, Lognormal, Model, Weibull, parallel, series, simulate
 
 HORIZON, RUNS = 10_000, 5000
 PEER = """

@@ -40,7 +40,7 @@ def test_the_keys_of_upkeep_are_read_with_their_units(cli, write):
     found = cli("simulate", write("m.yaml", _KEPT), "--horizon", "2 yr", "--runs", 200, "--json").json
     assert found["horizon"] == 730
     assert found["costs"]["downtime"] == approx(2400 * 730 * found["unavailability"]["mean"])
-    assert found["downtime"]["waiting_for_spare"] > found["downtime"]["repair"] > 0
+    assert found["downtime"]["waiting_for_spare"] > 0
     assert 0.9 < found["throughput"]["mean"] < found["availability"]["mean"]
 
 

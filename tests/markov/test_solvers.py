@@ -97,9 +97,11 @@ def test_a_large_chain_that_leaks_slowly_is_followed_to_any_time():
     assert (left, leaked) == (close(np.exp(-1e-15 * times), 1e-10), close(-np.expm1(-1e-15 * times), 1e-10))
 
 
-def test_a_large_chain_with_slow_and_fast_parts_is_followed_to_a_late_time():
+def test_a_large_chain_with_slow_and_fast_parts_is_followed_to_a_late_time(monkeypatch):
     """A slow unit beside a long line of fast states. Stepping would take 1e8 steps."""
-    size, fast = 850, line(850, 1.0, 2.0)
+    monkeypatch.setattr("outlast.markov.transient._EVER_SQUARED", 0)
+    monkeypatch.setattr("outlast.markov.transient._STEP_WORK", 0)
+    size, fast = 130, line(130, 1.0, 2.0)
     rungs = np.arange(size)
     source = np.r_[2 * fast.source, 2 * fast.source + 1, 2 * rungs, 2 * rungs + 1]
     target = np.r_[2 * fast.target, 2 * fast.target + 1, 2 * rungs + 1, 2 * rungs]

@@ -5,10 +5,9 @@ import pytest
 from plants import random_plant
 from pytest import approx
 
-from outlast import Component, Fixed, InputError, Model, analyze, copies, laws, parallel, series, standby
+from outlast import Component, Fixed, InputError, Model, analyze, copies, laws, parallel, series, simulate, standby
 from outlast.model.arrangements import Network
 from outlast.model.repair import RepairPolicy, SparePool
-from outlast.simulation.simulating import simulate
 
 SURE = 1 - 1e-5
 
@@ -41,24 +40,19 @@ def test_sound_parts_rest_while_the_system_is_down():
 
 @pytest.mark.parametrize("seed", range(48))
 def test_it_agrees_with_the_exact_engines(seed):
-    from outlast._base.results import Figures
-    from outlast.system.repair.availability import Availability
-    from outlast.system.repair.first_failure import FirstFailure
-    from outlast.system.repair.parts import Workshop
-    from outlast.system.study import Study
-
     model = random_plant(seed)
     found = simulate(model, 100, runs=10_000, seed=seed, confidence=SURE)
-    times = np.array(found.times[20::40])
-    shop = Workshop(Study(model, times, frozenset(), 0.9, 10_000, figures=Figures()))
-    for estimate, sight in (
-        (found.point_availability, Availability(shop)),
-        (found.reliability_over_time, FirstFailure(shop)),
+    exact = analyze(model, found.times[20::40], only="availability,reliability")
+    assert "simulated" not in exact.methods.values()
+    for estimate, values in (
+        (found.point_availability, exact.point_availability),
+        (found.reliability_over_time, exact.reliability_with_repair),
     ):
-        exact = sight.at(times)
-        assert exact.label != "simulated"
-        assert (estimate.low[20::40] <= exact.values[1].ravel()).all()
-        assert (exact.values[1].ravel() <= np.array(estimate.high[20::40]) + 1e-12).all()
+        assert (np.array(estimate.low[20::40]) <= values).all()
+        assert (np.array(estimate.high[20::40]) + 1e-12 >= values).all()
+    late = simulate(model, 20_000, runs=150, seed=seed, confidence=SURE)
+    # The start from new shifts the mean over this horizon by no more than about 100 h in 20,000.
+    assert late.availability.low - 0.005 <= exact.availability <= late.availability.high + 0.005
 
 
 _LAWS = [

@@ -6,9 +6,8 @@ from contextlib import contextmanager, nullcontext
 
 import pytest
 
-from outlast import Component, InputError, Weibull, copies, vote
+from outlast import Component, InputError, Weibull, copies, simulate, vote
 from outlast._base.progress import shown_on
-from outlast.simulation.simulating import simulate
 
 SYSTEM = vote(8, copies(Component("unit", life=Weibull(100, 2), mttr=5), 10))
 

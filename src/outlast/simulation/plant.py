@@ -9,7 +9,7 @@ import numpy as np
 
 from outlast._base.errors import InputError
 from outlast._base.messages import msg
-from outlast.laws import Law
+from outlast.laws import Exponential, Law, Weibull
 from outlast.logic.graph import AT_LEAST, TABLE, XOR, Graph
 from outlast.model.arrangements import Gate, Parallel, Series, Standby, Vote
 from outlast.model.block import Block, walk
@@ -182,7 +182,8 @@ def _check(component: Component) -> None:
             ),
             component._place,
         )
-    if (repair := component.repair_law) and not repair.reliability(0.0) and not component.law.reliability(0.0):
+    laws = component.law, component.repair_law
+    if all(law and not isinstance(law, Exponential | Weibull) and not law.reliability(0.0) for law in laws):
         raise InputError(
             msg('"{name}" fails and is repaired in no time, without end. Lengthen one.', name=component.name),
             component._place,

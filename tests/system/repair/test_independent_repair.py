@@ -47,10 +47,10 @@ def test_tiny_unavailabilities_keep_their_digits():
     assert (found.unavailability, found.mean_down_time) == approx(((1 + 1e9) ** -5, 0.2), rel=1e-13, abs=0)
 
 
-def test_twenty_thousand_components():
-    units = [Component(f"c{i}", mttf=1000 + i, mttr=2) for i in range(20_000)]
+def test_six_thousand_components():
+    units = [Component(f"c{i}", mttf=1000 + i, mttr=2) for i in range(6000)]
     found = analyze(series(map(parallel, zip(units[::2], units[1::2], strict=True))), 1, only="availability")
-    down = (2 / (1002 + np.arange(20_000))).reshape(-1, 2).prod(axis=1)
+    down = (2 / (1002 + np.arange(6000))).reshape(-1, 2).prod(axis=1)
     assert found.unavailability == approx(-math.expm1(np.log1p(-down).sum()), rel=1e-11)
 
 

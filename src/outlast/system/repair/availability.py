@@ -175,7 +175,7 @@ class Availability:
         if shop.short_of_crews(components):
             tied.update(component for component in components if component.repair_law)
         # Parts that keep to one calendar are down together. Only the lone tested ones can tell their phase.
-        timed = [c for c in components if c.test_interval or c.replace_every or isinstance(c.law, Fixed)]
+        timed = [c for c in components if c.test_interval or c.replace_every or isinstance(c.life, Fixed)]
         if len(timed) > 1:
             waiting = {*tied, *walk(block for block in walk([system]) if isinstance(block, Standby))}
             timed = [c for c in timed if c.replace_every or c.test_interval or isinstance(c.repair_law, Fixed)]

@@ -5,9 +5,10 @@ system down before it ever needs a crew or a spare, so it is independent whateve
 """
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Hashable
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
@@ -29,7 +30,8 @@ from outlast.system.repair.chains import first_failure_law
 from outlast.system.repair.course import Sight
 from outlast.system.repair.parts import Workshop, joined, members, signature, unshared
 
-_MOST_CHAINS = 1000
+_MOST_CHAINS = 300
+_Parts: TypeAlias = tuple[Counter[Law], Block | None, LimitError | None]
 
 
 class Earliest(Law):
@@ -72,7 +74,7 @@ class FirstFailure:
 
     def at(self, times: Floats) -> Sight:
         try:
-            laws, rest, reason = self._solved
+            laws, rest, reason = self._parts()
             law = Earliest(laws)
             logs = law.log_reliability(times) if laws else 0 * times
         except LimitError as error:
@@ -90,7 +92,7 @@ class FirstFailure:
     def add_mean(self) -> None:
         figures = self._shop.study.figures
         try:
-            laws, _, reason = self._solved
+            laws, _, reason = self._parts()
             if reason:
                 raise reason
             law = next(iter(laws)) if laws.total() == 1 else Earliest(laws)
@@ -103,8 +105,13 @@ class FirstFailure:
         tolerance += error_of_parts
         figures.add(weakest(label, method, NUMERICAL if error_of_parts else label), tolerance, mttf_with_repair=mean)
 
+    def _parts(self) -> _Parts:
+        if isinstance(self._solved, LimitError):
+            raise self._solved
+        return self._solved
+
     @cached_property
-    def _solved(self) -> tuple[Counter[Law], Block | None, LimitError | None]:
+    def _solved(self) -> _Parts | LimitError:
         """The laws of the parts that have one, and the rest as a block, with the reason why it has none."""
         shop = self._shop
         laws, repaired = Counter[Law](), list[Block]()
@@ -115,21 +122,18 @@ class FirstFailure:
                 repaired.append(block)
         if len(repaired) > 1 and shop.policy.crews and shop.short_of_crews(walk(repaired)):
             repaired = [joined(repaired)]
-        found: dict[Hashable, PhaseType | LimitError] = {}
-        rest, reason = [], None
+        alike: dict[Hashable, list[Block]] = defaultdict(list)
         for block in repaired:
-            if (key := signature(block) if shop.pooled.isdisjoint(walk([block])) else block) not in found:
-                if len(found) == _MOST_CHAINS:
-                    raise LimitError(msg("it has more than {n} different repaired blocks in series.", n=_MOST_CHAINS))
-                try:
-                    found[key] = first_failure_law(block, shop.policy, shop.study.max_states)
-                except LimitError as error:
-                    found[key] = error.with_traceback(None)
-            if isinstance(own := found[key], LimitError):
-                rest.append(block)
-                reason = reason or own
-            else:
-                laws[own] += 1
+            alike[signature(block) if shop.pooled.isdisjoint(walk([block])) else block].append(block)
+            if len(alike) > _MOST_CHAINS:
+                return LimitError(msg("it has more than {n} different repaired blocks in series.", n=_MOST_CHAINS))
+        rest, reason = [], None
+        for blocks in alike.values():
+            try:
+                laws[first_failure_law(blocks[0], shop.policy, shop.study.max_states)] += len(blocks)
+            except LimitError as error:
+                rest += blocks
+                reason = reason or error.with_traceback(None)
         return _merged(laws), joined(rest) if rest else None, reason
 
     def _unaided(self, block: Block) -> Law | None:
