@@ -175,3 +175,15 @@ def test_a_small_model_with_repair_loads_no_compiler():
         " 'numba' in sys.modules, 'scipy.sparse' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["True", "False", "False"]
+
+
+def test_a_system_that_may_never_fail_has_an_infinite_mean_with_repair_too():
+    system = parallel(Component("unit", life=Weibull(100, 2), mttr=1), Component("relay", reliability=0.9))
+    assert analyze(system, 1, only="mttf").mttf_with_repair == math.inf
+
+
+def test_a_very_late_time_does_not_starve_an_early_one_of_runs():
+    system = parallel(copies(Component("unit", life=Weibull(100, 1), mttr=10), 2))
+    bounds = analyze(system, [50, 1e12], only="reliability", confidence=0.9999).bounds["reliability_with_repair"]
+    exact = analyze(parallel(copies(Component("unit", mttf=100, mttr=10), 2)), 50).reliability_with_repair[0]
+    assert bounds.low[0] < exact < bounds.high[0] < bounds.low[0] + 0.01

@@ -19,7 +19,7 @@ from outlast._base.results import NUMERICAL, SIMULATED, weakest
 from outlast.laws import Exponential, Law
 from outlast.laws.batch import Batch
 from outlast.laws.composite import merged
-from outlast.model.arrangements import Gate, Series
+from outlast.model.arrangements import Gate, Series, Standby
 from outlast.model.block import Block, walk
 from outlast.model.component import Component
 from outlast.model.upkeep import is_repairable
@@ -91,6 +91,9 @@ class FirstFailure:
 
     def add_mean(self) -> None:
         figures = self._shop.study.figures
+        if figures.values.get("mttf") == math.inf and self._only_helps:
+            figures.add(figures.methods["mttf"], figures.tolerances.get("mttf", 0.0), mttf_with_repair=math.inf)
+            return
         try:
             laws, _, reason = self._parts()
             if reason:
@@ -104,6 +107,13 @@ class FirstFailure:
         method, error_of_parts = Earliest(laws).accuracy
         tolerance += error_of_parts
         figures.add(weakest(label, method, NUMERICAL if error_of_parts else label), tolerance, mttf_with_repair=mean)
+
+    @property
+    def _only_helps(self) -> bool:
+        """Whether upkeep cannot hasten a failure, as it can by a further switch-over or a new part's early failure."""
+        shop = self._shop
+        planned = any(component._is_replaced or component.test_duration for component in shop.components)
+        return not planned and not any(isinstance(block, Standby) for block in shop.study.model.blocks)
 
     def _parts(self) -> _Parts:
         if isinstance(self._solved, LimitError):

@@ -76,7 +76,7 @@ class Workshop:
     def explain(self) -> None:
         figures, level = self.study.figures, 100 * self.study.confidence
         for reason, blocks in self._reasons.items():
-            own = [label.partition("#")[0] for block, label in labels(blocks).items() if block is not self.system]
+            own = [labels([block])[block].partition("#")[0] for block in blocks if block is not self.system]
             names = some(list(dict.fromkeys(own))) if own else msg("the whole system")
             figures.warn(
                 msg(

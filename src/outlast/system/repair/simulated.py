@@ -99,26 +99,29 @@ class Simulated(Course):
             for c in self._old.units
         ):
             raise NoAnswerError(
-                msg("a part that is never renewed keeps ageing, and has no long run. Use outlast simulate.")
+                msg("a part that is never renewed keeps ageing, so no long run can be found. Use outlast simulate.")
             )
         return min(wanted, affordable)
 
-    def _gathered(self, job: Job, runs: float, seen: Callable[[Tally], float]) -> Tally:
+    def _gathered(self, job: Job, runs: float, seen: Callable[[Tally], float], events: float = 20 * _WORK) -> Tally:
         count = int(min(max(runs, 8), _MOST_RUNS))
-        tally = job.chunk(0, count, 20 * _WORK)
+        tally = job.chunk(0, count, int(events))
         if tally.runs < 8:
             raise NoAnswerError(msg("simulating it takes too many events. Use outlast simulate."))
         for index in range(1, _ROUNDS):
             if seen(tally) < _ENOUGH and tally.events < _ROUNDS * _WORK:
-                tally += job.chunk(index, count, 20 * _WORK)
+                tally += job.chunk(index, count, int(events))
         return tally
 
     def _shares(self, layout: Layout, times: Floats, column: str, **scenario: float) -> Sight:
         """The share of runs that are down at each time, or have failed by it."""
         ordered, back = np.unique(times, return_inverse=True)
         job = Job(layout.plant, float(ordered[-1]), ordered, **scenario)  # type: ignore[arg-type]
-        work = 3 + len(layout.units) + (job.horizon + 1.5 * job.warm_up) * pace(layout.units)
-        tally = self._gathered(job, self.effort * _WORK / work, lambda tally: getattr(tally, column).max())
+        setup, allowed = 3 + len(layout.units), self.effort * _WORK
+        work = setup + (job.horizon + 1.5 * job.warm_up) * pace(layout.units)
+        # Runs that end at a failure may be far shorter than the horizon, so there the events set the limit.
+        runs, events = (allowed / setup, max(allowed, 20 * work)) if job.until_failure else (allowed / work, math.inf)
+        tally = self._gathered(job, runs, lambda tally: getattr(tally, column).max(), min(events, 20 * _WORK))
         found = tally.share(getattr(tally, column)[back], self._confidence)
         return _sight(found, Estimate(0.0, 0.0, 0.0))
 
