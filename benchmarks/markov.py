@@ -13,10 +13,11 @@ COUNT, EXPECTED = 20, 1.5701280530e-2
 RATES = [((1 + i / COUNT) * 1e-3, 0.05 * (1 + 2 * (5 * i % COUNT) / COUNT)) for i in range(COUNT)]
 STORM = """
 import sys, stormpy
-program = stormpy.parse_prism_program(sys.argv[1], True)
-asked = stormpy.parse_properties('LRA=? ["down"]', program)
+program = stormpy.parse_prism_program(sys.argv[1], prism_compatibility=True)
+asked = stormpy.parse_properties('LRA=? ["down"]', context=program)
 model = stormpy.build_model(program, asked)
-print(model.nr_states, stormpy.model_checking(model, asked[0]).at(model.initial_states[0]))
+found = stormpy.model_checking(model, asked[0])[model.initial_states[0]]
+print(model.nr_states, str(found).split()[0])
 """
 
 
