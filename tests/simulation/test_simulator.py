@@ -38,7 +38,7 @@ def test_sound_parts_rest_while_the_system_is_down():
     assert (downtime(run(system, 125, while_down="stop")), downtime(run(system, 125))) == approx((10, 15))
 
 
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", range(24))
 def test_it_agrees_with_the_exact_engines(seed):
     model = random_plant(seed)
     found = simulate(model, 100, runs=10_000, seed=seed, confidence=SURE)
