@@ -200,3 +200,8 @@ def test_nothing_but_our_own_errors_comes_out(tmp_path_factory, pieces):
     except InputError:
         return
     assert len(numbers) == len(table)
+
+
+def test_a_last_row_of_totals_is_not_taken_for_a_record(cli, write):
+    write("r.csv", "unit,time\nA,10\nB,25\nTotal,35\n")
+    assert 'r.csv:4: "Total" looks like a row of totals' in cli("fit", "r.csv", status=2).err

@@ -16,6 +16,7 @@ from outlast import (
     Weibull,
     analyze,
     copies,
+    fit,
     parallel,
     series,
     standby,
@@ -179,3 +180,10 @@ def test_units_order_and_grouping_change_nothing(order, time_unit, cut):
     assert result.reliability[0] == approx(
         math.exp(-1000 / 17520 - (1 / 9) ** 1.8 - (1000 / 7200) ** 0.7 - 0.05), rel=1e-13
     )
+
+
+def test_a_fit_keeps_its_bounds_inside_a_shifted_law_in_another_unit():
+    life = fit({"time (d)": [3, 5, 8, 13, 21]}, laws=["weibull"]).law.shifted(1)
+    days, hours = (analyze(Model(Component("a", life=life), time_unit=unit), "6 d") for unit in ("d", "h"))
+    assert hours.bounds["reliability"].low == approx(days.bounds["reliability"].low, rel=1e-3)
+    assert hours.bounds["reliability"].low[0] < hours.reliability[0] - 0.1

@@ -47,7 +47,8 @@ class Language:
                 return _plural(spec.split("|"), float(value))
             return (format(value, spec) if spec else number(value)).replace(".", self.decimal_mark)
         if isinstance(value, list | tuple):
-            return ", ".join(self.say(item, spec) for item in value)
+            numbers = self.decimal_mark == "," and any(isinstance(item, float) for item in value)
+            return ("; " if numbers else ", ").join(self.say(item, spec) for item in value)
         return str(value)
 
     def fill(self, template: str, values: Mapping[str, Any]) -> str:

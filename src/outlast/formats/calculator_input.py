@@ -2,7 +2,6 @@
 
 import math
 import os
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Annotated, Any, Literal, get_args, get_origin
@@ -16,8 +15,6 @@ from outlast._base.messages import msg
 from outlast.formats.laws import parse_law
 from outlast.formats.tables import Table, read_table
 from outlast.laws import Law
-
-_TOTAL = re.compile(r"((grand )?totals?|sum|итого?|всего|сумма):?", re.IGNORECASE)
 
 
 def bare(hint: Any) -> Any:
@@ -110,16 +107,6 @@ def table_for(source: Any, row: type[Row]) -> Table:
     needed = [name for name, column in columns.items() if column.required]
     table = read_table(source, spellings, bare=needed == list(columns)[:1])
     table.require(*needed)
-    return _without_total(table)
-
-
-def _without_total(table: Table) -> Table:
-    """A spreadsheet's row of totals would count everything twice."""
-    if table.source and len(table) > 1:
-        for cell in (table.raw(name)[-1] for name in table.headers):
-            if isinstance(cell, str) and _TOTAL.fullmatch(cell.strip()):
-                text = msg('"{text}" looks like a row of totals. Remove the row, or rename it.', text=cell.strip())
-                raise InputError(text, table.place(len(table) - 1))
     return table
 
 
@@ -159,7 +146,7 @@ def _matrix(source: Any, limits: Range) -> Matrix:
         return _numbered(list(map(str, source)), list(source.values()), limits)
     if isinstance(source, list | tuple | np.ndarray) and len(source) and not isinstance(source[0], Mapping):
         return _numbered([str(i + 1) for i in range(len(source))], source, limits)
-    table = _without_total(read_table(source, {}))
+    table = read_table(source, {})
     first, *columns = table.headers
     if not isinstance(source, str | os.PathLike) and all(isinstance(cell, Real) for cell in table.raw(first)):
         names, columns = [str(name) for name in getattr(source, "index", range(1, len(table) + 1))], [first, *columns]

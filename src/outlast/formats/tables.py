@@ -28,6 +28,7 @@ from outlast.formats.packed import Packed
 from outlast.formats.reading import current, read_bytes
 
 _MOST_BYTES = 2 << 30
+_TOTAL = re.compile(r"((grand )?totals?|sum|итого?|всего|сумма):?", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[]\s*(.+?)\s*[)\]]|(?:,\s*|_| in | в | )((?:10\^?-\d+ )?\S+))")
 _NUMERAL = re.compile(r"\s*[-+]?\d[\d .,:/-]*")
 _YES, _NO = (
@@ -351,8 +352,17 @@ def read_table(source: Any, columns: Mapping[str, str], *, sheet: str | None = N
                 place,
             )
     if place:
+        _refuse_totals(table)
         current().log.append(table)
     return table
+
+
+def _refuse_totals(table: Table) -> None:
+    """A spreadsheet's last row of totals would count everything twice."""
+    for cell in (table.raw(name)[len(table) - 1] for name in table.headers if len(table) > 1):
+        if isinstance(cell, str) and _TOTAL.fullmatch(cell.strip()):
+            text = msg('"{text}" looks like a row of totals. Remove the row, or rename it.', text=cell.strip())
+            raise InputError(text, table.place(len(table) - 1))
 
 
 def _in_memory(source: Any) -> Grid:

@@ -85,7 +85,7 @@ class Shifted(Law):
         return tuple(self.shift + t for t in self.of._landmarks)
 
     def _stretched(self, factor: float) -> Self:
-        return type(self)(self.of._stretched(factor), self.shift * factor)
+        return type(self)(self.of._stretched_part(factor), self.shift * factor)
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ class ScaledHazard(Law):
         return self.of._jumps
 
     def _stretched(self, factor: float) -> Self:
-        return type(self)(self.of._stretched(factor), self.factor)
+        return type(self)(self.of._stretched_part(factor), self.factor)
 
 
 @dataclass(frozen=True)
@@ -147,7 +147,7 @@ class _Several(Law):
         return merged(law._landmarks for law in self.of)
 
     def _stretched(self, factor: float) -> Self:
-        return type(self)(**self.parameters | {"of": tuple(law._stretched(factor) for law in self.of)})
+        return type(self)(**self.parameters | {"of": tuple(law._stretched_part(factor) for law in self.of)})
 
 
 @dataclass(frozen=True)

@@ -189,10 +189,14 @@ class Law:
             changed[name] = value * factor**limits.power if limits else value
         return type(self)(**changed)
 
+    def _stretched_part(self, factor: float) -> Self:
+        """The same, for a law inside another: it still knows the fit that it came from."""
+        return self._stretched(factor)._tagged(_origin=self._origin)
+
     def _in_unit(self, unit: str) -> Self:
         if self.time_unit in (None, unit):
             return self
-        return self._stretched(ratio(self.time_unit or unit, unit))._tagged(time_unit=unit, _origin=self._origin)
+        return self._stretched_part(ratio(self.time_unit or unit, unit))._tagged(time_unit=unit)
 
     def _tagged(self, **notes: Any) -> Self:
         """A copy with `time_unit` or `_origin` set."""

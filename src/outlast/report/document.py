@@ -84,7 +84,8 @@ class Document:
             BOUNDS: msg("Rigorous bounds"),
         }
         return [
-            msg("{kind}: {names}.", kind=kinds.get(label, label), names=list(names)) for label, names in groups.items()
+            msg("{kind}: {names}.", kind=kinds.get(label) or msg("By the {name} method", name=label), names=list(names))
+            for label, names in groups.items()
         ]
 
 

@@ -106,6 +106,7 @@ class _Writer:
         """Write a gate for each literal under the top, and give the top's name."""
         graph, system = self.structure.graph, self.model._expanded
         wishes = {literal: block.name for block, literal in self.structure.literal.items() if block.name}
+        wishes.setdefault(self.structure.literal[system], "top")
         waiting: list[int] = []
 
         def mention(literal: int) -> Element:

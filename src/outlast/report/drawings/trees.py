@@ -26,7 +26,7 @@ def fault_tree(top: Gate, weights: Mapping[Block, float]) -> Drawing:
     """`weights` are the events' shares of the blame."""
     for boxes in range(_MOST_BOXES, 0, -4):
         layout = _Layout(top, weights, boxes)
-        shapes = layout.gate(top).shapes
+        shapes = layout.gate(top, top.name or msg("failure")).shapes
         if layout.columns <= _MOST_COLUMNS:
             break
     caption = msg("The fault tree: & is AND, and ≥1 is OR.")
@@ -47,12 +47,12 @@ class _Layout:
         self.own, self.worst = weights, self.weight[top] or 1.0
         self.collapsed, self.columns = False, 0
 
-    def gate(self, gate: Gate) -> _Piece:
+    def gate(self, gate: Gate, name: str | None) -> _Piece:
         kept = [gate.of[i] for i in self.shown.pop(gate)]  # so that a gate which is used twice is opened once
         pieces, hanging = [], []
         for part in kept:
             if isinstance(part, Gate) and part in self.shown:
-                pieces.append(self.gate(part))
+                pieces.append(self.gate(part, part.name))
             else:
                 lines = [labels([part])[part], *([percent(self.own[part])] if part in self.own else [])]
                 hanging.append((lines, self.weight[part], bool(part.parts)))
@@ -67,9 +67,9 @@ class _Layout:
         if hanging:
             pieces.insert(0, self._column(hanging))
         shapes: list[Shape] = []
-        half = width_for(gate.name or "", most=140) / 2
-        tall = height_for(gate.name, 2 * half, 24)
-        entries, x, below = [], 0.0, 60 + tall if gate.name else 54
+        half = width_for(name or "", most=140) / 2
+        tall = height_for(name, 2 * half, 24)
+        entries, x, below = [], 0.0, 60 + tall if name else 54
         for piece in pieces:
             shapes += moved(piece.shapes, x, below)
             entries.append(x + piece.entry)
@@ -78,8 +78,8 @@ class _Layout:
         symbol = {"and": "&", "or": "≥1", "xor": "2k+1", "not": "¬"}.get(gate.kind, f"≥{gate.need}")
         shapes += [Wire([(centre, 0), (centre, below - 12), (entry, below - 12), (entry, below)]) for entry in entries]
         shapes.append(Box(centre, below - 36, 40, 24, [symbol]))
-        if gate.name:
-            shapes.append(Box(centre, tall / 2, 2 * half, tall, [gate.name]))
+        if name:
+            shapes.append(Box(centre, tall / 2, 2 * half, tall, [name]))
         return _Piece(shapes, max(x - _GAP, centre + half), centre)
 
     def _column(self, hanging: list[tuple[list[str], float, bool]]) -> _Piece:
