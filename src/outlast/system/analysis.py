@@ -117,6 +117,7 @@ def _add_without_repair(study: Study) -> bool:
     try:
         root = study.law.diagram.roots[0]
     except LimitError as error:
+        error.__traceback__ = None  # it holds the unfinished diagrams
         figures.add(None, **{name: None for _, names in wanted for name in names})
         with figures.attempt("bounds"):
             from outlast.system.bounding import add_bounds

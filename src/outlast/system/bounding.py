@@ -1,11 +1,14 @@
-"""Rigorous bounds on a system whose decision diagram is over budget."""
+"""A system whose decision diagram is over budget: rigorous bounds, and a value if its graph is narrow enough to sum."""
+
+from contextlib import suppress
 
 import numpy as np
 
 from outlast._base.errors import LimitError
 from outlast._base.messages import msg
-from outlast._base.results import BOUNDS, Interval
+from outlast._base.results import BOUNDS, NUMERICAL, Interval, weakest
 from outlast.laws.batch import Batch
+from outlast.logic.contraction import summed
 from outlast.logic.diagram import Chances, Diagram
 from outlast.logic.graph import Graph
 from outlast.logic.networks import Rough
@@ -31,9 +34,23 @@ def add_bounds(study: Study, cause: LimitError) -> None:
                 literal[block] = failure(graph, block, parts, study.max_nodes // 16)
             except OutOfNodesError:
                 literal[block] = failure(graph, block, parts, study.max_nodes, rough)
-    diagram = Diagram(graph, [literal[study.system]], study.max_nodes, np.append(failed[:, -1], 0.0))
+    root, figures, value = literal[study.system], study.figures, None
+    with suppress(LimitError):
+        value = summed(graph, root, failed, working, study.max_nodes)
+    # Beside a value, the bounds are only a check on it, and need not be close.
+    diagram = Diagram(graph, [root], study.max_nodes // (32 if value else 1), np.append(failed[:, -1], 0.0))
     low, high = diagram.bounds(Chances(failed, working))
-    study.figures.add(BOUNDS, reliability=None, unreliability=None)
-    study.figures.bounds["reliability"] = Interval(low.false[0].tolist(), high.false[0].tolist())
-    study.figures.bounds["unreliability"] = Interval(low.true[0].tolist(), high.true[0].tolist())
-    study.figures.warn(msg("Reliability is given as rigorous bounds, not as a value: {reason}", reason=cause.text))
+    figures.bounds["reliability"] = Interval(low.false[0].tolist(), high.false[0].tolist())
+    figures.bounds["unreliability"] = Interval(low.true[0].tolist(), high.true[0].tolist())
+    if value and np.allclose(value.true, value.true.clip(low.true[0], high.true[0]), rtol=value.tolerance, atol=0):
+        label = weakest(NUMERICAL, *(law._method for law in batch.distinct))
+        tolerance = value.tolerance + sum(law._tolerance for law in batch.distinct)
+        figures.add(
+            label, tolerance, reliability=tuple((1 - value.true).tolist()), unreliability=tuple(value.true.tolist())
+        )
+        figures.warn(
+            msg("Only the probability could be found, by summing over the states: {reason}", reason=cause.text)
+        )
+    else:
+        figures.add(BOUNDS, reliability=None, unreliability=None)
+        figures.warn(msg("Reliability is given as rigorous bounds, not as a value: {reason}", reason=cause.text))

@@ -76,7 +76,7 @@ def _blocks(analysis: Analysis) -> Table:
 
 
 def _curves(analysis: Analysis) -> Iterator[Plot]:
-    if not analysis.depends_on_time:
+    if not analysis.depends_on_time or analysis.blocks is None:  # without a diagram, each time is costly
         return
     study, last = analysis._study, max(analysis.times)
     law = study.law
