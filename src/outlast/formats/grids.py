@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-from outlast._base.errors import InputError, suggest
+from outlast._base.errors import InputError, closest, suggest
 from outlast._base.messages import msg
 from outlast.formats.packed import packed_columns
 from outlast.formats.reading import current, decode
@@ -34,9 +34,9 @@ class Grid:
     delimiter: str | None = None
 
 
-def read_grid(data: bytes, score: Score, sheet: str | None) -> Grid:
+def read_grid(data: bytes, score: Score, sheet: str | None, optional: bool = False) -> Grid:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return _workbook(data, score, sheet)
+        return _workbook(data, score, sheet, optional)
     text, encoding = decode(data)
     grid = _delimited(text, score)
     grid.notes.insert(0, encoding)
@@ -153,14 +153,14 @@ def _from_rows(header: list[str], rows: Sequence[Sequence[Any]], lines: Sequence
     return Grid(header, [[row[i] for row in kept] for i in range(width)], numbers, notes)
 
 
-def _workbook(data: bytes, score: Score, wanted: str | None) -> Grid:
+def _workbook(data: bytes, score: Score, wanted: str | None, optional: bool) -> Grid:
     from python_calamine import CalamineWorkbook
 
     try:
         if data.startswith(b"PK"):
             _check_size(zipfile.ZipFile(io.BytesIO(data)))
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = book.sheet_names if wanted is None else [_sheet_named(wanted, book.sheet_names)]
+        names = book.sheet_names if wanted is None else _sheet_named(wanted, book.sheet_names, optional)
         sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
@@ -195,11 +195,14 @@ def _workbook(data: bytes, score: Score, wanted: str | None) -> Grid:
     return grid
 
 
-def _sheet_named(wanted: str, names: list[str]) -> str:
+def _sheet_named(wanted: str, names: list[str], optional: bool) -> list[str]:
+    """The one sheet, or none if it is optional and no name is near enough to be a slip."""
     by_word = {str(i): name for i, name in enumerate(names, 1)} | {name.strip().lower(): name for name in names}
     for word in wanted.lower().split("|"):
         if word.strip() in by_word:
-            return by_word[word.strip()]
+            return [by_word[word.strip()]]
+    if optional and not any(closest(word, names, 0.85) for word in wanted.split("|")):
+        return []
     wanted = wanted.partition("|")[0]
     raise InputError(msg('no sheet is named "{name}". {remedy}', name=wanted, remedy=suggest(wanted, names)))
 

@@ -300,11 +300,14 @@ def _recognised(header: object, names: Mapping[str, str]) -> tuple[str | None, s
     return None, None
 
 
-def read_table(source: Any, columns: Mapping[str, str], *, sheet: str | None = None, bare: bool = False) -> Table:
+def read_table(
+    source: Any, columns: Mapping[str, str], *, sheet: str | None = None, bare: bool = False, optional: bool = False
+) -> Table:
     """Read a path ("-" is standard input), a data frame, a mapping of columns or a list of row mappings.
 
     `columns` maps each wanted name to its other spellings, parted by "|". `sheet` may list spellings likewise. With
     `bare`, a plain list of numbers is taken as the first column. With no `columns`, the wordiest row is the header.
+    An `optional` table may have no rows, and its sheet may be missing.
     """
 
     def score(row: Sequence[Any]) -> int:
@@ -322,13 +325,15 @@ def read_table(source: Any, columns: Mapping[str, str], *, sheet: str | None = N
         path = Path(source)
         place = "<stdin>" if str(path) == "-" else str(path)
         with at(place):
-            grid = read_grid(read_bytes(path, _MOST_BYTES), score, sheet or current().sheet)
+            grid = read_grid(read_bytes(path, _MOST_BYTES), score, sheet or current().sheet, optional)
         place += f"[{grid.sheet}]" if sheet and grid.sheet else ""
     else:
         grid = _in_memory(source)
     if not grid.columns or (grid.header is None and not bare):
         found = [cell.strip()[:30] for cell in grid.header or () if cell.strip()]
         if not found and grid.header is not None:
+            if optional:
+                return Table(grid, place, names, list(columns))
             raise InputError(msg("it is empty. Give a table with the columns {names}.", names=wanted), place)
         raise InputError(
             msg(
@@ -338,7 +343,7 @@ def read_table(source: Any, columns: Mapping[str, str], *, sheet: str | None = N
             place,
         )  # fmt: skip
     table = Table(grid, place, names, list(columns))
-    if not len(table):
+    if not len(table) and not optional:
         raise InputError(msg("it has a header but no rows. Add the data."), place)
     for other in table.others:
         near = closest(_word(other), (word for word in names if len(word) > 3), 0.8)
