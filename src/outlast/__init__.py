@@ -13,6 +13,7 @@ _HOMES = {
     "_api.calculators": "calc",
     "_api.fitting": "fit",
     "_api.models": "export load",
+    "_api.power": "adequacy feeder outages",
     "_api.prediction": "predict",
     "_api.reports": "write_report",
     "formats.reading": "reading",

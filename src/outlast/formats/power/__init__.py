@@ -1,0 +1,1 @@
+"""The tables of power-supply studies, and networks from pandapower."""

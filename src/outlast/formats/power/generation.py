@@ -1,0 +1,135 @@
+"""Generating units, and hourly series of load, wind and sun."""
+
+import math
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from outlast._base.answers import flag
+from outlast._base.arguments import Count, Finite, Lifetime, NonNegative, Positive, Probability, Range, accept
+from outlast._base.arrays import Floats
+from outlast._base.errors import InputError
+from outlast._base.messages import msg
+from outlast.formats.power.columns import MEGAWATTS, amounts, refuse, spelt
+from outlast.formats.tables import Table, read_table
+from outlast.power.capacity import Unit
+from outlast.power.indices import YEAR_H
+
+_UNITS = {
+    "capacity_mw": spelt("capacity|size|power|мощность|установленная мощность", MEGAWATTS),
+    "count": "units|number|quantity|количество|число|число агрегатов",
+    "forced_outage_rate": "for|outage rate|unavailability|q|аварийность|коэффициент аварийности"
+    "|коэффициент неготовности|коэффициент вынужденного простоя",
+    "mttr_h": "mttr|repair time|repair h|время восстановления|время ремонта",
+    "mttf_h": "mttf|наработка на отказ|наработка до отказа",
+    "derated_mw": spelt("derated|derated capacity|сниженная мощность", MEGAWATTS),
+    "derated_rate": "derated probability|вероятность снижения",
+    "derated_mttr_h": "derated mttr|длительность снижения",
+}
+_CLOCK = {"hour": "час|номер часа", "time": "timestamp|datetime|date|время|дата|дата и время"}
+_RENEWABLES = {
+    "renewable_mw": spelt("renewable|renewables|output|generation|виэ|выработка|генерация", MEGAWATTS),
+    "wind_mw": spelt("wind|ветер|вэс", MEGAWATTS),
+    "solar_mw": spelt("solar|pv|солнце|сэс", MEGAWATTS),
+}
+_LOAD = {"load_mw": spelt("load|demand|нагрузка|потребление", MEGAWATTS)} | _CLOCK | _RENEWABLES
+
+
+class Hours(NamedTuple):
+    load: Floats
+    renewable: Floats | None
+    warnings: list[str]
+
+
+def read_units(source: Any) -> list[Unit]:
+    table = read_table(source, _UNITS)
+    capacity, mttr = amounts(table, "capacity_mw", MEGAWATTS, Positive), _hours(table, "mttr_h")
+    if "forced_outage_rate" not in table and "mttf_h" in table:
+        table.require("mttr_h")
+        outage = mttr / (table.numbers("mttf_h", Lifetime, unit="h") + mttr)
+        refuse(
+            table, np.isnan(mttr), msg("{name} is empty. Fill it in, or remove the row.", name=table.headers["mttr_h"])
+        )
+    else:
+        outage = _shares(table, "forced_outage_rate", None)
+    derated, chance = amounts(table, "derated_mw", MEGAWATTS, blank=math.nan), _shares(table, "derated_rate", math.nan)
+    if "derated_mw" in table or "derated_rate" in table:
+        unclear = np.where(chance > 0, ~(derated < capacity), np.isnan(chance) & (derated > 0))
+        refuse(
+            table, unclear, msg("a derated state needs derated_rate, and a derated_mw below the capacity. Give both.")
+        )
+        refuse(
+            table, outage + chance > 1 + 1e-12, msg("the outage and derated rates add up to more than 1. Lower them.")
+        )
+    derated_mttr, counts = _hours(table, "derated_mttr_h"), table.numbers("count", Count, blank=1).tolist()
+    rest = mttr, np.fmax(derated, 0), np.fmax(chance, 0), np.where(np.isnan(derated_mttr), mttr, derated_mttr)
+    return list(map(Unit, capacity.tolist(), outage.tolist(), map(int, counts), *(column.tolist() for column in rest)))
+
+
+def _hours(table: Table, name: str) -> Floats:
+    return table.numbers(name, Lifetime, blank=math.nan, unit="h")
+
+
+def _shares(table: Table, name: str, blank: float | None) -> Floats:
+    if table.unit(name) == "%":
+        return table.numbers(name, Range(0, 100, "[]"), blank=blank) / 100
+    return table.numbers(name, Probability, blank=blank)
+
+
+def read_hours(load: Any, renewable: Any) -> Hours:
+    """`load` is a table, or one number for a whole year. Wind and sun are columns of it, or a table of their own."""
+    warnings: list[str] = []
+    outputs: list[Floats] = []
+    if isinstance(load, Real):
+        demand = np.full(int(YEAR_H), accept(load, NonNegative, flag("load")))
+    else:
+        table = read_table(load, _LOAD, bare=True)
+        order = _order(table, warnings)
+        demand = amounts(table, "load_mw", MEGAWATTS, Finite)[order]
+        outputs += [amounts(table, name, MEGAWATTS, Finite)[order] for name in _RENEWABLES if name in table]
+    if renewable is not None:
+        table = read_table(renewable, _RENEWABLES | _CLOCK, bare=True)
+        if len(table) != len(demand):
+            raise InputError(
+                msg("it has {n} hours, and the load has {m}. Give the same hours.", n=len(table), m=len(demand)),
+                table.source,
+            )
+        order = _order(table, warnings)
+        found = [name for name in _RENEWABLES if name in table] or ["renewable_mw"]
+        outputs += [amounts(table, name, MEGAWATTS, Finite)[order] for name in found]
+    return Hours(demand, np.sum(outputs, axis=0) if outputs else None, warnings)
+
+
+def _order(table: Table, warnings: list[str]) -> Any:
+    """The rows by time, where a column tells them all apart. Hours that start again each day leave them as they are."""
+    clock = None
+    if "hour" in table:
+        try:
+            clock = table.numbers("hour")
+        except InputError:
+            clock = _moments(table, "hour")
+    elif "time" in table:
+        clock = _moments(table, "time")
+    if clock is None or len(clock) < 2:
+        return slice(None)
+    order = np.argsort(clock, kind="stable")
+    steps = np.round(np.diff(clock[order]), 6)
+    refuse(
+        table, np.isin(np.arange(len(clock)), order[1:][(steps > 0) & (steps < 1)]),
+        msg("the rows are less than an hour apart. Give one for each hour."),
+    )  # fmt: skip
+    if not steps.all():
+        return slice(None)
+    if steps.max() > 1:
+        warnings.append(msg("Some hours are missing from the series. Each row counts as one hour."))
+    return order
+
+
+def _moments(table: Table, name: str) -> Floats | None:
+    """A column of times is only a check on the order of the rows, so one that holds no full dates is passed over."""
+    try:
+        moments = table.dates(name)[0]
+    except InputError:
+        return None
+    return None if np.isnan(moments).any() else moments

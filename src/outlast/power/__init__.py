@@ -1,0 +1,1 @@
+"""Power supply: radial networks, generation adequacy, outage logs and what an interruption costs."""

@@ -1,0 +1,87 @@
+"""The page of generation adequacy."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from outlast._base.messages import msg
+from outlast.power.adequacy import Adequacy, outage_table
+from outlast.report.document import Axis, Document, Item, Plot, Series, Table, percent
+from outlast.report.pages import page
+from outlast.report.pages.power.parts import table
+
+_MOST_LEVELS = 20_000
+
+
+@page.register
+def _(result: Adequacy) -> Document:
+    document = Document(msg("Generation adequacy"), result, list(_findings(result)))
+    document.names = {
+        "lolp": "LOLP", "lolp_peak": "LOLP", "lole_hours": "LOLE", "lole_days": "LOLE", "eens_mwh": "EENS",
+        "lolf": "LOLF", "lold": "LOLD", "outage_table": msg("the capacity outage table"),
+        **dict.fromkeys(("added_mw", "with_added"), msg("the comparison")),
+        **dict.fromkeys(("credit_mw", "renewable_credit_mw"), msg("load-carrying credit")),
+    }  # fmt: skip
+    labels = {
+        "lolp": msg("LOLP, mean"), "lolp_peak": msg("LOLP, worst hour"), "lole_hours": msg("LOLE, hours"),
+        "lole_days": msg("LOLE, daily peaks"), "eens_mwh": msg("EENS, MWh"), "lolf": msg("LOLF, shortfalls"),
+        "lold": msg("LOLD, h"),
+    }  # fmt: skip
+    rows = [(label, getattr(result, key), (result.with_added or {}).get(key)) for key, label in labels.items()]
+    summary = Table([msg("Index"), msg("Value"), msg("With the added units")], rows).without_empty_columns()
+    document.add(msg("Loss of load"), summary, lambda: _plots(result))
+    document.add(
+        msg("Capacity outage table"),
+        table(result.outage_table, 30)
+        if result.outage_table
+        else lambda: [table(outage_table(result._capacity, result.installed_mw, _MOST_LEVELS))],
+    )
+    document.assumptions = [
+        msg("Units fail independently, none is on planned outage, and the network sets no limit."),
+        msg("Load is lost when the capacity is strictly below it. Sums run over the given hours, unscaled."),
+    ]
+    if result.credit_mw is not None or result.renewable_credit_mw is not None:
+        document.assumptions.append(
+            msg(
+                "A credit is the load that can be added in every hour at the same {risk}.",
+                risk=result._credit_by.upper(),
+            )
+        )
+    return document
+
+
+def _findings(result: Adequacy) -> Iterator[str]:
+    yield msg(
+        "Generation is expected to fall short for {lole} h out of {hours} (LOLE), with {energy} MWh not served (EENS).",
+        lole=result.lole_hours, hours=result.hours, energy=result.eens_mwh,
+    )  # fmt: skip
+    if result.lold is not None:
+        yield msg("That is {lolf} shortfalls (LOLF), of {lold} h each (LOLD).", lolf=result.lolf, lold=result.lold)
+    yield msg(
+        "{installed} MW are installed, for a peak load of {peak} MW.",
+        installed=result.installed_mw,
+        peak=result.peak_mw,
+    )
+    if result.renewable_credit_mw is not None:
+        yield msg(
+            "Wind and sun are counted in. They carry {credit} MW of load at the same risk.",
+            credit=result.renewable_credit_mw,
+        )
+    if result.credit_mw is not None and result.added_mw:
+        yield msg(
+            "The added {added} MW would carry {credit} MW more load at the same risk, or {share} of their capacity.",
+            added=result.added_mw, credit=result.credit_mw, share=percent(result.credit_mw / result.added_mw),
+        )  # fmt: skip
+
+
+def _plots(result: Adequacy) -> Iterator[Item]:
+    capacity, load = result._capacity, result._load
+    levels = np.linspace(min(load.min(), 0.6 * result.installed_mw), max(1.02 * result.installed_mw, load.max()), 400)
+    risk = capacity.below[capacity.under(levels)]
+    x = Axis(msg("Load, MW"), marks={float(load.max()): msg("peak")})
+    series = Series(levels, np.where(risk > 0, risk, np.nan), kind="steps")
+    yield Plot(msg("The chance that the capacity is below a load"), x, Axis("LOLP", log=True), [series])
+    if len(load) > 48 and np.ptp(load):
+        daily = np.add.reduceat(capacity.below[capacity.under(load)], np.arange(0, len(load), 24))
+        series = Series(np.arange(1, len(daily) + 1), daily)
+        yield Plot(msg("When the risk falls"), Axis(msg("Day")), Axis(msg("LOLE, hours")), [series])

@@ -1,0 +1,56 @@
+"""What the power pages share."""
+
+from collections.abc import Iterator
+from itertools import accumulate
+
+from outlast._base.answers import Rows
+from outlast._base.messages import msg
+from outlast.power.feeders import FeederStudy
+from outlast.power.outages import OutageIndices
+from outlast.report.document import Axis, Plot, Series, Table
+
+_BARS = 15
+NAMES = {
+    "saifi": "SAIFI", "saidi": "SAIDI", "caidi": "CAIDI", "asai": "ASAI", "asui": "ASAI", "caifi": "CAIFI",
+    "maifi": "MAIFI", "ens_mwh": msg("energy not supplied"), "planned_saifi": "SAIFI", "planned_saidi": "SAIDI",
+    **dict.fromkeys(("loads", "feeders", "classes", "contributors", "causes", "by_year"), msg("their breakdown")),
+}  # fmt: skip
+
+
+def table(rows: Rows, brief: int = 10) -> Table:
+    listed = Table(list(rows.labels.values()), [list(row.values()) for row in rows], brief=brief)
+    return listed.without_empty_columns() if rows else listed
+
+
+def indices(result: FeederStudy | OutageIndices) -> Iterator[str]:
+    yield msg(
+        "The average customer has {saifi} interruptions a year (SAIFI), and is without supply for {saidi} h (SAIDI).",
+        saifi=result.saifi, saidi=result.saidi,
+    )  # fmt: skip
+    if result.caidi is not None:
+        yield msg(
+            "An interruption lasts {caidi} h on average (CAIDI), and the availability of supply is {asai} (ASAI).",
+            caidi=result.caidi, asai=result.asai,
+        )  # fmt: skip
+    if result.planned_saifi is not None:
+        yield msg(
+            "Planned outages make up {saifi} of SAIFI and {saidi} h of SAIDI.",
+            saifi=result.planned_saifi,
+            saidi=result.planned_saidi,
+        )
+    if result.ens_mwh is not None:
+        yield msg("The energy not supplied is {energy} MWh a year.", energy=result.ens_mwh)
+
+
+def pareto(rows: Rows, key: str, total: float) -> Iterator[Plot]:
+    """Of rows that stand by their part of SAIDI, the largest first."""
+    if total:
+        shares = [100 * row["saidi"] / total for row in rows[:_BARS]]
+        names = [row[key] or "-" for row in rows[:_BARS]]
+        if (rest := 100 - sum(shares)) > 1e-9:
+            names, shares = [*names, msg("the rest")], [*shares, rest]
+        series = [
+            Series(names, shares, msg("share"), kind="bars"),
+            Series(names, list(accumulate(shares)), msg("running total")),
+        ]
+        yield Plot(msg("Pareto chart"), Axis(rows.labels[key]), Axis(msg("Share of SAIDI, %"), limits=(0, 102)), series)
