@@ -139,7 +139,10 @@ def test_the_ranking_is_that_of_putting_each_device_in_by_hand():
                 )
         found = {(r["device"], r["section"], r["node"]): r["saidi_saved"] for r in result.upgrades if r["section"]}
         assert {key: found.get(key, 0) for key in expected} == approx(expected, abs=1e-11)
-        pairs = [pair for pair in itertools.combinations(level, 2) if level[pair[0]] == level[pair[1]]]
+        low_sides = {s["to"] for s in tables["sections"] if s["transformer"]} - {s["from"] for s in tables["sections"]}
+        pairs = [
+            pair for pair in itertools.combinations(level.keys() - low_sides, 2) if level[pair[0]] == level[pair[1]]
+        ]
         gains = {frozenset((a, b)): saved(ties=[*tables["ties"], {"from": a, "to": b}]) for a, b in pairs}
         ties = [row for row in result.upgrades if row["device"] == "tie"]
         assert (ties[0]["saidi_saved"] if ties else 0) == approx(max(gains.values(), default=0), abs=1e-11)

@@ -117,7 +117,7 @@ def _credit(old: Capacity, old_load: Floats, new: Capacity, new_load: Floats, by
 
     def room(capacity: Capacity, load: Floats) -> float:
         load = np.sort(load)
-        most = 2 * (capacity.levels[-1] + abs(load).max() + abs(old_load).max()) + 1
+        most = 2 * float(capacity.levels[-1] + abs(load).max() + abs(old_load).max()) + 1
         return least_number(lambda more: risk(capacity, load + (more - most)) > allowed, 0.0, 2 * most) - most
 
     return round(float(room(new, new_load) - room(old, old_load)), 9)

@@ -89,7 +89,7 @@ class Exposure:
             generators=[(moved(at), capacity, chance) for at, capacity, chance in whole.generators if moved(at)],
         )
         own = slice(*np.searchsorted(self.faults.branch, (start, stop)))
-        faults = Faults(self.faults.branch[own] - start + 2, *(column[own] for column in self.faults[1:]))  # type: ignore[arg-type]
+        faults = Faults(self.faults.branch[own] - start + 2, *(column[own] for column in self.faults[1:]))
         priced = [(damage, cut(weights)) for damage, weights in self.priced]
         return Exposure(scheme, faults, cut(self.customers), cut(self.average_mw), priced)
 

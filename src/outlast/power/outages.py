@@ -179,7 +179,7 @@ def _grouped(key: str, label: str, names: Sequence[str], amounts: Floats, exposu
 def _overlaps(log: Log) -> list[str]:
     """A location cannot be out twice at once, and rows that are the same in every column are likely one outage."""
     nothing = [""] * len(log.start)
-    keys = log.location or list(
+    keys: Sequence[object] = log.location or list(
         zip(log.start, log.hours, log.customers, log.feeder or nothing, log.cause or nothing, strict=True)
     )
     until: dict[object, float] = {}

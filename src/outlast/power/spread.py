@@ -116,12 +116,18 @@ class _Years:
         transferred = self.random.random(len(zone)) < self.zones.transfer
         stranded: Floats = self.below[zone] - transferred * self.backed[zone]
         started: dict[int, Bools] = {}
+        if not self.carried:
+            return stranded
+        order = np.argsort(zone, kind="stable")
+        ordered = zone[order]
         for rescue, carried in zip(self.zones.rescues, self.carried, strict=True):
-            step = np.minimum(np.searchsorted(rescue.path, zone), len(rescue.path) - 1)
-            supplied = transferred & rescue.tied
+            first, stop = np.searchsorted(ordered, [rescue.path, rescue.path + 1])
+            step = np.repeat(np.arange(len(first)), stop - first)
+            own = order[np.arange(len(step)) + (stop - np.cumsum(stop - first))[step]]  # the events on its path
+            supplied = transferred[own] & rescue.tied
             for number, availability in rescue.generators.items():
                 if number not in started:
                     started[number] = self.random.random(len(zone)) < availability
-                supplied |= started[number]
-            stranded -= carried[step] * (supplied & (rescue.path[step] == zone) & ~(transferred & rescue.backed[step]))
+                supplied |= started[number][own]
+            stranded[own] -= carried[step] * (supplied & ~(transferred[own] & rescue.backed[step]))
         return stranded

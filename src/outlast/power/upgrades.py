@@ -109,13 +109,18 @@ def _devices(network: Network, part: _Part, at: int) -> Iterator[_Option]:
 
 
 def _ties(network: Network, exposure: Exposure, parts: list[_Part], measure: int) -> tuple[list[_Option], bool]:
-    """A tie joins nodes behind equally many transformers. The nodes of a zone are alike, so its last stands for it."""
+    """A tie joins nodes behind equally many transformers, but not the low side of one that serves only its own load.
+
+    The nodes of a zone are alike, so its last stands for it.
+    """
     level: list[int] = []
     for branch, above in zip(network.branches, network.parent, strict=True):
         level.append(0 if above < 0 else level[above] + bool(branch.transformer))
     zones = Zones(exposure.scheme).of_node.tolist()
     part_of = [part for part in parts for _ in part.branches]
-    alone = {at: part_of[at].with_tie(at) for at in {(zones[at], level[at]): at for at in range(len(level))}.values()}
+    feeding = set(network.parent)
+    sites = [at for at, branch in enumerate(network.branches) if at in feeding or not branch.transformer]
+    alone = {at: part_of[at].with_tie(at) for at in {(zones[at], level[at]): at for at in sites}.values()}
     ends: dict[int, list[int]] = {}
     for at in sorted(alone, key=lambda at: -alone[at][measure]):
         ends.setdefault(level[at], []).append(at)

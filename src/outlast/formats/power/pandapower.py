@@ -193,7 +193,7 @@ class _Net:
 
     def sections(self, sources: list[Source]) -> tuple[list[Section], list[Tie]]:
         """An element that is open at one end is live from the other, so it can fail, and it ends in a tie."""
-        live, ties, used = [], [], set()
+        live, ties, used = [], [], set[str]()
         for section, a, b in self._elements():
             if section.name in used:  # a line and a transformer may share a name
                 section = section._replace(name=f"{section.name} ({len(used)})")

@@ -7,7 +7,7 @@ from outlast._base.messages import msg
 from outlast.power.network import Network
 from outlast.report.drawings.shapes import Box, Drawing, Shape, Wire, moved, width_for
 
-_MOST_NODES, _MOST_COLUMNS, _PAGE, _ROW, _RUN = 240, 6, 940, 44, 62
+_MOST_NODES, _MOST_COLUMNS, _PAGE, _ROW, _RUN = 240, 6, 940, 44, 70
 
 
 def one_line(network: Network, outage_h: Floats) -> Iterator[Drawing]:
@@ -86,7 +86,7 @@ class _Layout:
 
     def _cells(self, head: int) -> tuple[dict[int, tuple[int, float]], set[int]]:
         """The column and height of each node. The largest branch runs on downwards, and the others go to the right."""
-        cells, stacked, bottom = {}, set(), 0.0
+        cells, stacked, bottom = dict[int, tuple[int, float]](), set[int](), 0.0
         waiting = [(head, 0, "below")]
         while waiting:
             at, column, way = waiting.pop()
@@ -125,11 +125,11 @@ class _Layout:
             yield Box(*point(11), 11, 11, form="solid")
         elif section.protection == "fuse":
             yield Box(*point(12), 7 + 8 * dx, 7 + 8 * dy)
-        for along in [11] * (section.switch_from and section.protection == "none") + [50] * section.switch_to:
+        for along in [11] * (section.switch_from and section.protection == "none") + [57] * section.switch_to:
             a, b = point(along)
             yield Wire([(a - 6, b + 5), (a + 6, b - 5)])
         if section.transformer:
-            yield from (Box(*point(along), 11, 11, form="round") for along in (29, 37))
+            yield from (Box(*point(along), 11, 11, form="round") for along in (33, 41))
         a, b = point(28)
         width = 6 * min(len(section.name), 10 if dx else 14) + 8
         yield Box(a - dy * (width / 2 + 8), b - dx * 14, width, 12, [section.name], form="none")

@@ -61,24 +61,8 @@ def _findings(result: FeederStudy) -> Iterator[str]:
         yield msg(
             'The load at "{node}" is out longest, for {hours} h a year.', node=worst["node"], hours=worst["outage_h"]
         )
-    if result.upgrades:
-        best = result.upgrades[0]
-        what = (
-            msg('a tie from "{a}" to "{b}"', a=best["node"], b=best["other_node"])
-            if best["other_node"]
-            else msg(
-                'a {device} on "{section}" at "{node}"',
-                device=_DEVICES[best["device"]],
-                section=best["section"],
-                node=best["node"],
-            )
-        )
-        yield msg(
-            "The best single addition is {what}: it saves {saidi} h of SAIDI and {energy} MWh a year.",
-            what=what, saidi=best["saidi_saved"], energy=best["ens_saved_mwh"],
-        )  # fmt: skip
-    elif result.upgrades is not None:
-        yield msg("No single added device would help.")
+    if result.upgrades is not None:
+        yield from _best_of_each(result.upgrades)
     if spread := result.spread:
         low, high = (float(f"{spread.percentiles[share].value:.3g}") for share in (5, 95))
         yield msg("In nine years out of ten, SAIDI lies between {low} and {high} h.", low=low, high=high)
@@ -96,6 +80,30 @@ def _findings(result: FeederStudy) -> Iterator[str]:
             yield msg(
                 "The efficiency of the added reclosers (ARAE) is {share}.", share=percent(result.comparison["arae"])
             )
+
+
+def _best_of_each(upgrades: Rows) -> Iterator[str]:
+    if not upgrades:
+        yield msg("No single added device would help.")
+    for device in dict.fromkeys(row["device"] for row in upgrades):
+        best = next(row for row in upgrades if row["device"] == device)
+        what = (
+            msg('a tie from "{a}" to "{b}"', a=best["node"], b=best["other_node"])
+            if device == "tie"
+            else msg(
+                'a {device} on "{section}" at "{node}"',
+                device=_DEVICES[device],
+                section=best["section"],
+                node=best["node"],
+            )
+        )
+        saved = {"what": what, "saidi": best["saidi_saved"], "energy": best["ens_saved_mwh"]}
+        if best is upgrades[0]:
+            yield msg(
+                "The best single addition is {what}: it saves {saidi} h of SAIDI and {energy} MWh a year.", **saved
+            )
+        else:
+            yield msg("Next comes {what}, which saves {saidi} h and {energy} MWh.", **saved)
 
 
 def _comparison(result: FeederStudy, comparison: Mapping[str, Any]) -> Table:
