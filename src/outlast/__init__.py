@@ -11,7 +11,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "_base.errors": "InputError LimitError NoAnswerError OutlastError",
     "_api.calculators": "calc",
-    "_api.fitting": "fit",
+    "_api.fitting": "fit growth survival",
     "_api.models": "export load",
     "_api.power": "adequacy feeder outages",
     "_api.prediction": "predict",

@@ -7,14 +7,15 @@ sum has terms of both signs and small probabilities lose digits. It is therefore
 their difference measures the loss.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from outlast._base.arrays import Floats
+from outlast._base.arrays import Floats, Ints
 from outlast._base.errors import LimitError
+from outlast._base.kernels import Kernel
 from outlast._base.messages import msg
 from outlast._base.progress import task
 from outlast.logic.graph import AND, AT_LEAST, VARIABLE, XOR, Graph
@@ -23,7 +24,7 @@ from outlast.logic.rewriting import rewritten
 
 _Table: TypeAlias = tuple[tuple[int, ...], Floats]
 _MOST_INPUTS, _MOST_TABLES, _FEWEST_NODES = 10, 20_000, 1 << 20
-_MOVES_PER_NODE, _CELLS_PER_NODE, _COST_PER_NODE = 16, 4, 1 << 15
+_MOVES_PER_NODE, _CELLS_PER_NODE, _COST_PER_NODE = 12, 4, 1 << 15
 _WORST = 1e-6
 
 
@@ -48,21 +49,10 @@ def summed(graph: Graph, root: int, true: Floats, false: Floats, max_nodes: int)
     leaves = [node for node in nodes if graph.kind[node] == VARIABLE]
     if len(gates) > _MOST_TABLES:
         raise too_wide
-    plan, budget = (
-        greedy([frozenset(indices) for indices, _ in gates] + [frozenset([node]) for node in leaves]),
-        _COST_PER_NODE * max_nodes,
+    plans = _plans(
+        [frozenset(indices) for indices, _ in gates] + [frozenset([node]) for node in leaves], true.shape[1], max_nodes
     )
-    plans: list[Plan] = []
-    widest = (_CELLS_PER_NODE * max_nodes).bit_length() - 1
-    for seed, effort in enumerate((0.1, 1, 1, 1, 1)):
-        found = annealed(plan, effort * min(_MOVES_PER_NODE * max_nodes, 100_000 * len(gates)), seed)
-        if found.cost * true.shape[1] > 256 * budget:
-            break
-        if (found := found.narrowed(widest)).cost * true.shape[1] <= budget:
-            plans.append(found)
-        if len(plans) == 2:
-            break
-    if len(plans) < 2:
+    if not plans:
         raise too_wide
     rows = [graph.detail[node] for node in leaves]
     cases = [
@@ -74,6 +64,21 @@ def summed(graph: Graph, root: int, true: Floats, false: Floats, max_nodes: int)
     if not error.max() < _WORST:
         raise LimitError(msg("the sum over the states loses too many digits."))
     return Sum(first, float(error.max()))
+
+
+def _plans(tables: list[frozenset[int]], cases: int, max_nodes: int) -> list[Plan]:
+    """Two different plans within the budget, or none. Annealing is a matter of luck, so it is tried a few times."""
+    budget, widest = _COST_PER_NODE * max_nodes / cases, (_CELLS_PER_NODE * max_nodes).bit_length() - 1
+    moves, start = min(_MOVES_PER_NODE * max_nodes, 100_000 * len(tables)), greedy(tables)
+    best = annealed(start, moves / 10, seed=0)
+    for seed in range(1, 5):
+        if best.cost > 256 * budget or (best.width <= widest + 2 and best.cost < budget / 4):
+            break
+        best = min(best, annealed(start, moves, seed), key=lambda plan: plan.cost)
+    if best.cost > budget:
+        return []
+    plans = [plan.narrowed(widest) for plan in (best, annealed(best, moves / 10, seed=5, gently=True))]
+    return plans if max(plan.cost for plan in plans) <= budget else []
 
 
 def _is_small(graph: Graph, node: int) -> bool:
@@ -112,14 +117,45 @@ def _multiplied(tables: dict[int, _Table], plan: Plan) -> float:
         kept, shared = plan.kept[number], [index for index in tables[a][0] if index in tables[b][0]]
         batch, inner = [i for i in shared if i in kept], [i for i in shared if i not in kept]
         rows, columns = ([i for i in tables[side][0] if i not in shared] for side in (a, b))
-        left, right = _stacked(tables.pop(a), batch, rows, inner), _stacked(tables.pop(b), batch, inner, columns)
-        indices = (*batch, *rows, *columns)
-        tables[number] = indices, (left @ right if inner else left * right).reshape((2,) * len(indices))
+        indices, left, right = (*batch, *rows, *columns), tables.pop(a), tables.pop(b)
+        if len(indices) + len(inner) > 12 and (len(inner) < 3 or min(len(rows), len(columns)) < 2):
+            values = _directly(left, right, indices, inner)
+        else:
+            values = _stacked(left, batch, rows, inner) @ _stacked(right, batch, inner, columns)
+        tables[number] = indices, values.reshape((2,) * len(indices))
     return float(tables.popitem()[1][1].sum())
 
 
 def _stacked(table: _Table, *groups: list[int]) -> Floats:
     """As a stack of matrices, with one axis for each group of indices."""
-    indices, values = table
-    order = [indices.index(index) for group in groups for index in group]
-    return values.transpose(order).reshape([2 ** len(group) for group in groups])
+    order = [index for group in groups for index in group]
+    if len(order) > 12:  # NumPy is slow to transpose many short axes
+        values = _directly(table, ((), np.ones(1)), order, [])
+    else:
+        values = table[1].transpose([table[0].index(index) for index in order])
+    return values.reshape([2 ** len(group) for group in groups])
+
+
+def _directly(left: _Table, right: _Table, indices: Sequence[int], inner: Sequence[int]) -> Floats:
+    def offsets(own: tuple[int, ...], group: Sequence[int]) -> Ints:
+        found: Any = np.zeros(1, np.int64)
+        for index in group:
+            found = (found[:, None] + [0, 1 << len(own) - 1 - own.index(index) if index in own else 0]).ravel()
+        return found
+
+    groups = indices[:-10], indices[-10:], inner
+    out = np.zeros(2 ** len(indices))
+    a, b = (tuple(offsets(own, group) for group in groups) for own, _ in (left, right))
+    _add_products.compiled(out, left[1].ravel(), right[1].ravel(), a, b)
+    return out
+
+
+@Kernel
+def _add_products(out: Any, left: Any, right: Any, a: Any, b: Any) -> None:
+    """`a` and `b` hold the offsets into each side for the first indices, the last ones, and those that are summed."""
+    for first in range(len(a[0])):
+        row = out[first * len(a[1]) :]
+        for inner in range(len(a[2])):
+            x, y = left[a[0][first] + a[2][inner] :], right[b[0][first] + b[2][inner] :]
+            for last in range(len(a[1])):
+                row[last] += x[np.uint64(a[1][last])] * y[np.uint64(b[1][last])]

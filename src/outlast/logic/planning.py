@@ -38,10 +38,10 @@ class Plan(NamedTuple):
     def narrowed(self, width: int) -> "Plan":
         """With as many indices fixed as it takes, each the one that adds the least work."""
         plan = self
-        while plan.width > width:
+        while (width_now := plan.width) > width:
             choices = (
                 Plan(plan.pairs, [own - {i} if i in own else own for own in plan.kept], (*plan.fixed, i))
-                for i in sorted(max(plan.kept, key=len))
+                for i in sorted(next(own for own in plan.kept if len(own) == width_now))
             )
             plan = min(choices, key=lambda choice: choice.cost)
         return plan
@@ -122,7 +122,7 @@ def greedy(tables: Sequence[frozenset[int]]) -> Plan:
     return Plan(pairs, kept)
 
 
-def annealed(plan: Plan, moves: float, seed: int) -> Plan:
+def annealed(plan: Plan, moves: float, seed: int, gently: bool = False) -> Plan:
     first = len(plan.kept) - len(plan.pairs)
     names = sorted(frozenset().union(*plan.kept))
     place = {index: divmod(i, _BITS) for i, index in enumerate(names)}
@@ -132,7 +132,7 @@ def annealed(plan: Plan, moves: float, seed: int) -> Plan:
             row[word] |= 1 << bit
     child = np.vstack([np.zeros((first, 2), np.int64), plan.pairs])
     with task(msg("Planning a sum over the states"), _STAGES) as reached:
-        for stage, coldness in enumerate(np.geomspace(2.5, 12, _STAGES).tolist()):
+        for stage, coldness in enumerate(np.geomspace(10 if gently else 2.5, 12, _STAGES).tolist()):
             _anneal.compiled(
                 child,
                 kept,
