@@ -141,7 +141,7 @@ def _directly(left: _Table, right: _Table, indices: Sequence[int], inner: Sequen
         found: Any = np.zeros(1, np.int64)
         for index in group:
             found = (found[:, None] + [0, 1 << len(own) - 1 - own.index(index) if index in own else 0]).ravel()
-        return found
+        return np.asarray(found)
 
     groups = indices[:-10], indices[-10:], inner
     out = np.zeros(2 ** len(indices))

@@ -51,7 +51,7 @@ def _cluster(job: Job, address: str) -> Iterator[_Pool]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(msg('a cluster needs Dask. Install it with: pip install "outlast[cluster]"')) from None
+        raise InputError(msg('a cluster needs Dask. Install it with: pip install "dask[distributed]"')) from None
     try:
         client = Client(address, timeout=_PATIENCE / 2, set_as_default=False)
     except (OSError, ValueError, TypeError):
