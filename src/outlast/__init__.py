@@ -16,7 +16,9 @@ _HOMES = {
     "_api.power": "adequacy feeder outages",
     "_api.prediction": "predict",
     "_api.reports": "write_report",
+    "_api.saving": "save",
     "formats.reading": "reading",
+    "improvement.improving": "Improvement improve",
     "laws": "Competing DN Exponential Fixed Gamma Gompertz Law Loglogistic Lognormal Mixture Normal Piecewise Rayleigh"
     " TruncatedNormal Weibull",
     "model.arrangements": "copies fails_when network parallel series standby vote",

@@ -5,10 +5,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from outlast._base.arguments import Duration
+from outlast._base.arguments import Duration, parameters
 from outlast._base.errors import InputError, at, suggest
 from outlast._base.messages import msg
 from outlast.formats.binding import Binder
+from outlast.formats.reading import current
 from outlast.formats.sources import source, source_keys
 from outlast.formats.yaml_tree import Entries, Node, Text, parse
 from outlast.laws import Law
@@ -49,7 +50,18 @@ def _law(binder: Binder, node: Node, what: str) -> Law:
             law = law._in_unit(binder.unit)._tagged(time_unit=None) if law.time_unit else law
         if "shift" in entries:
             law = law.shifted(binder.value(entries[Text("shift")], Duration, "shift"))._tagged(_origin=law._origin)
+        return _with_source(law, binder, origin, entries) if origin else law
+
+
+def _with_source(law: Law, binder: Binder, origin: str, entries: Entries) -> Law:
+    """Note where a law came from, so that a model is written with its records; unless they needed reading flags."""
+    if any(isinstance(option, str) for option in vars(current()).values()):
         return law
+    paths = [key for key, parameter in parameters(source(origin)).items() if parameter.hint is Path]
+    files: dict[Any, Any] = {
+        key: binder.value(entries[Text(key)], Path, key).resolve() for key in paths if key in entries
+    }
+    return law._tagged(_source=(binder.unit, {**entries, **files}))
 
 
 def _spelled_out(text: Text) -> Entries:

@@ -1,0 +1,1 @@
+"""What to reinforce: spares, optimal redundancy, allocation of a requirement, and survivability."""

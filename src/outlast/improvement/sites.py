@@ -1,0 +1,152 @@
+"""Where a spare can go, and the model with spares in it."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+from outlast.model.arrangements import Gate, Group, Parallel, Series, Standby, Vote
+from outlast.model.block import Block, walk
+from outlast.model.common_cause import CommonCause
+from outlast.model.component import Component
+from outlast.model.likeness import shape, stem
+from outlast.model.model import Model
+from outlast.model.structure import is_unit, top_level
+
+_MOST_GATES = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """Copies of `spare` go beside `block`, hot or cold, or become further members of it."""
+
+    block: Block
+    spare: Block
+    way: Literal["hot", "cold", "member"]
+
+    @cached_property
+    def cost(self) -> float | None:
+        """Of one spare; None unless everything in it has a cost."""
+        costs = [part.cost if isinstance(part, Component) else None for part in walk([self.spare]) if not part.parts]
+        return None if None in costs else math.fsum(cost or 0.0 for cost in costs)
+
+    @property
+    def waits(self) -> bool:
+        return self.way == "cold" or (self.way == "member" and isinstance(self.block, Standby))
+
+    @cached_property
+    def proper(self) -> Block:
+        """The block without a voter that is a site of its own."""
+        return self.block._with(voter=None) if self.way == "member" and _voter(self.block) else self.block
+
+    def grown(self, block: Block, spares: Sequence[Block]) -> Block:
+        if self.way == "member":
+            assert isinstance(block, Group)
+            return block._with(of=(*block.of, *spares))
+        return (Parallel if self.way == "hot" else Standby)((block, *spares))
+
+
+def in_series(block: Block) -> bool:
+    return isinstance(block, Series) or (isinstance(block, Gate) and block.kind == "or")
+
+
+def _voter(block: Block) -> Block | None:
+    return block.voter if isinstance(block, Vote) else None
+
+
+def main_blocks(model: Model) -> tuple[Sequence[Block], bool]:
+    """The blocks that are weighed against one another, and whether the system is their series.
+
+    In a large fault tree these are the basic events, since its gates overlap too much to stand for things.
+    """
+    if _is_large_tree(model):
+        return [block for block in walk([model.system], lambda block: not is_unit(block)) if is_unit(block)], False
+    top = model.system
+    while isinstance(top, Series | Parallel) and len(top.of) == 1 and not is_unit(top.of[0]):
+        top = top.of[0]
+    return top_level(top), in_series(top) or is_unit(top)
+
+
+def _is_large_tree(model: Model) -> bool:
+    return sum(isinstance(block, Gate) for block in model.blocks) > _MOST_GATES
+
+
+def sites(model: Model, way: Literal["hot", "cold"]) -> tuple[list[Site], bool]:
+    """Where the search for the best redundancy may add spares, and whether the system is their series."""
+    if _is_large_tree(model):
+        return [_site(block, way) for block in main_blocks(model)[0]], False
+    chain = _chain([model.system])
+    if len(chain) == 1 and chain[0].parts and not _takes_members(chain[0]):
+        return [_site(block, way) for block in _chain(chain[0].parts)], False
+    return [_site(block, way) for block in chain], True
+
+
+def _chain(roots: Sequence[Block]) -> list[Block]:
+    """Series are opened, and a voter is in series with what it votes on."""
+    links = [block for block in walk(roots, in_series) if not in_series(block)]
+    voters = [voter for block in links if (voter := _voter(block)) and _takes_members(block)]
+    return list(dict.fromkeys([*links, *(_chain(voters) if voters else ())]))
+
+
+def _takes_members(block: Block) -> bool:
+    """A standby block takes more of its last spare, and a parallel or voting block more of its like members."""
+    if not isinstance(block, Parallel | Vote):
+        return isinstance(block, Standby)
+    kinds = [(part.law, part.cost) if isinstance(part, Component) else shape(part) for part in block.of]
+    return all(kind == kinds[0] for kind in kinds)
+
+
+def _site(block: Block, way: Literal["hot", "cold"]) -> Site:
+    if isinstance(block, Group) and _takes_members(block):
+        return Site(block, block.of[-1], "member")
+    return Site(block, block, way)
+
+
+def substituted(system: Block, changes: Mapping[Block, Callable[[Block], Block]]) -> Block:
+    """The system with some blocks changed wherever they are used, the inner ones first."""
+    made: dict[Block, Block] = {}
+    for block in walk([system]):
+        parts = tuple([made[part] for part in block.parts])
+        new = block if parts == block.parts else block._of_parts(parts)
+        made[block] = changes[block](new) if block in changes else new
+    return made[system]
+
+
+def is_member(block: Block, group: CommonCause) -> bool:
+    return isinstance(block, Component) and (block.name in group.members or stem(block.name) in group.members)
+
+
+class Workshop:
+    """Makes numbered spares for one model. A spare joins the common-cause group of what it copies."""
+
+    def __init__(self, model: Model) -> None:
+        self.groups = list(model.common_cause)
+        self._numbers = Counter[str]()
+        for name, _, number in ((block.name or "").partition("#") for block in model.blocks):
+            if number:
+                self._numbers[name] = max(self._numbers[name], int(number))
+
+    def spare(self, block: Block) -> Block:
+        made: dict[Block, Block] = {}
+        for part in walk([block]):
+            copy = part._of_parts([made[inner] for inner in part.parts]) if part.parts else part._with()
+            if part.name:
+                self._numbers[stem(part.name)] += 1
+                copy = copy._with(name=f"{stem(part.name)}#{self._numbers[stem(part.name)]}")
+            for i, group in enumerate(self.groups):
+                if is_member(part, group) and not is_member(copy, group):
+                    self.groups[i] = replace(group, members=(*group.members, str(copy.name)))
+            made[part] = copy
+        return made[block]
+
+    def growth(self, site: Site, count: int) -> Callable[[Block], Block]:
+        spares = [self.spare(site.spare) for _ in range(count)]
+        return lambda block: site.grown(block, spares) if spares else block
+
+
+def reinforced(model: Model, counts: Mapping[Site, int]) -> Model:
+    shop = Workshop(model)
+    system = substituted(model.system, {site.block: shop.growth(site, n) for site, n in counts.items() if n})
+    return replace(model, system=system, common_cause=tuple(shop.groups), warnings=())

@@ -1,0 +1,148 @@
+"""The chances of a system at one time, with spares at some of its sites.
+
+A site is closed if nothing inside it is used outside it, and no common cause crosses its edge. It is then one
+independent variable of the system's diagram, and any number of trials are columns of one evaluation. Spares at an
+open site change the logic itself, so the diagram is built again.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from outlast._base.arrays import Floats, log_of
+from outlast._base.results import EXACT, weakest
+from outlast.improvement.sites import Site, Workshop, is_member, substituted
+from outlast.laws import Law
+from outlast.logic.diagram import Chances
+from outlast.model.arrangements import Parallel, Vote
+from outlast.model.block import Block, walk
+from outlast.model.common_cause import CommonCause, expanded
+from outlast.model.component import Component
+from outlast.model.model import Model
+from outlast.system.law import SystemLaw, UnitLaws, law_of
+
+_CERTAIN_LOSS = 1e4
+
+
+class Chance(NamedTuple):
+    """Of a block or of the system, with the method and tolerance behind it."""
+
+    failed: float
+    working: float
+    method: str = EXACT
+    tolerance: float = 0.0
+
+    @property
+    def loss(self) -> float:
+        """Minus the log reliability, which adds up along a series."""
+        return min(-float(log_of(np.asarray(self.working), np.asarray(self.failed))), _CERTAIN_LOSS)
+
+
+def chance_of(law: Law, time: float) -> Chance:
+    return Chance(float(law.unreliability(time)), float(law.reliability(time)), law._method, law._tolerance)
+
+
+class Trials:
+    def __init__(self, model: Model, sites: Sequence[Site], time: float) -> None:
+        self.model, self.sites, self.time, self.laws = model, sites, time, UnitLaws()
+        self._uses = Counter(part for block in model.blocks for part in block.parts)
+        self._members = [{block for block in model.blocks if is_member(block, group)} for group in model.common_cause]
+        self.closed = {site: None for site in sites if self._is_closed(site)}
+        self.own = cache(self._own)
+        self._skeleton = cache(self._built)
+
+    def _is_closed(self, site: Site) -> bool:
+        inside = walk([site.proper])
+        own = Counter(part for block in inside for part in block.parts)
+        whole = all(members <= {site.block, *inside} or members.isdisjoint(inside) for members in self._members)
+        return whole and all(own[block] == self._uses[block] for block in inside[:-1])
+
+    def groups_in(self, block: Block, groups: Sequence[CommonCause] | None = None) -> list[CommonCause]:
+        if not self._members:
+            return []
+        inside = walk([block])
+        pairs = zip(groups or self.model.common_cause, self._members, strict=True)
+        return [group for group, members in pairs if not members.isdisjoint(inside)]
+
+    def multiplies(self, site: Site) -> bool:
+        """Whether each spare only multiplies the site's chance of failure by its own."""
+        parallel = site.way == "hot" or (site.way == "member" and isinstance(site.block, Parallel))
+        return parallel and not self.groups_in(site.block)
+
+    def _own(self, site: Site, count: int) -> Chance:
+        """Of a closed site alone, with `count` spares."""
+        block, groups = site.proper, self.groups_in(site.proper)
+        if count:
+            shop = Workshop(self.model if groups else Model(Component("part", rate=0)))
+            block = shop.growth(site, count)(block)
+            groups = self.groups_in(site.proper, shop.groups)
+        return self.alone(expanded(block, groups) if groups else block)
+
+    def alone(self, block: Block) -> Chance:
+        return chance_of(law_of(block, self.laws), self.time)
+
+    def _built(self, counts: tuple[tuple[Site, int], ...]) -> tuple[SystemLaw, dict[Site, int], Floats]:
+        """The system with these spares at open sites; each closed site's variable; and the variables' chances.
+
+        A count of -1 makes a site perfect.
+        """
+        shop, blank = Workshop(self.model), Component("part", probability=0.0)
+        stand_ins = {site: blank._with(name=f"#{i}") for i, site in enumerate(self.closed)}
+        changes: dict[Block, Callable[[Block], Block]] = {
+            site.block: partial(_standing_in, site, part) for site, part in stand_ins.items()
+        }
+        for site, count in counts:
+            changes[site.block] = shop.growth(site, count) if count > 0 else partial(_beside, blank)
+        system = substituted(self.model.system, changes)
+        groups = self.groups_in(system, shop.groups)
+        law = SystemLaw(expanded(system, groups) if groups else system, laws=self.laws)
+        failed, working, _ = law.batch.state(np.array([self.time]))
+        values = np.hstack([failed, working])[law.batch.row]
+        number = {unit: i for i, unit in enumerate(law.structure.units)}
+        rows = {site: number[part] for site, part in stand_ins.items()}
+        for site, row in rows.items():
+            values[row] = self.own(site, 0)[:2]
+        return law, rows, values
+
+    def system(self, trials: Sequence[Mapping[Site, int | Chance]]) -> list[Chance]:
+        """Each trial gives some sites a number of spares, or closed ones a chance outright."""
+        alike = defaultdict(list)
+        for i, trial in enumerate(trials):
+            key = tuple((site, n) for site in self.sites if site not in self.closed and (n := trial.get(site)))
+            alike[key].append(i)
+        base = [self.own(site, 0) for site in self.closed]
+        method, tolerance = weakest(*{own.method for own in base}), sum(own.tolerance for own in base)
+        found: dict[int, Chance] = {}
+        for key, numbers in alike.items():
+            law, rows, values = self._skeleton(key)
+            width = max(1, 2_000_000 // len(values))
+            for batch in (numbers[start : start + width] for start in range(0, len(numbers), width)):
+                given = np.repeat(values.T[:, :, None], len(batch), axis=2)
+                labels = []
+                for column, i in enumerate(batch):
+                    changed = {
+                        site: n if isinstance(n, Chance) else self.own(site, n)
+                        for site, n in trials[i].items()
+                        if site in rows
+                    }
+                    for site, own in changed.items():
+                        given[:, rows[site], column] = own[:2]
+                    labels.append((
+                        weakest(method, law._method, *{own.method for own in changed.values()}),
+                        tolerance + law._tolerance + sum(own.tolerance for own in changed.values()),
+                    ))  # fmt: skip
+                true, false, _ = law.diagram.evaluate(Chances(given[0], given[1]))
+                for i, q, p, label in zip(batch, true[0].tolist(), false[0].tolist(), labels, strict=True):
+                    found[i] = Chance(q, p, *label)
+        return [found[i] for i in range(len(trials))]
+
+
+def _standing_in(site: Site, part: Block, block: Block) -> Block:
+    return part if site.proper is site.block else Vote((part,), need=1, voter=block.parts[-1])
+
+
+def _beside(perfect: Block, block: Block) -> Block:
+    return Parallel((block, perfect))
