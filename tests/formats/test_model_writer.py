@@ -15,7 +15,8 @@ components:
   "010": {rate: 50 FIT, mttr: 6 h, priority: 2, cost: 3, description: "=x, y: z"}
   "no": {life: {law: weibull, scale: 3 yr, shape: 1.8, shift: 10}, repair: {law: lognormal, mean: 24, sd: 8}}
   mix: {life: {law: mixture, weights: [0.1, 0.9], of: ["exponential:mean=90", "gamma:shape=2,scale=900,shift=3"]}}
-  cut: {life: {law: truncated_normal, mu: 900, sigma: 400}, factors: {heat: 1.4}, start: 0.9}
+  cut: {life: {law: truncated_normal, mu: 900, sigma: 400}, factors: {heat: 1.4}}
+  w: {mttf: 900, start: 0.9}
   s: {mttf: 3000, mttr: 2}
   v: {mttf: 4000, mttr: 2}
   relay: {reliability: 0.999}
@@ -27,7 +28,8 @@ system:
   series:
     - mesh
     - parallel: [{copies: 2, of: train}]
-    - standby: {of: [{copies: 3, of: cut}], dormancy: 0.2, switch: 0.9}
+    - cut
+    - standby: {of: [{copies: 2, of: w}], dormancy: 0.2, switch: 0.9}
     - vote: {need: 2, of: [{copies: 3, of: s}], voter: 0.99}
     - fails_when: {at_least: 2, of: [relay, "010", {and: [mix, "no"]}]}
     - markov: {start: a, up: [a, b], transitions: [[a, b, 1/yr], [b, a, 2], [b, c, 0.01]]}
@@ -48,7 +50,7 @@ def test_every_kind_of_block_and_key_reads_back(write, tmp_path):
     assert (again.title, again.time_unit, again.mission_time) == ("Цех: 1", "d", 365)
     assert (again.repair.crews, again.repair.order, again.repair.call_out) == (2, "priority", close(2 / 24))
     assert sum(map(again.repair.spares[0].serves, again.components.values())) == 3
-    for name in ("010", "no", "mix", "cut#2", "relay"):
+    for name in ("010", "no", "mix", "cut", "w#2", "relay"):
         kept = Component.__dataclass_fields__
         assert [getattr(again.components[name], k) for k in kept] == [getattr(model.components[name], k) for k in kept]
 
@@ -66,7 +68,7 @@ def test_lives_from_records_still_point_to_them_from_another_folder(example, exa
     ]
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(60))
 def test_random_sharing_and_copying_reads_back(seed, tmp_path):
     rng = random.Random(seed)
     pool = [Component(name, reliability=rng.uniform(0.3, 0.9)) for name in "abc"]

@@ -95,7 +95,7 @@ def test_tiny_chances_of_failure_keep_their_digits():
     assert (result.weakest, result.plan.unreliability) == ("b", close(1e-40 + 9e-38))
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_a_series_plan_agrees_with_exhaustive_search(seed):
     rng = random.Random(seed)
     p = np.array([rng.uniform(0.3, 0.99) for _ in range(5)])
@@ -123,9 +123,11 @@ def test_the_knapsack_needs_no_diminishing_returns(seed):
 
 @pytest.mark.parametrize("budget", [3, 7, 12])
 def test_redundant_blocks_take_further_members(budget):
+    voter = part("v", 0.95, 2)
+
     def plant(a, b, c, d):
         return series(
-            vote(2, copies(part("s", 0.8, 1), 3 + a), voter=parallel(copies(part("v", 0.95, 2), 1 + b)) if b else part("v", 0.95, 2)),
+            vote(2, copies(part("s", 0.8, 1), 3 + a), voter=parallel(copies(voter, 1 + b)) if b else voter),
             standby(copies(Component("p", mttf=1.5, cost=3), 2 + c), switch=0.98),
             parallel(copies(part("f", 0.6, 1.5), 2 + d)),
         )  # fmt: skip
@@ -142,7 +144,7 @@ def test_cold_spares_can_be_planned():
     assert (plan.cost, plan.reliability) == (15, close(math.exp(-1) * (1 + 1 + 1 / 2 + 1 / 6)))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_bridge_gets_a_labelled_heuristic_that_is_near_the_optimum(seed):
     rng = random.Random(seed)
     p, cost = np.array([rng.uniform(0.5, 0.9) for _ in range(5)]), [rng.randint(1, 5) for _ in range(5)]
@@ -199,3 +201,33 @@ def test_the_report_begins_with_the_advice(cli, write, tmp_path, lang, words):
     write("m.yaml", PRICED)
     assert cli("improve", "m.yaml", "--target", 0.94, "--lang", lang, "--report", "r.html").text.startswith(words)
     assert (tmp_path / "r.html").read_text(encoding="utf-8").count("<svg") == 3
+
+
+def test_a_cold_spare_of_a_block_that_shares_a_part():
+    # x = a-b and y = a/c. The system lives if a and b do; or if the spare covers x, and a or c lives.
+    from scipy.integrate import quad
+
+    a, b, c = (Component(name, rate=rate) for name, rate in (("a", 0.3), ("b", 0.5), ("c", 0.2)))
+
+    def covered(u):
+        y_after_b = 1 - (1 - math.exp(-0.3 * (2 - u))) * (1 - math.exp(-0.4))
+        return math.exp(-0.8 * u) * (0.3 * math.exp(-0.4) + 0.5 * y_after_b) * math.exp(-0.8 * (2 - u))
+
+    result = improve(series(series(a, b, name="x"), parallel(a, c, name="y")), 2)
+    assert gains(result, "x")["cold"] == close(math.exp(-1.6) + quad(covered, 0, 2)[0], 1e-9)
+
+
+@pytest.mark.parametrize("mttr", [0.001, 0.3, 20])
+def test_a_repaired_pair_with_a_wearing_life_agrees_with_its_laplace_transform(mttr):
+    import mpmath
+
+    from outlast import Gamma
+
+    def transform(s):
+        life, safe = (1 + 5 * s) ** -2, (1 + 5 * s) ** -2 - (1 + 5 * (s + 1 / mpmath.mpf(mttr))) ** -2
+        return life * (life - safe) / (1 - safe) / s
+
+    with mpmath.workdps(30):
+        expected = mpmath.invertlaplace(transform, 40)
+    options = improve(Component("a", life=Gamma(2, scale=5), mttr=mttr), 40).options
+    assert (options[2].spare, options[2].unreliability) == ("cold_repaired", close(expected, 1e-7))

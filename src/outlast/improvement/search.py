@@ -107,7 +107,7 @@ class Ladders:
 
 
 class LocalSearch:
-    """Add the spare that gains most for its cost. Then take each back in turn, and see if others do better."""
+    """Add the spare that gains most for its cost. Then start again with fewer or more at each site in turn."""
 
     def __init__(self, trials: Trials, most: Mapping[Site, int]) -> None:
         self._trials, self._most, self._work = trials, dict(most), 0
@@ -129,14 +129,16 @@ class LocalSearch:
                 goal = _NEARLY * path[-1][1]
                 path = [step for i, step in enumerate(path) if not i or path[i - 1][1] > goal]
             best = self._trimmed(path[-1][0], goal)
-            self._work, record, queue = 0, score(best), list(best)
+            self._work, record, queue = 0, score(best), list(self._most)
             while queue and self._work < _MOST_TRIALS:
-                site = queue.pop()
-                starts = [best | {site: n} for n in {best[site] - 1, 0} if 0 <= n < best[site]]
-                for start in starts:
-                    other = self._trimmed(self._added(start, goal, money, site)[-1][0], goal)
+                count = best.get(site := queue.pop(), 0)
+                starts: list[tuple[Counts, Site | None]] = [(best | {site: n}, site) for n in {count - 1, 0} if count]
+                if cost_of({site: count + 1}) <= money and self._takes(site, best):
+                    starts.append(({site: count + 1}, None))
+                for start, barred in starts:
+                    other = self._trimmed(self._added(start, goal, money, barred)[-1][0], goal)
                     if (mark := score(other)) < record:
-                        best, record, queue = other, mark, list(other)
+                        best, record, queue = other, mark, list(self._most)
         return Found(best, False, [(cost_of(counts), own) for counts, own in path])
 
     def _added(self, counts: Counts, goal: float, money: float, barred: Site | None) -> list[tuple[Counts, float]]:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -119,12 +119,12 @@ def is_member(block: Block, group: CommonCause) -> bool:
 
 
 class Workshop:
-    """Makes numbered spares for one model. A spare joins the common-cause group of what it copies."""
+    """Makes spares, numbered after the copies in `blocks`. Each joins the common-cause group of what it copies."""
 
-    def __init__(self, model: Model) -> None:
-        self.groups = list(model.common_cause)
+    def __init__(self, blocks: Iterable[Block] = (), groups: Iterable[CommonCause] = ()) -> None:
+        self.groups = list(groups)
         self._numbers = Counter[str]()
-        for name, _, number in ((block.name or "").partition("#") for block in model.blocks):
+        for name, _, number in ((block.name or "").partition("#") for block in blocks):
             if number:
                 self._numbers[name] = max(self._numbers[name], int(number))
 
@@ -147,6 +147,6 @@ class Workshop:
 
 
 def reinforced(model: Model, counts: Mapping[Site, int]) -> Model:
-    shop = Workshop(model)
+    shop = Workshop(model.blocks, model.common_cause)
     system = substituted(model.system, {site.block: shop.growth(site, n) for site, n in counts.items() if n})
     return replace(model, system=system, common_cause=tuple(shop.groups), warnings=())

@@ -50,11 +50,14 @@ class Trials:
         self.model, self.sites, self.time, self.laws = model, sites, time, UnitLaws()
         self._uses = Counter(part for block in model.blocks for part in block.parts)
         self._members = [{block for block in model.blocks if is_member(block, group)} for group in model.common_cause]
+        self._nested = set(walk(part for site in sites for part in site.proper.parts))
         self.closed = {site: None for site in sites if self._is_closed(site)}
         self.own = cache(self._own)
         self._skeleton = cache(self._built)
 
     def _is_closed(self, site: Site) -> bool:
+        if site.block in self._nested and self.groups_in(site.block):
+            return False  # the spares of the site around it would join its groups
         inside = walk([site.proper])
         own = Counter(part for block in inside for part in block.parts)
         whole = all(members <= {site.block, *inside} or members.isdisjoint(inside) for members in self._members)
@@ -76,7 +79,7 @@ class Trials:
         """Of a closed site alone, with `count` spares."""
         block, groups = site.proper, self.groups_in(site.proper)
         if count:
-            shop = Workshop(self.model if groups else Model(Component("part", rate=0)))
+            shop = Workshop(self.model.blocks if groups else (), self.model.common_cause)
             block = shop.growth(site, count)(block)
             groups = self.groups_in(site.proper, shop.groups)
         return self.alone(expanded(block, groups) if groups else block)
@@ -89,7 +92,7 @@ class Trials:
 
         A count of -1 makes a site perfect.
         """
-        shop, blank = Workshop(self.model), Component("part", probability=0.0)
+        shop, blank = Workshop(self.model.blocks, self.model.common_cause), Component("part", probability=0.0)
         stand_ins = {site: blank._with(name=f"#{i}") for i, site in enumerate(self.closed)}
         changes: dict[Block, Callable[[Block], Block]] = {
             site.block: partial(_standing_in, site, part) for site, part in stand_ins.items()

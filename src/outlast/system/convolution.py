@@ -22,7 +22,7 @@ from outlast.laws.tabulated import Density, Tabulated
 
 LogDensity: TypeAlias = Callable[[Floats], Floats]
 _MOST_BREAKS = 60
-_EDGES = np.array([-700.0, -150, -40, -14, -5, -1.5, 1.5, 5, 14, 40, 150, 700])
+LOGIT_EDGES = np.array([-700.0, -150, -40, -14, -5, -1.5, 1.5, 5, 14, 40, 150, 700])
 
 
 class Member(NamedTuple):
@@ -44,7 +44,7 @@ class _Demand(NamedTuple):
 def position_laws(first: Law, spares: Sequence[Member], dormancy: float, switch: float) -> Iterator[Law]:
     """The law of the position with one spare, with two, and so on."""
     demand = _Demand(
-        first.log_density, first.unreliability, _atoms(first), list(first._breaks), list(first._landmarks),
+        first.log_density, first.unreliability, atoms_of(first), list(first._breaks), list(first._landmarks),
         -math.expm1(first._log_never),
     )  # fmt: skip
     never = math.exp(first._log_never)
@@ -66,7 +66,7 @@ def position_laws(first: Law, spares: Sequence[Member], dormancy: float, switch:
         yield law
 
 
-def _atoms(law: Law) -> dict[float, float]:
+def atoms_of(law: Law) -> dict[float, float]:
     """Life below zero, which a normal law has, counts as failure at zero."""
     jumps = {t: law.reliability(t * (1 - 4e-16)) - law.reliability(t) for t in law._jumps}
     return {time: float(chance) for time, chance in ({0.0: law.unreliability(0.0)} | jumps).items() if chance > 0}
@@ -83,7 +83,7 @@ def _log_lost(demand: _Demand, spare: Member, dormancy: float, switch: float, t:
 
 def _next_demand(demand: _Demand, spare: Member, dormancy: float, switch: float) -> tuple[_Demand, Density]:
     law, saved, taken = spare.law, 1 - dormancy, switch * spare.start
-    jumps = {life: chance for life, chance in _atoms(law).items() if life}
+    jumps = {life: chance for life, chance in atoms_of(law).items() if life}
 
     def passed_over(t: Floats | float) -> Floats:
         return np.asarray(law.unreliability(dormancy * t) + (1 - spare.start) * law.reliability(dormancy * t))
@@ -132,7 +132,9 @@ def _log_convolution(demand: _Demand, law: Law, dormancy: float, t: Floats) -> F
     own = np.array([*demand.breaks, *demand.landmarks])
     left = (np.array([*law._breaks, *law._landmarks] if saved else []) - dormancy * whole) / (saved or 1)
     inner = np.hstack([np.log(own / (whole - own)), np.log((whole - left) / left)])
-    edges = np.sort(np.hstack([np.tile(_EDGES, (len(t), 1)), np.nan_to_num(inner, nan=700).clip(-700, 700)]), axis=1)
+    edges = np.sort(
+        np.hstack([np.tile(LOGIT_EDGES, (len(t), 1)), np.nan_to_num(inner, nan=700).clip(-700, 700)]), axis=1
+    )
 
     def log_f(y: Floats, row: Ints) -> Floats:
         log_t = np.log(whole[row])

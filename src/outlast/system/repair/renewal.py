@@ -14,10 +14,10 @@ from outlast._base.errors import LimitError
 from outlast._base.messages import msg
 from outlast.laws import Exponential, Law
 from outlast.model.component import Component
+from outlast.system.lattice import halves, sharp_times
 
 _TOLERANCE, _BEARABLE = 1e-6, 1e-3
 _FINEST = 1 << 16
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
 def unavailability(component: Component, call_out: float, times: Floats) -> tuple[Floats, float]:
@@ -81,15 +81,4 @@ def _on_lattice(life: Law, repair: Law, call_out: float, reserve: float, step: f
 
 def _halves(form: Callable[[Floats], Floats], law: Law, delay: float, step: float, steps: int) -> tuple[Floats, Floats]:
     """The mean of a form of a delayed law over each step, under a weight that rises from 0 to 1, and one that falls."""
-    own = np.concatenate([law._breaks[:400], law._scale * 1.3 ** np.arange(-60, 60), [0]]) + delay
-    sharp = np.concatenate([own, delay + law.percent_life(np.linspace(0.1, 99.9, 25))]) / step
-    edges = np.unique(np.concatenate([np.arange(steps + 2), sharp.clip(0, steps + 1)]))
-    cell, half = edges[:-1].astype(int), np.diff(edges)[:, None] / 2
-    x = edges[:-1, None] + half * (1 + _NODES)
-    times = x * step - delay
-    values = half * _WEIGHTS * form(np.where(times < 0, -np.inf, times))
-    within = x - cell[:, None]
-    rising, falling = (
-        np.bincount(cell, (values * weight).sum(axis=1)).astype(float) for weight in (within, 1 - within)
-    )
-    return rising, falling
+    return halves(lambda t: form(np.where(t < delay, -np.inf, t - delay)), delay + sharp_times(law), step, steps)
