@@ -25,7 +25,7 @@ class Rows(tuple[dict[str, Any], ...]):
     labels: dict[str, str]
 
     def __new__(cls, /, **columns: tuple[str, Iterable[Any]]) -> "Rows":
-        cells = zip(*(map(_native, values) for _, values in columns.values()), strict=True)
+        cells = zip(*(_natives(list(values)) for _, values in columns.values()), strict=True)
         rows = super().__new__(cls, (dict(zip(columns, row, strict=True)) for row in cells))
         rows.labels = {key: label for key, (label, _) in columns.items()}
         return rows
@@ -78,6 +78,12 @@ def answer(
         methods={key: way if isinstance(way, str) else NUMERICAL if way else EXACT for key, way in ways.items()},
         tolerances={key: float(way) for key, way in ways.items() if way and not isinstance(way, str)},
     )
+
+
+def _natives(cells: list[Any]) -> list[Any]:
+    if set(map(type, cells)) <= {float, int, str, type(None)}:  # tables may have a million cells
+        return [cell if cell == cell else None for cell in cells]
+    return list(map(_native, cells))
 
 
 def _native(value: Any) -> Any:

@@ -22,6 +22,7 @@ HIDDEN: Final = {"json": "never"}
 """Field metadata: an object for programs, left out of JSON and print."""
 ON_REQUEST: Final = {"json": "labelled"}
 """Field metadata: a figure that is shown only if it has a value or was tried, and so has an entry in `methods`."""
+_BARE: Final = frozenset({str, int, type(None)})
 
 
 def weakest(*labels: str) -> str:
@@ -94,6 +95,11 @@ def plain(value: Any) -> Any:
         return plain(value.tolist())
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
+    if type(value) is dict and set(map(type, value)) == {str}:  # a row of a table, of which there may be 100,000
+        return {
+            key: item if type(item) in _BARE or (type(item) is float and item - item == 0) else plain(item)
+            for key, item in value.items()
+        }
     if isinstance(value, Mapping):
         return {f"{key:.15g}" if isinstance(key, float) else str(key): plain(item) for key, item in value.items()}
     if is_dataclass(value):
