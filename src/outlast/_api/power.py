@@ -1,6 +1,8 @@
 """Power-supply studies. Wherever a table is asked for, a file, a data frame, columns or a list of rows will do."""
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Annotated, Any, TypeAlias
 
 from outlast._base.answers import flag
@@ -58,9 +60,22 @@ def feeder(
         given = read_network(source, {"equipment": equipment, "loads": loads, "generators": generators, "costs": costs})
         return network_of(stripped(given, without, tie_capacity))
 
-    now = read(network)
-    earlier = None if before is None else feeder_study(read(before), fuse_success, transfer_success)
-    return feeder_study(now, fuse_success, transfer_success, rank, simulated, earlier)
+    with _uncollected():
+        now = read(network)
+        earlier = None if before is None else feeder_study(read(before), fuse_success, transfer_success)
+        return feeder_study(now, fuse_success, transfer_success, rank, simulated, earlier)
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """A large network is a million small objects with no cycles, which the collector would search in vain."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 @checked

@@ -28,8 +28,9 @@ def one_line(network: Network, outage_h: Floats) -> Iterator[Drawing]:
         rows[-1] += moved(shapes, x, 0)
         x, drawn = x + width + 26, drawn + 1
     caption = msg(
-        "One-line diagram. Shade and figures show the hours a year without supply. A black square is a breaker, a white"
-        " bar a fuse, a slash a disconnector and two rings a transformer; ⇄ marks an open tie, and G a generator."
+        "One-line diagram. Shade and figures show the loads' hours a year without supply. A black square is a breaker,"
+        " a white bar a fuse, a slash a disconnector and two rings a transformer; ⇄ marks an open tie, and G a"
+        " generator."
     )
     if layout.cut or drawn < len(heads):
         caption = msg(
@@ -42,7 +43,8 @@ def one_line(network: Network, outage_h: Floats) -> Iterator[Drawing]:
 
 class _Layout:
     def __init__(self, network: Network, outage_h: Floats) -> None:
-        self.network, self.hours = network, outage_h.tolist()
+        self.network, self.loaded = network, {load.node for load in network.given.loads}
+        self.hours = (outage_h * [branch.end in self.loaded for branch in network.branches]).tolist()
         self.size, self.worst, self.scale = [1] * len(self.hours), list(self.hours), max(self.hours) or 1.0
         self.children: dict[int, list[int]] = {}
         for at in range(len(self.hours) - 1, -1, -1):
@@ -50,7 +52,6 @@ class _Layout:
                 self.size[above] += self.size[at]
                 self.worst[above] = max(self.worst[above], self.worst[at])
                 self.children.setdefault(above, []).insert(0, at)
-        self.loaded = {load.node for load in network.given.loads}
         self.marks: dict[str, list[str]] = {}
         for tie in network.given.ties:
             self.marks.setdefault(tie.start, []).append(f"⇄ {tie.end}")

@@ -1,7 +1,6 @@
 """The page of a prediction from a parts list."""
 
 from collections.abc import Iterator
-from itertools import accumulate
 
 import numpy as np
 
@@ -10,8 +9,7 @@ from outlast.prediction.electronics import Prediction
 from outlast.prediction.rates import rate_in_words
 from outlast.report.document import Axis, Document, Item, Plot, Series, Table, percent, quantity, with_unit
 from outlast.report.pages import page
-
-_BARS = 15
+from outlast.report.pareto import pareto_chart
 
 
 @page.register
@@ -89,14 +87,8 @@ def _findings(result: Prediction) -> Iterator[str | None]:
 
 def _pareto(result: Prediction) -> Iterator[Item]:
     if result.rate:
-        shown, rest = result.parts[:_BARS], result.parts[_BARS:]
-        names = [part.name for part in shown] + [msg("the rest")] * bool(rest)
-        shares = [100 * part.share for part in shown] + [100 * sum(part.share for part in rest)] * bool(rest)
-        series = [
-            Series(names, shares, msg("share"), kind="bars"),
-            Series(names, list(accumulate(shares)), msg("running total")),
-        ]
-        yield Plot(msg("Pareto chart"), Axis(msg("Part")), Axis(msg("Share, %"), limits=(0, 102)), series)
+        names, shares = [part.name for part in result.parts], [part.share for part in result.parts]
+        yield pareto_chart(names, shares, msg("Part"), msg("Share, %"))
 
 
 def _curve(result: Prediction) -> Plot:

@@ -83,5 +83,5 @@ def _plots(result: Adequacy) -> Iterator[Item]:
     yield Plot(msg("The chance that the capacity is below a load"), x, Axis("LOLP", log=True), [series])
     if len(load) > 48 and np.ptp(load):
         daily = np.add.reduceat(capacity.below[capacity.under(load)], np.arange(0, len(load), 24))
-        series = Series(np.arange(1, len(daily) + 1), daily)
+        series = Series(np.arange(1, len(daily) + 1), daily, kind="bars")
         yield Plot(msg("When the risk falls"), Axis(msg("Day")), Axis(msg("LOLE, hours")), [series])

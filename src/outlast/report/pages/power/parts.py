@@ -1,15 +1,14 @@
 """What the power pages share."""
 
 from collections.abc import Iterator
-from itertools import accumulate
 
 from outlast._base.answers import Rows
 from outlast._base.messages import msg
 from outlast.power.feeders import FeederStudy
 from outlast.power.outages import OutageIndices
-from outlast.report.document import Axis, Plot, Series, Table
+from outlast.report.document import Plot, Table
+from outlast.report.pareto import pareto_chart
 
-_BARS = 15
 NAMES = {
     "saifi": "SAIFI", "saidi": "SAIDI", "caidi": "CAIDI", "asai": "ASAI", "asui": "ASAI", "caifi": "CAIFI",
     "maifi": "MAIFI", "ens_mwh": msg("energy not supplied"), "planned_saifi": "SAIFI", "planned_saidi": "SAIDI",
@@ -45,12 +44,5 @@ def indices(result: FeederStudy | OutageIndices) -> Iterator[str]:
 def pareto(rows: Rows, key: str, total: float) -> Iterator[Plot]:
     """Of rows that stand by their part of SAIDI, the largest first."""
     if total:
-        shares = [100 * row["saidi"] / total for row in rows[:_BARS]]
-        names = [row[key] or "-" for row in rows[:_BARS]]
-        if (rest := 100 - sum(shares)) > 1e-9:
-            names, shares = [*names, msg("the rest")], [*shares, rest]
-        series = [
-            Series(names, shares, msg("share"), kind="bars"),
-            Series(names, list(accumulate(shares)), msg("running total")),
-        ]
-        yield Plot(msg("Pareto chart"), Axis(rows.labels[key]), Axis(msg("Share of SAIDI, %"), limits=(0, 102)), series)
+        names, shares = [row[key] or "-" for row in rows], [row["saidi"] / total for row in rows]
+        yield pareto_chart(names, shares, rows.labels[key], msg("Share of SAIDI, %"))
