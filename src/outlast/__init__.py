@@ -21,6 +21,7 @@ _HOMES = {
     "improvement.improving": "Improvement improve",
     "laws": "Competing DN Exponential Fixed Gamma Gompertz Law Loglogistic Lognormal Mixture Normal Piecewise Rayleigh"
     " TruncatedNormal Weibull",
+    "maintenance.planning": "Maintenance maintain",
     "model.arrangements": "copies fails_when network parallel series standby vote",
     "model.block": "Block",
     "model.chain": "state_graph",

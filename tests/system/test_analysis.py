@@ -187,3 +187,10 @@ def test_a_fit_keeps_its_bounds_inside_a_shifted_law_in_another_unit():
     days, hours = (analyze(Model(Component("a", life=life), time_unit=unit), "6 d") for unit in ("d", "h"))
     assert hours.bounds["reliability"].low == approx(days.bounds["reliability"].low, rel=1e-3)
     assert hours.bounds["reliability"].low[0] < hours.reliability[0] - 0.1
+
+
+def test_copies_of_a_state_graph_without_a_name_are_independent():
+    from outlast import copies, state_graph
+
+    unit = state_graph([("up", "down", 1)], start="up", up=["up"])
+    assert analyze(parallel(copies(unit, 2)), 1).unreliability[0] == approx((1 - math.exp(-1)) ** 2)

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
+from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 import numpy as np
@@ -85,7 +86,16 @@ def separator(hint: Any) -> str:
 
 
 def read_rows(source: Any, row: type[Row], unit: str) -> tuple[Any, ...]:
-    """Any table as objects of a row class."""
+    """Any table as objects of a row class. A class with `of_model` takes a model, a block or a model file as well."""
+    if hasattr(row, "of_model"):
+        from outlast.formats.model_file import read_model
+        from outlast.model.block import Block
+        from outlast.model.model import Model
+
+        if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() in (".yaml", ".yml"):
+            source = read_model(Path(source))
+        if isinstance(source, Model | Block):
+            return tuple(row.of_model(source if isinstance(source, Model) else Model(source)))
     return rows_of(table_for(source, row), row, unit)
 
 

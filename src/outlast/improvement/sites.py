@@ -14,6 +14,7 @@ from outlast.model.component import Component
 from outlast.model.likeness import shape, stem
 from outlast.model.model import Model
 from outlast.model.structure import is_unit, top_level
+from outlast.system.law import in_series
 
 _MOST_GATES = 40
 
@@ -46,10 +47,6 @@ class Site:
             assert isinstance(block, Group)
             return block._with(of=(*block.of, *spares))
         return (Parallel if self.way == "hot" else Standby)((block, *spares))
-
-
-def in_series(block: Block) -> bool:
-    return isinstance(block, Series) or (isinstance(block, Gate) and block.kind == "or")
 
 
 def _voter(block: Block) -> Block | None:

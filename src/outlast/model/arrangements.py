@@ -185,7 +185,7 @@ def copy_of(block: Block) -> Block:
 
     def copied(part: Block) -> Block:
         if not part.name:
-            return part
+            return part._with()
         copy = part._with(name=part.name.partition("#")[0] + "#")
         return copy if part.name.endswith("#") else by_name.setdefault(part.name, copy)
 

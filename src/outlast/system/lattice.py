@@ -16,7 +16,8 @@ from outlast._base.messages import msg
 from outlast.laws import Law
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
-_TOLERANCE, _BEARABLE, _FINEST = 1e-8, 1e-3, 1 << 17
+_TOLERANCE, _BEARABLE = 1e-8, 1e-3
+_FINE, _FINEST = 1 << 16, 1 << 20
 
 
 def sharp_times(law: Law) -> Floats:
@@ -74,12 +75,14 @@ def refined(figures: Callable[[Lattice], Floats], end: float, laws: Sequence[Law
     steps = 1 << max(8, math.ceil(math.log2(4 * end / spread)))
     found: list[Floats] = []
     error = math.inf
-    while error > _TOLERANCE and steps <= _FINEST:
+    while error > (_TOLERANCE if steps <= _FINE else _BEARABLE / 10) and steps <= _FINEST:
         found.append(figures(Lattice(end, steps)))
         steps *= 2
         if len(found) > 2:
             before, now = (found[i] + (found[i] - found[i - 1]) / 3 for i in (-2, -1))
             error = float(abs(now - before).max() / max(abs(now).max(), 1e-300))
     if error > _BEARABLE:
-        raise LimitError(msg("the period is too long, or the law too sharp, for the renewal equation."))
+        raise LimitError(
+            msg("the period is too long, or the law too sharp, for the renewal equation. Shorten the period.")
+        )
     return now, max(error, _TOLERANCE)

@@ -108,7 +108,7 @@ class SystemLaw(Derived):
     @cached_property
     def closed_form(self) -> Law | None:
         """The one law that it comes to, if it is a single unit or a series of exponentials."""
-        if not all(_in_series(block) for block in self.structure.literal.keys() - set(self.structure.units)):
+        if not all(in_series(block) for block in self.structure.literal.keys() - set(self.structure.units)):
             return None
         if len(self.unit_laws) == 1:
             return self.unit_laws[0]
@@ -187,5 +187,5 @@ class SystemLaw(Derived):
         return merged(law._jumps for law in self.batch.distinct)
 
 
-def _in_series(block: Block) -> bool:
+def in_series(block: Block) -> bool:
     return isinstance(block, Series) or (isinstance(block, Gate) and block.kind == "or")

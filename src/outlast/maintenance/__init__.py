@@ -1,0 +1,1 @@
+"""When to renew and how many spares to hold."""

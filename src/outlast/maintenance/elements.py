@@ -1,0 +1,68 @@
+"""A system whose elements each have an age of their own."""
+
+import numpy as np
+
+from outlast._base.arrays import Floats
+from outlast._base.errors import InputError
+from outlast._base.messages import msg
+from outlast.logic.diagram import Chances
+from outlast.model.arrangements import Series
+from outlast.model.block import Block, walk
+from outlast.model.component import Component
+from outlast.model.labels import labels
+from outlast.model.model import Model
+from outlast.model.structure import is_unit
+from outlast.system.law import SystemLaw, in_series
+
+
+class Elements:
+    """What is renewed as one: a component, a standby block or a state graph.
+
+    `owners[v]` lists the elements that variable v of the diagram belongs to: several, for a common cause.
+    """
+
+    def __init__(self, model: Model) -> None:
+        blocks = walk([model.system], lambda block: not is_unit(block))
+        self.blocks = [block for block in blocks if is_unit(block)]
+        self.system = SystemLaw(model._expanded)
+        if not self.system._is_life:
+            raise InputError(
+                msg("the system can recover by itself, so its parts have no age to renew. Use simulate for its upkeep.")
+            )
+        self.laws = [self.system.laws[block] for block in self.blocks]
+        self.names = list(labels(self.blocks).values())
+        self.in_series = all(is_unit(block) or in_series(block) for block in blocks)
+        number = {block: i for i, block in enumerate(self.blocks)}
+        by_name = {block.name: i for block, i in number.items() if block.name}
+        owners: dict[Block, list[int]] = {unit: [] for unit in self.system.structure.units}
+        for block in self.system.structure.literal:
+            if block in number:
+                owners[block].append(number[block])
+            elif isinstance(block, Series) and block.name in by_name:
+                for event in block.of:
+                    owners[event].append(by_name[block.name])
+        self.owners = list(owners.values())
+        self._first = np.array([owner[0] for owner in self.owners])
+
+    def components(self, element: int) -> list[str]:
+        """The names of what a renewal of an element uses up."""
+        parts = [part.name for part in walk([self.blocks[element]]) if isinstance(part, Component)]
+        return parts or [self.names[element]]
+
+    def chances(self, ages: Floats) -> tuple[Floats, Floats]:
+        """The system's failure and survival for each column of ages. A common cause is as old as its oldest member."""
+        own, batch = ages[self._first], self.system.batch
+        for variable, owners in enumerate(self.owners):
+            if len(owners) > 1:
+                own[variable] = ages[owners].max(axis=0)
+        failed, working = np.empty((2, *own.shape))
+        for row, law in enumerate(batch.distinct):
+            alike = batch.row == row
+            logs = law.log_reliability(own[alike])
+            failed[alike], working[alike] = -np.expm1(logs), np.exp(logs)
+        true, false, _ = self.system.diagram.evaluate(Chances(failed, working))
+        return true[0], false[0]
+
+    def own(self, ages: Floats) -> Floats:
+        """Each element's log reliability at its own ages."""
+        return np.array([law.log_reliability(age) for law, age in zip(self.laws, ages, strict=True)])

@@ -1,0 +1,151 @@
+"""`maintain` and its result."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Literal, TypeAlias
+
+import numpy as np
+
+from outlast._base.arguments import Lifetime, Range, accept
+from outlast._base.arrays import Floats
+from outlast._base.errors import InputError, LimitError, NoAnswerError
+from outlast._base.messages import msg, some
+from outlast._base.results import HIDDEN, ON_REQUEST, Figures, Result
+from outlast.laws import Exponential
+from outlast.maintenance.elements import Elements
+from outlast.maintenance.policies import SLACK, Course, by_element, by_system, intervals
+from outlast.model.block import Block
+from outlast.model.cautions import cautions
+from outlast.model.model import Model
+
+Floor: TypeAlias = Annotated[float, Range(0, 1, "(]")]
+_MOST_CELLS = 5_000_000
+
+
+@dataclass(frozen=True)
+class Renewal:
+    """It is made when `due`, and shows in the table at `time`, the next point of the grid."""
+
+    time: float
+    component: str
+    due: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Maintenance(Result):
+    """A renewal plan. `reliability` is an index: the system's figure with each element at its age since renewal.
+
+    `elements` has each element's own figure, `lowest` is the least that the index reaches just before any renewal, and
+    `highest_floor` is the most that new elements can hold.
+    """
+
+    times: tuple[float, ...]
+    time_unit: str
+    reliability: tuple[float, ...]
+    renewals: tuple[Renewal, ...]
+    spares: Mapping[str, int]
+    elements: Mapping[str, tuple[float, ...]]
+    lowest: float
+    highest_floor: float
+    system_floor: float | None = field(default=None, metadata=ON_REQUEST)
+    element_floor: float | None = field(default=None, metadata=ON_REQUEST)
+    intervals: Mapping[str, float] | None = field(default=None, metadata=ON_REQUEST)
+    _model: Model = field(metadata=HIDDEN, compare=False)
+    _teeth: Floats = field(metadata=HIDDEN, compare=False)
+    """Rows of times and of the index, with a point on each side of every renewal."""
+
+
+def maintain(
+    model: Model | Block,
+    horizon: float | str,
+    step: float | str,
+    *,
+    system_floor: float | None = None,
+    element_floor: float | None = None,
+) -> Maintenance:
+    """When to renew each element up to `horizon`, and the spares that this takes. Give one of the two floors.
+
+    With `system_floor`, the system is looked at every `step`, and its worst elements are renewed while it is below the
+    floor. With `element_floor`, each element is renewed the moment its own reliability comes down to it. A floor that
+    new elements miss raises `NoAnswerError`, whose `best` has the `highest_floor`.
+    """
+    model = model if isinstance(model, Model) else Model(model)
+    if (system_floor is None) == (element_floor is None):
+        raise InputError(msg("exactly one of {names} is needed. Give one.", names=["system_floor", "element_floor"]))
+    key = "system_floor" if element_floor is None else "element_floor"
+    floor = accept(system_floor if element_floor is None else element_floor, Floor, key)
+    elements = Elements(model)
+    end, pace = (
+        float(accept(x, Lifetime, name, model.time_unit)) for x, name in ((horizon, "horizon"), (step, "step"))
+    )
+    times, new = _grid(end, pace, len(elements.owners)), np.zeros((len(elements.laws), 1))
+    figures, each = Figures(), np.exp(elements.own(new))[:, 0]
+    figures.warn(*dict.fromkeys(cautions(model)))
+    highest = float(elements.chances(new)[1][0] if element_floor is None else each.min())
+    figures.values |= {key: floor, "time_unit": model.time_unit, "_model": model}
+    figures.add(elements.system._method, elements.system._tolerance, highest_floor=highest)
+    every = None if element_floor is None else intervals(elements, floor)
+    if highest < floor * SLACK or (every is not None and not (every > 0).all()):
+        what = msg("the system") if every is None else msg('"{name}"', name=elements.names[int(every.argmin())])
+        raise NoAnswerError(
+            msg(
+                "the floor {floor} cannot be held: even when new, {what} has {best}. Give a floor below that.",
+                floor=floor, what=what, best=highest if every is None else float(each[every.argmin()]),
+            ),
+            best=_result(elements, times[:1], Course(new, []), figures),
+        )  # fmt: skip
+    if every is None:
+        return _result(elements, times, by_system(elements, floor, times), figures)
+    figures.add(
+        elements.system._method,
+        elements.system._tolerance,
+        intervals=dict(zip(elements.names, every.tolist(), strict=True)),
+    )
+    return _result(elements, times, by_element(every, times), figures)
+
+
+def _grid(horizon: float, step: float, variables: int) -> Floats:
+    """Every step from 0, and the horizon itself."""
+    if horizon / step * max(variables, 25) > _MOST_CELLS:
+        most = _MOST_CELLS // max(variables, 25)
+        raise LimitError(msg("the horizon holds over {n} steps. Take a longer step.", n=most))
+    return np.append(step * np.arange(math.ceil(horizon / step * (1 - 1e-12))), horizon)
+
+
+def _result(elements: Elements, times: Floats, course: Course, figures: Figures) -> Maintenance:
+    used = [elements.components(i) for i in range(len(elements.laws))]
+    renewals = tuple(Renewal(float(times[point]), name, due) for due, point, i in course.renewals for name in used[i])
+    counts, index = Counter(renewal.component for renewal in renewals), elements.chances(course.ages)[1]
+    teeth = _teeth(elements, times, index, course)
+    figures.add(
+        elements.system._method, elements.system._tolerance, reliability=tuple(index.tolist()), renewals=renewals,
+        spares={name: counts[name] for names in used for name in names}, lowest=float(teeth[1].min()),
+        elements=dict(zip(elements.names, map(tuple, np.exp(elements.own(course.ages)).tolist()), strict=True)),
+    )  # fmt: skip
+    renewed = {element for _, _, element in course.renewals}
+    if idle := [elements.names[i] for i in sorted(renewed) if isinstance(elements.laws[i], Exponential)]:
+        figures.warn(
+            msg(
+                "These do not age, so renewing them lifts the index but prevents no failure: {names}.", names=some(idle)
+            )
+        )
+    return Maintenance(times=tuple(times.tolist()), _teeth=teeth, **figures.fields())
+
+
+def _teeth(elements: Elements, times: Floats, index: Floats, course: Course) -> Floats:
+    moments = np.unique([due for due, _, _ in course.renewals])
+    own = [[0.0] for _ in elements.laws]
+    for due, _, element in course.renewals:
+        own[element].append(due)
+    births, width = list(map(np.array, own)), max(1, _MOST_CELLS // 5 // len(own))
+
+    def at(side: Literal["left", "right"]) -> Floats:
+        found = [np.empty(0)]
+        for t in (moments[start : start + width] for start in range(0, len(moments), width)):
+            found.append(elements.chances(np.array([t - born[born.searchsorted(t, side) - 1] for born in births]))[1])
+        return np.concatenate(found)
+
+    points = np.array([np.concatenate([moments, moments, times]), np.concatenate([at("left"), at("right"), index])])
+    return points[:, np.argsort(points[0], kind="stable")]

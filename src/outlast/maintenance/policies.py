@@ -1,0 +1,85 @@
+"""The two rules for when to renew. Both give each element's age at each time, and the renewals."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from outlast._base.arrays import Floats
+from outlast._base.errors import LimitError
+from outlast._base.messages import msg
+from outlast._base.progress import task
+from outlast.maintenance.elements import Elements
+
+_MOST_RENEWALS = 200_000
+SLACK = 1 - 1e-14
+"""A figure that equals the floor but for rounding is not below it."""
+
+
+class Course(NamedTuple):
+    """A renewal is the time at which it is due, the number of the next point in time, and the element."""
+
+    ages: Floats
+    renewals: list[tuple[float, int, int]]
+
+
+def intervals(elements: Elements, floor: float) -> Floats:
+    """The age at which each element's own reliability comes down to the floor."""
+    level = np.log([floor])
+    with np.errstate(all="ignore"):
+        ages = {
+            law: np.inf if law._log_never >= level[0] / SLACK else law._life_at(level)[0] for law in set(elements.laws)
+        }
+    return np.array([ages[law] for law in elements.laws])
+
+
+def by_element(every: Floats, times: Floats) -> Course:
+    """Each element is renewed the moment it reaches its interval, between the points in time as well."""
+    done = np.floor(times / every[:, None] * (1 + 1e-12))
+    _check_count(done[:, -1].sum())
+    ages = np.maximum(times - done * np.where(every < np.inf, every, 0)[:, None], 0)
+    renewals = [
+        (min(float(k * every[i]), float(times[point])), int(point), i)
+        for i, counts in enumerate(done)
+        for k, point in enumerate(np.searchsorted(counts, np.arange(1, counts[-1] + 1)), 1)
+    ]
+    return Course(ages, sorted(renewals))
+
+
+def by_system(elements: Elements, floor: float, times: Floats) -> Course:
+    """At each point in time, elements are renewed one by one until the system is no longer below the floor."""
+    born, new = np.zeros(len(elements.laws)), elements.own(np.zeros(len(elements.laws)))
+    ages, renewals, point = np.empty((len(born), len(times))), list[tuple[float, int, int]](), 0
+    with task(msg("Planning renewals"), len(times)) as reached:
+        while point < len(times):
+            ahead = slice(point, point + 32)
+            ages[:, ahead] = times[ahead] - born[:, None]
+            low = np.flatnonzero(elements.chances(ages[:, ahead])[1] < floor * SLACK)
+            point += int(low[0]) if len(low) else 32
+            if len(low):
+                element = _worst(elements, ages[:, point], new)
+                born[element] = times[point]
+                renewals.append((float(times[point]), point, element))
+                _check_count(len(renewals))
+            reached(min(point, len(times)))
+    return Course(ages, renewals)
+
+
+def _worst(elements: Elements, ages: Floats, new: Floats) -> int:
+    """In a series the least reliable of the worn elements; otherwise the one whose renewal gains most."""
+    own = elements.own(ages)
+    worn = np.flatnonzero(own < new if (own < new).any() else ages > 0)
+    worn = worn[np.argsort(own[worn], kind="stable")]
+    if elements.in_series:
+        return int(worn[0])
+    trials = np.repeat(ages[:, None], len(worn), axis=1)
+    trials[worn, np.arange(len(worn))] = 0
+    failed, working = elements.chances(trials)
+    best = failed <= failed.min() * (1 + 1e-12) if failed.min() < 0.5 else working >= working.max() * (1 - 1e-12)
+    return int(worn[best.argmax()])
+
+
+def _check_count(renewals: float) -> None:
+    if renewals > _MOST_RENEWALS:
+        raise LimitError(
+            msg("the plan has over {n} renewals. Lower the floor, or shorten the horizon.", n=_MOST_RENEWALS)
+        )

@@ -1,0 +1,114 @@
+"""A renewal plan: the schedule, the spares list and the saw-tooth curve."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+
+from outlast._base.messages import msg, some
+from outlast.maintenance.planning import Maintenance
+from outlast.model.arrangements import Standby
+from outlast.model.likeness import stem
+from outlast.report.document import Axis, Document, Item, Plot, Series, Table, quantity, with_unit
+from outlast.report.pages import page
+
+_MOST_CURVES, _MOST_COLUMNS = 6, 40
+
+
+@page.register
+def _(result: Maintenance) -> Document:
+    title, unit = result._model.title, result.time_unit
+    document = Document(msg("Renewal plan: {title}", title=title) if title else msg("Renewal plan"), result)
+    document.names = dict.fromkeys(result.methods, msg("every figure"))
+    if len(result.times) == 1:
+        document.findings.append(
+            msg("No plan holds this floor. New elements give no more than {best}.", best=result.highest_floor)
+        )
+        rows = sorted(((name, own[0]) for name, own in result.elements.items()), key=lambda row: row[1])
+        document.add(msg("Elements when new"), Table([msg("Element"), msg("Reliability")], rows))
+        return document
+    stock = Counter[str]()
+    for name, count in result.spares.items():
+        stock[stem(name)] += count
+    document.findings += _findings(result, stock)
+    document.add(msg("Reliability index"), partial(_plots, result))
+    if result.renewals:
+        schedule = [(renewal.due, renewal.component) for renewal in result.renewals]
+        document.add(msg("Schedule"), Table([with_unit(msg("Time"), unit), msg("Renew")], schedule, brief=24))
+        document.add(msg("Spares list"), _stock(result, stock))
+    document.add(msg("Step by step"), partial(_steps, result))
+    document.assumptions += _assumptions(result)
+    return document
+
+
+def _findings(result: Maintenance, stock: Counter[str]) -> Iterator[str]:
+    horizon = quantity(result.times[-1], result.time_unit)
+    if result.renewals:
+        first = result.renewals[0]
+        yield msg(
+            'Plan {n} {n:renewal|renewals} in {horizon}. The first is of "{name}", at {time}.',
+            n=len(result.renewals), horizon=horizon, name=first.component, time=quantity(first.due, result.time_unit),
+        )  # fmt: skip
+        items: list[str] = [msg("{n} × {name}", n=count, name=name) for name, count in stock.most_common() if count]
+        yield msg("Hold these spares: {names}.", names=some(items, 8))
+    else:
+        yield msg("Renew nothing: the floor holds for all of {horizon}.", horizon=horizon)
+    yield msg(
+        "The system's reliability index falls no lower than {lowest}, and ends at {last}.",
+        lowest=result.lowest, last=result.reliability[-1],
+    )  # fmt: skip
+    yield msg(
+        "The curve is an index, not the chance of no failure since the start: it reads each element at its age since"
+        " its last renewal. Random failures need spares of their own."
+    )
+
+
+def _stock(result: Maintenance, stock: Counter[str]) -> Table:
+    costs = {stem(name): part.cost for name, part in result._model.components.items()}
+    every = {stem(name): time for name, time in (result.intervals or {}).items()}
+    rows = [
+        (name, count, every.get(name), None if (cost := costs.get(name)) is None else count * cost)
+        for name, count in stock.most_common()
+        if count
+    ]
+    header = [msg("Component"), msg("Spares"), with_unit(msg("Interval"), result.time_unit), msg("Cost")]
+    return Table(header, rows, brief=20).without_empty_columns()
+
+
+def _plots(result: Maintenance) -> Iterator[Item]:
+    time = Axis(with_unit(msg("Time"), result.time_unit), limits=(0, result.times[-1]))
+
+    def level(floor: float | None) -> Axis:
+        return Axis(msg("Reliability index"), limits=(None, 1), marks={floor: msg("floor")} if floor else {})
+
+    caption = msg("The system. Each rise is a renewal.")
+    yield Plot(caption, time, level(result.system_floor), [Series(result._teeth[0], result._teeth[1])])
+    worst = sorted(result.elements, key=lambda name: min(result.elements[name]))[:_MOST_CURVES]
+    if len(worst) > 1:
+        curves = [Series(result.times, result.elements[name], name) for name in worst]
+        yield Plot(msg("The least reliable elements, at each step."), time, level(result.element_floor), curves)
+
+
+def _steps(result: Maintenance) -> Iterator[Item]:
+    shown = dict(list(result.elements.items())[:_MOST_COLUMNS])
+    header = [with_unit(msg("Time"), result.time_unit), msg("system"), *shown]
+    cut = msg("The first {n} elements; the JSON has them all", n=len(shown)) if shown != result.elements else None
+    yield Table(header, list(zip(result.times, result.reliability, *shown.values(), strict=True)), caption=cut)
+
+
+def _assumptions(result: Maintenance) -> Iterator[str]:
+    if result.system_floor:
+        yield msg(
+            "At each step, elements are renewed while the system is below {floor}: in a series the least reliable"
+            " first,"
+            " and otherwise the one that gains most. Between steps the index may dip below the floor.",
+            floor=result.system_floor,
+        )
+    else:
+        yield msg(
+            "Each element is renewed the moment its own reliability falls to {floor}.", floor=result.element_floor
+        )
+    yield msg("A renewal is instant and as good as new. The model's repair and replacement keys play no part.")
+    if any(isinstance(block, Standby) for block in result._model.blocks):
+        yield msg("A standby block is renewed whole, with all its members.")
+    if result._model.common_cause:
+        yield msg("A common cause is read at the age of the oldest member of its group, which errs on the safe side.")
