@@ -132,3 +132,23 @@ def test_small_studies_load_neither_numba_nor_scipy(examples):
         "print([name for name in ('numba', 'scipy', 'matplotlib') if name in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=examples, text=True).strip() == "[]"
+
+
+def test_pandapower_couplers_three_windings_and_far_breakers(cli, write):
+    frames = {
+        "bus": ("name in_service", [[None, True]] * 5 + [[None, False]]),
+        "ext_grid": ("bus", [[0]]),
+        "trafo3w": ("name hv_bus mv_bus lv_bus", [["T", 0, 1, 2]]),
+        "line": ("from_bus to_bus length_km in_service", [[4, 3, 2, True], [4, 5, 9, True], [4, 2, 9, False]]),
+        "switch": ("bus element et type closed", [[0, 0, "t3", "CB", True], [3, 1, "b", "CB", True]]),
+        "load": ("name bus p_mw scaling", [["mill", 4, 2, 0.5], ["shop", 2, 1, 1]]),
+    }
+    net = {
+        name: {"_object": json.dumps({"columns": columns.split(), "index": list(range(len(rows))), "data": rows})}
+        for name, (columns, rows) in frames.items()
+    }
+    write("kinds.csv", "type,failure_rate,per,repair_h,switching_h\nline,0.1,km_year,5,1\nT,0.02,year,100,2\n")
+    write("people.csv", "load,customers\nmill,1\nshop,3\n")
+    flags = "--equipment", "kinds.csv", "--loads", "people.csv", "--json"
+    found = cli("power", "feeder", write("net.json", json.dumps({"_object": net})), *flags).json
+    assert [row["ens_mwh"] for row in found["loads"]] == approx([0.02 * 100 + 0.2 * 5, 0.02 * 100])

@@ -108,3 +108,9 @@ def test_frequency_is_null_without_repair_times():
     result = outlast.adequacy([{"capacity_mw": 50, "forced_outage_rate": 0.1}], 20)
     assert (result.lolf, result.lold, result.lolp) == (None, None, approx(0.1))
     assert "mttr_h" in result.warnings[0]
+
+
+def test_rows_that_may_not_be_hours_are_refused_or_doubted():
+    with pytest.raises(outlast.InputError, match="less than an hour"):
+        outlast.adequacy(PAIR, {"time": ["2024-01-01 00:00", "2024-01-01 00:30"], "load": [1, 2]})
+    assert "not clear dates" in outlast.adequacy(PAIR, {"time": ["00:00", "00:30"], "load": [1, 2]}).warnings[0]

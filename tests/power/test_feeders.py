@@ -188,3 +188,12 @@ def test_percentiles_and_the_chance_of_passing_a_limit_on_one_line():
     ]
     assert spread.chance_over_limit.low < poisson.sf(4, 2.8) < spread.chance_over_limit.high
     assert outlast.feeder(tables, years=100_000).spread.sd == approx(math.sqrt(2.8 * 2 * 25), rel=0.02)
+
+
+def test_a_network_that_cannot_fail_answers_every_question(tmp_path):
+    tables = chain(2)
+    tables["sections"] |= {"type": ["", ""], "length_km": [0, 0]}
+    result = outlast.feeder(tables, rank="saifi", saidi_limit=1, before=tables)
+    assert (result.saidi, result.caidi, result.upgrades, result.spread.chance_over_limit.value) == (0, None, (), 0)
+    outlast.write_report(result, tmp_path / "r.html")
+    assert "No single added device" in (tmp_path / "r.html").read_text(encoding="utf-8")

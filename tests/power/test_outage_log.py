@@ -54,3 +54,8 @@ def test_a_bad_row_is_named(cli, write, row, cause):
     error = cli("power", "outages", write("log.csv", LOG + row), "--customers", 2000, status=2).err
     assert "log.csv:6" in error
     assert cause in error
+
+
+def test_a_missing_location_costs_only_caifi(cli, write):
+    found = cli("power", "outages", write("log.csv", LOG.replace(",b,", ",,")), "--customers", 2000, "--json").json
+    assert (found["saifi"], found["caifi"]) == (0.825, None)

@@ -3,25 +3,22 @@
 import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Annotated, Any, TypeAlias
+from typing import Any
 
 from outlast._base.answers import flag
-from outlast._base.arguments import Count, Duration, NonNegative, Positive, PositiveCount, Probability, Range, checked
+from outlast._base.arguments import Count, Duration, NonNegative, Positive, PositiveCount, Probability, checked
 from outlast._base.errors import InputError
 from outlast._base.messages import msg
 from outlast._base.requirements import needed
 from outlast.formats.power.generation import read_hours, read_units
 from outlast.formats.power.log import read_log
 from outlast.formats.power.network import read_network
-from outlast.power.adequacy import Adequacy, Risk, adequacy_of
-from outlast.power.exposure import Feature, stripped
+from outlast.power.adequacy import Adequacy, adequacy_of
+from outlast.power.exposure import stripped
 from outlast.power.feeders import FeederStudy, Simulated, feeder_study
 from outlast.power.network import Network, network_of
+from outlast.power.options import Feature, Measure, Risk, Variation, Years
 from outlast.power.outages import OutageIndices, outage_indices
-from outlast.power.upgrades import Measure
-
-Years: TypeAlias = Annotated[int, Range(100, 10_000_000, "[]", whole=True)]
-Variation: TypeAlias = Annotated[float, Range(0, 10, "[]")]
 
 
 @checked

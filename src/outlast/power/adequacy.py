@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -17,8 +16,7 @@ from outlast._base.messages import msg
 from outlast._base.results import EXACT, HIDDEN, NUMERICAL, ON_REQUEST, Figures, Result
 from outlast.power.capacity import Capacity, Unit
 from outlast.power.indices import YEAR_H, ratio
-
-Risk: TypeAlias = Literal["lole", "eens"]
+from outlast.power.options import Risk
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

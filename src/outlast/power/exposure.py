@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,9 +12,8 @@ from outlast._base.errors import InputError, suggest
 from outlast._base.messages import msg
 from outlast.power.damage import Damage
 from outlast.power.network import Description, Equipment, Network
+from outlast.power.options import Feature
 from outlast.power.zones import Scheme, Zones
-
-Feature: TypeAlias = Literal["disconnectors", "fuses", "ties", "generators", "planned"]
 
 
 class Faults(NamedTuple):

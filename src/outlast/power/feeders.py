@@ -14,8 +14,9 @@ from outlast._base.results import EXACT, HIDDEN, ON_REQUEST, SIMULATED, Figures,
 from outlast.power.exposure import Exposure, cost_weights, exposure_of
 from outlast.power.indices import UNVERIFIED_EFFICIENCY, YEAR_H, efficiency, ratio
 from outlast.power.network import Network
+from outlast.power.options import Measure
 from outlast.power.spread import Spread, spread
-from outlast.power.upgrades import Measure, upgrades
+from outlast.power.upgrades import upgrades
 from outlast.power.zones import Scheme, Zones
 
 

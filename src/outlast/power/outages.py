@@ -136,7 +136,8 @@ def _add_caifi(figures: Figures, log: Log, cut: Floats, served: int, years: floa
                 name=flag("affected"), value=affected, low=int(cut.max()), high=int(min(served, cut.sum())),
             )
         )  # fmt: skip
-    if affected is None and log.location is not None:
+    located = log.location is not None and all(name for name, count in zip(log.location, cut, strict=True) if count)
+    if affected is None and log.location is not None and located:
         largest: dict[str, float] = {}
         for location, count in zip(log.location, cut.tolist(), strict=True):
             largest[location] = max(count, largest.get(location, 0))
@@ -154,7 +155,8 @@ def _add_caifi(figures: Figures, log: Log, cut: Floats, served: int, years: floa
         figures.add(None, caifi=None)
         figures.warn(
             msg(
-                "CAIFI needs to know who was cut off. Add a column of locations, or give {name}.", name=flag("affected")
+                "CAIFI needs to know who was cut off. Give every outage a location, or give {name}.",
+                name=flag("affected"),
             )
         )
     else:
@@ -179,9 +181,8 @@ def _grouped(key: str, label: str, names: Sequence[str], amounts: Floats, exposu
 def _overlaps(log: Log) -> list[str]:
     """A location cannot be out twice at once, and rows that are the same in every column are likely one outage."""
     nothing = [""] * len(log.start)
-    keys: Sequence[object] = log.location or list(
-        zip(log.start, log.hours, log.customers, log.feeder or nothing, log.cause or nothing, strict=True)
-    )
+    rows = zip(log.start, log.hours, log.customers, log.feeder or nothing, log.cause or nothing, strict=True)
+    keys = [location or row for location, row in zip(log.location or nothing, rows, strict=True)]
     until: dict[object, float] = {}
     doubled = []
     for row in np.argsort(log.start, kind="stable").tolist():

@@ -9,7 +9,7 @@ import heapq
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
-from typing import Literal, NamedTuple, TypeAlias, get_args
+from typing import NamedTuple, get_args
 
 import numpy as np
 
@@ -20,9 +20,9 @@ from outlast._base.messages import msg
 from outlast._base.progress import task
 from outlast.power.exposure import Exposure
 from outlast.power.network import Network
+from outlast.power.options import Measure
 from outlast.power.zones import Scheme, Zones
 
-Measure: TypeAlias = Literal["saifi", "saidi", "ens", "cost"]
 _MOST_WORK, _SET_UP, _TIES = 2e7, 60, 20
 
 

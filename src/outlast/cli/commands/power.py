@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import click
 
@@ -10,6 +10,7 @@ from outlast._base.answers import asked
 from outlast._base.arguments import Count, Duration, NonNegative, Positive, PositiveCount, Probability, accept
 from outlast._base.results import Result
 from outlast.cli.answering import PATH, TABLES, Typed, answers
+from outlast.power.options import Feature, Measure, Risk, Variation, Years
 
 _NUMBER = r"[-+]?[\d.]+(?:[eE][-+]?\d+)?"
 
@@ -33,17 +34,15 @@ def command() -> None:
     "--without", metavar="A,B", multiple=True, help="Take away disconnectors, fuses, ties, generators or planned."
 )
 @click.option(
-    "--rank", type=Typed(Literal["saidi", "saifi", "ens", "cost"]),
+    "--rank", type=Typed(Measure),
     help="Try one more switch, recloser or tie at every position, and rank them by this.",
 )  # fmt: skip
 @click.option("--before", type=PATH, metavar="NETWORK", help="The network before a reconstruction, to compare with.")
-@click.option("--years", type=Typed(PositiveCount), help="Simulate so many years, for the spread of SAIDI.")
+@click.option("--years", type=Typed(Years), help="Simulate so many years, for the spread of SAIDI.")
 @click.option(
     "--saidi-limit", type=Typed(Duration), help='Find the chance of a year above this, such as 2.5 or "90 min".'
 )
-@click.option(
-    "--repair-cv", type=Typed(NonNegative), help="Of simulated repair times: 1 (default) exponential, 0 fixed."
-)
+@click.option("--repair-cv", type=Typed(Variation), help="Of simulated repair times: 1 (default) exponential, 0 fixed.")
 @click.option("--seed", type=Typed(Count), help="Of the simulation. The default is 0.")
 def _feeder(network: Path, without: tuple[str, ...], **options: Any) -> Result:
     """SAIFI, SAIDI and lost energy of a radially operated network.
@@ -53,7 +52,7 @@ def _feeder(network: Path, without: tuple[str, ...], **options: Any) -> Result:
     """
     from outlast._api.power import feeder
 
-    features: Any = [word.strip() for words in without for word in words.split(",")]
+    features = [accept(word.strip(), Feature, "--without") for words in without for word in words.split(",")]
     with asked("h", by_flags=True):
         return feeder(network, without=features, **options)
 
@@ -66,7 +65,7 @@ def _feeder(network: Path, without: tuple[str, ...], **options: Any) -> Result:
 @click.option(
     "--add", metavar="TABLE|MW:RATE[:MTTR]", help="Units to find the load-carrying credit of, such as 100:0.04."
 )
-@click.option("--credit-by", type=Typed(Literal["lole", "eens"]), help="The risk that a credit holds equal (lole).")
+@click.option("--credit-by", type=Typed(Risk), help="The risk that a credit holds equal (lole).")
 @click.option("--table", is_flag=True, help="Give the capacity outage table too.")
 def _adequacy(units: Path, load: str, add: str | None, **options: Any) -> Result:
     """The risk that generation falls short of the load.

@@ -44,12 +44,13 @@ def amounts(
 
 
 def texts(table: Table, name: str) -> list[str]:
-    """A column that may be left out, and whose cells may be empty."""
-    return table.text(name) if name in table else [""] * len(table)
+    """A column that may be left out, and whose cells may be empty. Names that look alike match, whatever the spaces."""
+    return [" ".join(cell.split()) for cell in table.text(name)] if name in table else [""] * len(table)
 
 
 def names(table: Table, name: str) -> list[str]:
-    found = table.text(name)
+    table.require(name)
+    found = texts(table, name)
     if "" in found:
         raise InputError(
             msg("{name} is empty. Fill it in, or remove the row.", name=table.headers[name]),

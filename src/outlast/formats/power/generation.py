@@ -1,6 +1,7 @@
 """Generating units, and hourly series of load, wind and sun."""
 
 import math
+from contextlib import suppress
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -89,6 +90,8 @@ def read_hours(load: Any, renewable: Any) -> Hours:
         demand = amounts(table, "load_mw", MEGAWATTS, Finite)[order]
         outputs += [amounts(table, name, MEGAWATTS, Finite)[order] for name in _RENEWABLES if name in table]
     if renewable is not None:
+        if outputs:
+            warnings.append(msg("The load table has renewable output too. Both are taken off the load."))
         table = read_table(renewable, _RENEWABLES | _CLOCK, bare=True)
         if len(table) != len(demand):
             raise InputError(
@@ -108,9 +111,9 @@ def _order(table: Table, warnings: list[str]) -> Any:
         try:
             clock = table.numbers("hour")
         except InputError:
-            clock = _moments(table, "hour")
+            clock = _moments(table, "hour", warnings)
     elif "time" in table:
-        clock = _moments(table, "time")
+        clock = _moments(table, "time", warnings)
     if clock is None or len(clock) < 2:
         return slice(None)
     order = np.argsort(clock, kind="stable")
@@ -126,10 +129,10 @@ def _order(table: Table, warnings: list[str]) -> Any:
     return order
 
 
-def _moments(table: Table, name: str) -> Floats | None:
-    """A column of times is only a check on the order of the rows, so one that holds no full dates is passed over."""
-    try:
-        moments = table.dates(name)[0]
-    except InputError:
-        return None
-    return None if np.isnan(moments).any() else moments
+def _moments(table: Table, name: str, warnings: list[str]) -> Floats | None:
+    """A column of times is only a check on the rows, so one that holds no clear dates does not stop the study."""
+    with suppress(InputError):
+        if not np.isnan(moments := table.dates(name)[0]).any():
+            return moments
+    warnings.append(msg("The times are not clear dates. Each row counts as one hour, in the order given."))
+    return None

@@ -6,7 +6,7 @@ import numpy as np
 
 from outlast._base.arguments import Count, Duration
 from outlast._base.messages import msg
-from outlast.formats.power.columns import MEGAWATTS, amounts, names, places, refuse, spelt, words
+from outlast.formats.power.columns import MEGAWATTS, amounts, places, refuse, spelt, texts, words
 from outlast.formats.tables import read_table
 from outlast.power.outages import Log
 
@@ -43,7 +43,7 @@ def read_log(source: Any) -> Log:
         hours,
         np.ones(len(table)) if one_each else table.numbers("customers", Count),
         places(table),
-        location=names(table, "location") if "location" in table else None,
+        location=texts(table, "location") if "location" in table and any(table.text("location")) else None,
         feeder=table.text("feeder") if "feeder" in table else None,
         cause=table.text("cause") if "cause" in table else None,
         planned=np.array(words(table, "planned", _PLANNED)) == "yes" if "planned" in table else None,

@@ -15,7 +15,6 @@ from outlast._base.errors import InputError, closest, suggest
 from outlast._base.messages import msg
 from outlast.formats.power.columns import KILOMETRES, MEGAWATTS, amounts, names, places, refuse, spelt, texts, words
 from outlast.formats.power.costs import CLASS, COSTS, read_costs
-from outlast.formats.reading import read_bytes
 from outlast.formats.tables import Table, read_table
 from outlast.power.network import Description, Equipment, Generator, Load, Section, Source, Tie
 
@@ -97,7 +96,8 @@ class Tables:
             elif Path(source).suffix.lower() in _SUFFIXES[3:]:
                 self._book = Path(source)
             else:
-                read_bytes(Path(source), 1 << 31)  # for its error, if there is no such file
+                if not Path(source).exists():
+                    raise InputError(msg("there is no such file. {remedy}", remedy=msg("Check its path.")), self._place)
                 raise InputError(
                     msg("a network is several tables. Give their folder, a workbook or a pandapower file."), self._place
                 )
@@ -166,7 +166,7 @@ def read_network(source: Any, given: Mapping[str, Any]) -> Description:
 
 def _sections(table: Table) -> list[Section]:
     table.require("from", "to", "length_km", "type", "protection")
-    starts, ends, kinds = names(table, "from"), names(table, "to"), table.text("type")
+    starts, ends, kinds = names(table, "from"), names(table, "to"), texts(table, "type")
     lengths = amounts(table, "length_km", KILOMETRES, blank=math.nan)
     typed = np.array(list(map(bool, kinds)))
     refuse(table, typed & np.isnan(lengths), msg("the section has a type but no length. Give one, or 0."))

@@ -58,7 +58,7 @@ def read_pandapower(path: Path, given: Mapping[str, Any]) -> Description:
 
 def _labels(rows: Mapping[int, Mapping[str, Any]], prefix: str) -> dict[int, str]:
     """The elements' own names, if all have one and no two the same; or else their numbers."""
-    own = {index: "" if row.get("name") is None else str(row["name"]).strip() for index, row in rows.items()}
+    own = {index: "" if row.get("name") is None else " ".join(str(row["name"]).split()) for index, row in rows.items()}
     return own if len(set(own.values()) - {""}) == len(own) else {index: f"{prefix}{index}" for index in rows}
 
 
@@ -155,7 +155,9 @@ class _Net:
         return _End(self.buses[bus], kinds[0] if kinds else "none", bool(gear), all(row["closed"] for row in gear))
 
     def _kind(self, row: Mapping[str, Any], general: str, place: str) -> str:
-        choices = [str(word) for word in (row.get("name"), row.get("std_type"), row.get("type")) if word]
+        choices = [
+            " ".join(str(word).split()) for word in (row.get("name"), row.get("std_type"), row.get("type")) if word
+        ]
         choices += dict.fromkeys((_KINDS.get(row.get("type") or "", general), general))
         for choice in (choice for choice in choices if choice in self.equipment):
             return choice
