@@ -114,7 +114,7 @@ def _named(text: str, known: dict[str, Station], place: str | None) -> frozenset
 
 @calculator(
     msg("Effectiveness of units with several modes"),
-    "--modes 0.5,0.3,0.2 --feasible 1,0.9,0;0,0.9,0.8",
+    '--modes 0.5,0.3,0.2 --feasible "1,0.9,0;0,0.9,0.8"',
     effectiveness=0.957,
 )
 def mode_coverage(modes: Sequence[Probability], feasible: Sequence[Sequence[Probability]]) -> Answer:
