@@ -26,9 +26,13 @@ _FIRST_EDGES = np.array([-700.0, -250, -90, -30, -10, -3, 0, 3, 10, 30, 90, 250,
 
 
 class Density:
-    """`log_f` tabulated on (0, inf). `landmarks` are times in its humps, so that a narrow one is not stepped over."""
+    """`log_f` tabulated on (0, inf). `landmarks` are times in its humps, so that a narrow one is not stepped over.
 
-    def __init__(self, log_f: Callable[[Floats], Floats], breaks: Sequence[float], landmarks: Sequence[float]) -> None:
+    `noise` is the relative error of f, which the table does not try to follow.
+    """
+
+    def __init__(self, log_f: Callable[[Floats], Floats], breaks: Sequence[float], landmarks: Sequence[float], noise: float = 0.0) -> None:
+        self.noise = noise
         self._starts = np.array([0.0, *breaks])
         self._widths = np.append(np.diff(self._starts), math.inf)
         self._unit = max([*breaks, *landmarks], default=1.0)
@@ -42,12 +46,13 @@ class Density:
         self._after = np.concatenate([np.cumsum(masses[::-1])[::-1], [0]])
         self.mass = float(self._before[-1])
 
-    def log(self, t: Floats) -> Floats:
+    def log(self, t: Floats, further: Floats | float = 0.0) -> Floats:
+        """At t + further, where `further` keeps its digits if t is a break."""
         with np.errstate(all="ignore"):
-            panel, x = self._locate(t)
+            panel, x = self._locate(t, further)
             inside = np.clip(x, self._low[panel], self._high[panel])
             value = self._value(panel, inside) - self._time(self._segment[panel], inside)[1]
-            return np.where((abs(x) < 701) & (t > 0), value, -np.inf)
+            return np.where((abs(x) < 701) & (t + further > 0), value, -np.inf)
 
     def tails(self, t: Floats) -> tuple[Floats, Floats]:
         """The mass before and after each time."""
@@ -57,9 +62,9 @@ class Density:
             x = np.clip(x, low, high)
             return self._before[panel] + self._mass(panel, low, x), self._after[panel + 1] + self._mass(panel, x, high)
 
-    def _coordinate(self, t: Floats) -> tuple[Ints, Floats]:
-        segment = np.maximum(np.searchsorted(self._starts, t, side="right") - 1, 0)
-        since, width = np.maximum(t - self._starts[segment], 0), self._widths[segment]
+    def _coordinate(self, t: Floats, further: Floats | float = 0.0) -> tuple[Ints, Floats]:
+        segment = np.maximum(np.searchsorted(self._starts, t + further, side="right") - 1, 0)
+        since, width = np.maximum(t - self._starts[segment] + further, 0), self._widths[segment]
         return segment, np.log(since) - np.log(np.where(width < math.inf, abs(width - since), self._unit))
 
     def _time(self, segment: Ints, x: Floats) -> tuple[Floats, Floats]:
@@ -90,7 +95,7 @@ class Density:
             values = np.nan_to_num(log_f(t.ravel()).reshape(t.shape) + log_slope, nan=-1e5, posinf=-1e5).clip(-1e5)
             series, top = values @ _FIT, values.max(axis=1)
             rounding = 3e-16 * (t / np.exp(log_slope)).max(axis=1) * (1 + np.ptp(values, axis=1) / (high - low))
-            allowed = np.minimum(2e-11 * np.exp(np.maximum(-top - 100, 0) / 25) + rounding, 0.5)
+            allowed = np.minimum(2e-11 * np.exp(np.maximum(-top - 100, 0) / 25) + rounding + self.noise, 0.5)
             smooth = abs(series[:, -3:]).max(axis=1) < allowed
             empty = top < _NOTHING
             done = empty | smooth | (depth == 39) | (len(low) > 600)
@@ -104,8 +109,8 @@ class Density:
         order = np.lexsort((low, segment))
         return _gentle(segment[order], low[order], high[order], series[order])
 
-    def _locate(self, t: Floats) -> tuple[Ints, Floats]:
-        segment, x = self._coordinate(t)
+    def _locate(self, t: Floats, further: Floats | float = 0.0) -> tuple[Ints, Floats]:
+        segment, x = self._coordinate(t, further)
         panel = np.searchsorted(2000.0 * self._segment + self._low, 2000.0 * segment + np.clip(x, -900, 900), "right")
         return np.clip(panel - 1, self._keys[segment], self._keys[segment + 1] - 1), x
 
@@ -148,7 +153,7 @@ class Tabulated(Derived):
         self._density, self._atoms, self._never, self._edges, self._marks = density, atoms, never, breaks, marks
         self.miss = abs(density.mass + math.fsum(atoms.values()) + never - 1)
         self._method = NUMERICAL if density.mass else EXACT
-        self._tolerance = max(1e-9, 10 * self.miss) if density.mass else 0.0
+        self._tolerance = max(1e-9, 10 * self.miss, 10 * density.noise) if density.mass else 0.0
 
     def _state(self, t: Floats) -> State:
         failed, working = self._density.tails(t)

@@ -18,6 +18,7 @@ from outlast._base.errors import LimitError
 from outlast._base.messages import msg
 from outlast._base.quadrature import log_integrals
 from outlast.laws import Law
+from outlast.laws.composite import Shifted
 from outlast.laws.tabulated import Density, Tabulated
 
 LogDensity: TypeAlias = Callable[[Floats], Floats]
@@ -33,19 +34,22 @@ class Member(NamedTuple):
 class _Demand(NamedTuple):
     """When the next spare is called for. `mass` is the probability that it ever is."""
 
-    log_density: LogDensity
+    log_density: Callable[..., Floats]
+    """At a time, or a little `further` on."""
     before: Callable[[Floats], Floats]
     atoms: dict[float, float]
     breaks: list[float]
     landmarks: list[float]
     mass: float
+    poles: list[float]
+    """The breaks that come from shifts."""
 
 
 def position_laws(first: Law, spares: Sequence[Member], dormancy: float, switch: float) -> Iterator[Law]:
     """The law of the position with one spare, with two, and so on."""
     demand = _Demand(
-        first.log_density, first.unreliability, atoms_of(first), list(first._breaks), list(first._landmarks),
-        -math.expm1(first._log_never),
+        partial(_log_density, first), first.unreliability, atoms_of(first), list(first._breaks), list(first._landmarks),
+        -math.expm1(first._log_never), list(first._breaks[:1]) if isinstance(first, Shifted) else [],
     )  # fmt: skip
     never = math.exp(first._log_never)
     lost: list[LogDensity] = []
@@ -58,7 +62,7 @@ def position_laws(first: Law, spares: Sequence[Member], dormancy: float, switch:
                 lost_atoms[time] += chance * (1 - switch) * spare.start * spare.law.reliability(dormancy * time)
         demand, density = _next_demand(demand, spare, dormancy, switch)
         if lost:
-            density = Density(partial(_log_sum, [density.log, *lost]), demand.breaks, demand.landmarks)
+            density = Density(partial(_log_sum, [density.log, *lost]), demand.breaks, demand.landmarks, density.noise)
         atoms = {time: demand.atoms.get(time, 0) + lost_atoms.get(time, 0) for time in (*demand.atoms, *lost_atoms)}
         law = Tabulated(density, atoms, never, demand.breaks, demand.landmarks)
         if not law.miss < 1e-5:
@@ -118,28 +122,44 @@ def _next_demand(demand: _Demand, spare: Member, dormancy: float, switch: float)
         raise LimitError(msg("the laws have too many breaks to be convolved."))
     marks = combined([*demand.landmarks, *filter(None, demand.atoms)], [*law._landmarks, *jumps])
     marks = marks[:: -(1 + len(marks) // 12)]
-    density = Density(log_density, breaks, marks)
+    # Times very near a pole cannot be told apart, which makes a table of the demand rough there.
+    density = Density(log_density, breaks, marks, 1e-8 if demand.poles else 0.0)
 
     def before(t: Floats) -> Floats:
         return density.tails(t)[0] + sum(chance * (t >= time) for time, chance in atoms.items())
 
-    return _Demand(density.log, before, atoms, breaks, marks, density.mass + sum(atoms.values())), density
+    poles = breaks if demand.poles or isinstance(law, Shifted) else []
+    return _Demand(density.log, before, atoms, breaks, marks, density.mass + sum(atoms.values()), poles), density
 
 
 def _log_convolution(demand: _Demand, law: Law, dormancy: float, t: Floats) -> Floats:
-    """Over u = t / (1 + exp(-y)), so that both u and t - u keep their digits and a pole at either end is harmless."""
+    """In stretches that end wherever a density may have a pole, each over u = low + width / (1 + exp(-y)).
+
+    The distances to both ends then keep their digits, and a pole at either is harmless.
+    """
     saved, whole = 1 - dormancy, t[:, None]
+    shift = law.shift if isinstance(law, Shifted) and saved else 0.0
+    last = np.minimum((whole - shift) / saved, whole) if shift and not law.unreliability(shift) else whole
+    cuts = np.hstack([np.minimum([0, *demand.poles], last), last]).clip(0)
+    time, stretch = np.nonzero(cuts[:, 1:] > cuts[:, :-1])
+    low, high, whole = cuts[time, stretch][:, None], cuts[time, stretch + 1][:, None], whole[time]
+    least_life = np.where((high == last[time]) & (high < whole), shift, dormancy * whole + saved * (whole - high))
     own = np.array([*demand.breaks, *demand.landmarks])
-    left = (np.array([*law._breaks, *law._landmarks] if saved else []) - dormancy * whole) / (saved or 1)
-    inner = np.hstack([np.log(own / (whole - own)), np.log((whole - left) / left)])
-    edges = np.sort(
-        np.hstack([np.tile(LOGIT_EDGES, (len(t), 1)), np.nan_to_num(inner, nan=700).clip(-700, 700)]), axis=1
-    )
+    left = (np.array([*law._breaks, *law._landmarks] if saved else []) - least_life) / (saved or 1)
+    inner = np.hstack([np.log((own - low) / (high - own)), np.log((high - low - left) / left)])
+    edges = np.hstack([np.tile(LOGIT_EDGES, (len(time), 1)), np.nan_to_num(inner, nan=700).clip(-700, 700)])
 
     def log_f(y: Floats, row: Ints) -> Floats:
-        log_t = np.log(whole[row])
-        log_u, log_rest = log_t - np.logaddexp(0, -y), log_t - np.logaddexp(0, y)
-        lives = demand.log_density(np.exp(log_u)) + law.log_density(dormancy * whole[row] + saved * np.exp(log_rest))
-        return np.asarray(lives + log_u + log_rest)
+        log_width = np.log((high - low)[row])
+        log_gone, log_rest = log_width - np.logaddexp(0, -y), log_width - np.logaddexp(0, y)
+        life = _log_density(law, least_life[row], saved * np.exp(log_rest))
+        return np.asarray(demand.log_density(low[row], np.exp(log_gone)) + life + log_gone + log_rest)
 
-    return log_integrals(log_f, edges, 1e-9, floor=-800)[0] - np.log(t)
+    total = np.full(len(t), -np.inf)
+    np.logaddexp.at(total, time, log_integrals(log_f, np.sort(edges), 1e-8 if demand.poles else 1e-9, floor=-800)[0] - np.log(high - low)[:, 0])
+    return total
+
+
+def _log_density(law: Law, t: Floats, further: Floats | float = 0.0) -> Floats:
+    """At t + further, where `further` keeps its digits if t is the law's shift."""
+    return np.asarray(law.of.log_density(t - law.shift + further) if isinstance(law, Shifted) else law.log_density(t + further))
