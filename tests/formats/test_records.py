@@ -27,6 +27,12 @@ def ends(records):
         "time,failed\n24,yes\n48,no\n120,TRUE",
         "time,censored\n24,F\n48,T\n120,F",
         "Model,time,what happened\nA,24,failed\nB,48,running\nA,120,failed",
+        "Days to failure,Failed?\n1,Y\n2,N\n5,Y",
+        "time,status (1 = failed)\n24,1\n48,0\n120,1",
+        "time;Состояние (0 – отказ, 1 – работает)\n24;0\n48;1\n120;0",
+        "Наработка, тыс. ч;Состояние\n0,024;отказ\n0,048;нет отказа\n0,12;отказ",
+        "In service,Failure date,Last inspection\n2024-01-01,2024-01-02,\n2024-01-01,,2024-01-03\n"
+        "2024-02-27,2024-03-03,",
         "lower,upper\n24,24\n48,\n120,120",
         "Installed,Failure date,Last seen\n2024-01-01,2024-01-02,\n2024-01-01,,2024-01-03\n2024-02-27,2024-03-03,",
         "Дата ввода;Дата снятия;Состояние\n01.01.2024;02.01.2024;отказ\n01.01.2024;03.01.2024;работает\n"
@@ -100,3 +106,15 @@ def test_the_header_gives_the_unit_and_an_unknown_one_cannot_be_converted():
 def test_bad_records_are_refused_at_their_line(write, text, message):
     with pytest.raises(InputError, match=message):
         read_records(write("r.csv", text))
+
+
+def test_thousands_in_a_header_are_read_in_the_plain_unit():
+    records = read_records({"Пробег, тыс. км": [1.5, 20]})
+    assert (records.lower.tolist(), records.time_unit) == ([1500, 20_000], "km")
+
+
+@pytest.mark.parametrize("encoding", ["cp1251", "cp866", "koi8-r"])
+@pytest.mark.parametrize("letters", ["оп", "ОП"])
+def test_single_letters_are_enough_to_tell_the_code_page(write, encoding, letters):
+    text = "time;status\n24;{0}\n48;{1}\n120;{0}".format(*letters)
+    assert ends(read_records(write("r.csv", text.encode(encoding)))) == CLEAN

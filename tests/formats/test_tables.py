@@ -205,3 +205,30 @@ def test_nothing_but_our_own_errors_comes_out(tmp_path_factory, pieces):
 def test_a_last_row_of_totals_is_not_taken_for_a_record(cli, write):
     write("r.csv", "unit,time\nA,10\nB,25\nTotal,35\n")
     assert 'r.csv:4: "Total" looks like a row of totals' in cli("fit", "r.csv", status=2).err
+
+
+def test_a_no_break_space_in_thousands_is_not_taken_for_a_letter(write):
+    assert read(write("t.csv", b"name;time\na;1\xa0200,5\nb;12\xa0000")) == (["a", "b"], [1200.5, 12_000])
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("gbk", ["水泵", "阀门"]),
+        ("gbk", ["电动机", "传感器"]),
+        ("cp932", ["ポンプ", "電動機"]),
+        ("cp949", ["펌프", "밸브"]),
+        ("big5", ["閥門", "馬達"]),
+    ],
+)
+def test_an_east_asian_code_page_is_refused_until_it_is_named(write, encoding, names):
+    path = write("t.csv", "name,time\n{},1\n{},2".format(*names).encode(encoding))
+    with pytest.raises(InputError, match="--encoding"):
+        read(path)
+    with reading(encoding=encoding):
+        assert read(path) == (names, [1, 2])
+
+
+@pytest.mark.parametrize("names", [["ТП1", "ТП2"], ["ЩУ", "ИБП"], ["НАСОС", "БП"]])
+def test_russian_abbreviations_keep_their_letters(write, names):
+    assert read(write("t.csv", "name,time\n{},1\n{},2".format(*names).encode("cp1251"))) == (names, [1, 2])

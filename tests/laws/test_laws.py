@@ -4,7 +4,7 @@ import math
 import mpmath as mp
 import numpy as np
 import pytest
-from figures import printed
+from printed import printed
 from pytest import approx
 from scipy import integrate
 

@@ -2,13 +2,10 @@ import math
 
 import numpy as np
 import pytest
+from printed import printed
 from pytest import approx
 
 from outlast import InputError, calc
-
-
-def printed(value, digits=6):
-    return approx(value, rel=10.0 ** (1 - digits), abs=0)
 
 
 def table(*rows, last="rate"):
@@ -29,8 +26,12 @@ def test_kolmogorov_equations():
 def test_a_cold_pair_with_two_crews():
     rows = table(("a", "b", 0.01), ("b", "a", 0.1), ("b", "c", 0.01), ("c", "b", 0.2))
     found = calc("markov-chain", transitions=rows, up=["a", "b"], time=10)
-    assert column(found, "steady") == printed([0.904977, 0.0904977, 0.00452489])
-    assert (found.availability, found.readiness, found.mttf) == printed((0.995475, 0.986752, 1200))
+    assert column(found, "steady") == [printed("0.904977"), printed("0.0904977"), printed("0.00452489")]
+    assert (found.availability, found.readiness, found.mttf) == (
+        printed("0.995475"),
+        printed("0.986752"),
+        printed("1200"),
+    )
     assert found.mean_down_time == approx(5)
 
 
@@ -45,10 +46,10 @@ def test_a_voted_memory_with_its_power_unit():
     ]
     rows = table(*down, *((state, "0", 0.1) for state in "135"), *((state, "1", 0.2) for state in "246"))
     found = calc("markov-chain", transitions=rows, up=["0", "1"], time=0.3)
-    steady = [0.983620, 7.37715e-3, 1.84429e-5, 8.85258e-3, 3.31972e-5, 9.83620e-5, 3.68857e-7]
-    assert column(found, "steady") == printed(steady)
-    assert (found.availability, found.reliability) == printed((0.990997, 0.999727))
-    assert found.availability * found.reliability == printed(0.990727)
+    steady = ["0.983620", "7.37715e-3", "1.84429e-5", "8.85258e-3", "3.31972e-5", "9.83620e-5", "3.68857e-7"]
+    assert column(found, "steady") == list(map(printed, steady))
+    assert (found.availability, found.reliability) == (printed("0.990997"), printed("0.999727"))
+    assert found.availability * found.reliability == printed("0.990727")
 
 
 def test_losses_in_a_cascade_and_rewards():
@@ -58,7 +59,7 @@ def test_losses_in_a_cascade_and_rewards():
     )
     good, minor = math.exp(-0.4), 0.2 / 0.3 * (math.exp(-0.4) - math.exp(-1))
     in_good, in_minor = (1 - good) / 0.2, (1 - good - minor) / 0.5
-    assert found.risk == printed(14.8216)
+    assert found.risk == printed("14.8216")
     assert found.total_loss == approx(10 * (1 - good) + 100 * (1 - good - minor), rel=1e-10)
     assert found.total_reward == approx(5 * in_good - (2 - in_good - in_minor), rel=1e-10)
     assert (found.mean_time_to_absorption, found.reward_rate) == approx((7, -1))
@@ -73,7 +74,7 @@ def test_a_chain_with_two_ends_says_that_its_start_matters():
 
 def test_competing_causes():
     found = calc("competing-losses", rates=[3, 5, 7, 9], losses=[650, 1430, 800, 920], time=1 / 12)
-    assert (found.risk, found.causes[3]["loss_rate"]) == printed((827.916, 8280))
+    assert (found.risk, found.causes[3]["loss_rate"]) == (printed("827.916"), printed("8280"))
     assert "Cause 4 leads." in found.meaning
 
 
@@ -129,10 +130,10 @@ def test_redundancy_with_repair(arguments, expected):
 
 
 def test_monitoring_and_tests():
-    assert calc("monitored-pair", mttf=100, mttr=10, coverage=1).availability == printed(0.995475)
+    assert calc("monitored-pair", mttf=100, mttr=10, coverage=1).availability == printed("0.995475")
     with_alarms = calc("monitored-pair", mttf=200, mttr=10, coverage=0.9, false_alarm_rate=0.005)
-    assert with_alarms.availability == printed(0.896333)
-    assert calc("periodic-tests", mttf=1000, mttr=10, coverage=0.9).availability == printed(0.891972)
+    assert with_alarms.availability == printed("0.896333")
+    assert calc("periodic-tests", mttf=1000, mttr=10, coverage=0.9).availability == printed("0.891972")
 
 
 def test_the_best_test_interval_beats_its_neighbours():

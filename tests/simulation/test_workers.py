@@ -12,6 +12,14 @@ from outlast._base.progress import shown_on
 SYSTEM = vote(8, copies(Component("unit", life=Weibull(100, 2), mttr=5), 10))
 
 
+@pytest.fixture(autouse=True)
+def _ctrl_c_is_heard():
+    """A shell starts its background jobs with the signal ignored, and these tests would then never end."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 def watching(reached):
     """Call a function after each chunk, with the share that is done."""
     return shown_on(lambda title, total: nullcontext(reached if total else print))

@@ -2,9 +2,9 @@ import math
 
 import numpy as np
 import pytest
-from figures import printed
 from hypothesis import given
 from hypothesis import strategies as st
+from printed import printed
 from pytest import approx
 
 from outlast import (

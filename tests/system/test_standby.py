@@ -105,3 +105,18 @@ def test_a_member_may_not_be_used_outside_its_block():
     a, b = parts(Exponential(1), Exponential(1))
     with pytest.raises(InputError, match="also used elsewhere"):
         analyze(series(standby(a, b), b))
+
+
+@pytest.mark.parametrize("count", [2, 3])
+def test_shifts_add_up_even_where_the_density_has_a_pole(count):
+    times = 100 * count + np.array([0.01, 500, 9000])
+    result = solve(standby(copies(Component("u", life=Gamma(0.5, scale=1000).shifted(100)), count)), times)
+    assert result.unreliability == approx(stats.gamma.cdf(times, count / 2, 100 * count, 1000), rel=1e-5, abs=0)
+    assert result.mttf == approx(600 * count, rel=1e-7)
+
+
+def test_a_warm_pair_with_poles_matches_quadrature():
+    life = stats.weibull_min(0.5, 100, 1000)
+    taken = integrate.quad(lambda p: life.sf(1000 - 0.8 * life.ppf(p)), 0, life.cdf(1000))[0]
+    result = solve(standby(parts(*[Weibull(1000, 0.5).shifted(100)] * 2), dormancy=0.2, switch=0.9), 1000)
+    assert result.reliability[0] == approx(life.sf(1000) + 0.9 * taken, rel=1e-7)

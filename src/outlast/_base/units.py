@@ -12,7 +12,7 @@ COUNTED = ("cycles", "km", "mi", "demands", "rev")
 _SPELLINGS = {
     "s": "sec secs second seconds с сек секунда секунды секунд",
     "min": "mins minute minutes мин минута минуты минут",
-    "h": "hr hrs hour hours ч час часа часы часов часах",
+    "h": "hr hrs hour hours ч час часа часы часов часах моточасы моточасов",
     "d": "day days д дн день дня дни дней днях сут сутки суток",
     "wk": "week weeks нед неделя недели недель",
     "mo": "month months мес месяц месяца месяцы месяцев",
@@ -27,6 +27,7 @@ _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *w
 _QUANTITY = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*(\S.*)", re.ASCII)
 _PER = re.compile(r"(?:1\s*)?(?:/|per\s+|в\s+)\s*(\S+)|(\S+?)\^?-1")
 _SCALED = re.compile(r"[x×*·]?\s*(?:1e|10\^?)-(\d\d?)(?:\s+1)?\s*/\s*(\S+)")  # handbooks head a column "1e-6/h"
+_THOUSANDS = re.compile(r"(?:тыс\.\s*|тыс |thousand |[x×]?\s*1000 |10\^3 )(.+)")
 _NAMED_RATES = {"fit": 1e-9, "фит": 1e-9, "fpmh": 1e-6}
 
 
@@ -36,6 +37,12 @@ class InHours(float):
 
 def find_unit(word: str) -> str | None:
     return _UNITS.get(word.strip().rstrip(".").lower())
+
+
+def multiple(word: str) -> tuple[float, str | None]:
+    """A unit that may be counted in thousands, as "тыс. ч" is: its size, and the unit if it is one."""
+    many = _THOUSANDS.fullmatch(word.strip().lower())
+    return (1000.0, find_unit(many[1])) if many else (1.0, find_unit(word))
 
 
 def time_unit(word: str) -> str:
@@ -70,7 +77,8 @@ def measure(word: str, target: str) -> tuple[float, int]:
         return 10.0 ** -int(scaled[1]) / ratio(time_unit(scaled[2]), target), -1
     if per := _PER.fullmatch(word):
         return 1 / ratio(time_unit(per[1] or per[2]), target), -1
-    return ratio(time_unit(word), target), 1
+    size, unit = multiple(word)
+    return size * ratio(unit or time_unit(word), target), 1
 
 
 def is_unit(word: str) -> bool:

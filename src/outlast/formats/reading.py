@@ -4,7 +4,7 @@ import codecs
 import re
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -87,6 +87,10 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
 }  # fmt: skip
 _RUSSIAN_BY_FREQUENCY = "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё"
+_SIGNS = "\xa0°№«»–—µ±·€’“”…²³½"
+_ACCENTED = re.compile("[À-ÖØ-öø-ÿŒœŠšŽž]+")
+_ABBREVIATION = re.compile("[А-ИК-ЩЭ]{2,4}")
+_UNIT = re.compile("(к|м|мк|н|п|М|Г)(А|В|ВА|Вт|Ом|Ф|Гн|Гц|Па|Н)")
 
 
 def decode(data: bytes) -> tuple[str, str]:
@@ -116,24 +120,42 @@ def _guess(data: bytes) -> str:
         data.isascii() or data.decode("utf-8")
     except UnicodeDecodeError:
         start = max(0, re.search(rb"[\x80-\xff]", data).start() - 20)  # type: ignore[union-attr]
-        sample = data[start : start + 20_000]
-        return max(("cp1252", "cp1251", "cp866", "koi8-r"), key=lambda name: _plausibility(sample, name))
+        sample = b" ".join(set(re.findall(rb"[@-\xff]+", data[start : start + 20_000])))
+        scores = {name: _plausibility(sample, name) for name in ("cp1252", "cp1251", "cp866", "koi8-r")}
+        if max(scores.values()) < 0.7 * sum(byte > 127 for byte in sample) and _is_double_byte(data):
+            raise InputError(
+                msg("its encoding is not clear. Save it as UTF-8, or give --encoding, such as gbk, cp932 or cp949.")
+            ) from None
+        return max(scores, key=scores.__getitem__)
     return "utf-8"
+
+
+def _is_double_byte(data: bytes) -> bool:
+    """Whether it can be read as Chinese, Japanese or Korean. These are too alike to choose among."""
+    for name in ("gbk", "cp932", "cp949", "big5"):
+        with suppress(UnicodeDecodeError):
+            if len(data.decode(name)) < len(data) - 1:
+                return True
+    return False
 
 
 def _plausibility(sample: bytes, encoding: str) -> float:
     """Tables hold too few words for general detectors. This scores each word as Russian or as accented Latin."""
     score = 0.0
-    for word in re.findall(r"[A-Za-z]*[^\0-\x7f][^\0-@\[-`{-\x7f]*", sample.decode(encoding, "replace")):
-        foreign = [letter for letter in word if not letter.isascii() and letter not in "\xa0°№«»–—µ±·"]
+    for word in sorted(re.findall(r"[A-Za-z]*[^\0-\x7f][^\0-@\[-`{-\x7f]*", sample.decode(encoding, "replace"))):
+        foreign = [letter for letter in word if not letter.isascii() and letter not in _SIGNS]
         ranks = [_RUSSIAN_BY_FREQUENCY.find(letter.lower()) for letter in foreign]
         latin = sum(letter.isascii() for letter in word)
-        if not foreign:
+        if not foreign or word in "àè":
             score += 1
+        elif min(ranks) >= 0 and len(word) == 1:  # alone, a letter is most often a status or the hour
+            score += 1.4 if word.lower() in "опч" else 0.6
+        elif _ABBREVIATION.fullmatch(word) and encoding == "cp1251":  # the far rarer KOI8-R reads it as a short word
+            score += 1.9 * len(word)
         elif min(ranks) >= 0 and not latin:
-            tidy = word.islower() or word.istitle()
+            tidy = word.islower() or word.istitle() or _UNIT.fullmatch(word)
             score += sum(2 - rank / 18 for rank in ranks) * (1 if tidy else 0.8 if word.isupper() else 0.2)
-        elif max(ranks) < 0 and all(letter.isalpha() for letter in foreign) and 2 * latin >= len(foreign):
+        elif _ACCENTED.fullmatch("".join(foreign)) and 2 * latin >= len(foreign):
             score += 2 * len(foreign)
         else:
             score -= len(foreign)

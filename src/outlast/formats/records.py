@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -35,67 +36,19 @@ COLUMNS = {
     "дата ввода в эксплуатацию|дата установки|установлен|дата начала|начало",
     "failure date": "failed on|failed at|failed date|fail date|date failed|date of failure|дата отказа",
     "end": "end date|ended|removed|removed on|removal date|date removed|last seen|as of|дата снятия|дата окончания|"
-    "снят|конец|окончание|конец наблюдения",
+    "снят|конец|окончание|конец наблюдения|дата наблюдения|дата осмотра",
     # Everyday headers that would otherwise be taken for slips of those above.
     **dict.fromkeys(("model", "country", "county", "account", "line", "stage", "tire", "ranking"), ""),
 }
-_FAILED = frozenset(
-    [
-        "f",
-        "fail",
-        "failed",
-        "failure",
-        "broken",
-        "dead",
-        "event",
-        "о",
-        "o",
-        "отк",
-        "отказ",
-        "отказал",
-        "отказала",
-        "отказало",
-        "отказавший",
-        "неисправен",
-    ]
+_FAILED_WORDS = "f|fail|failed|failure|broken|dead|event|о|o|отк|отказ|отказал|отказала|отказало|отказавший|неисправен"
+_RUNNING_WORDS = (
+    "s|c|r|susp|suspended|suspension|censored|right censored|running|still running|working|operating|in service|"
+    "survived|survivor|alive|ok|pass|passed|no failure|not failed|п|ц|с|р|приостановка|приостановлен|"
+    "приостановлена|приостановлено|цензурировано|цензурирован|цензурирование|работает|в работе|исправен|"
+    "работоспособен|без отказа|нет отказа|не отказал|снят"
 )
-_RUNNING = frozenset(
-    [
-        "s",
-        "c",
-        "r",
-        "susp",
-        "suspended",
-        "suspension",
-        "censored",
-        "right censored",
-        "running",
-        "still running",
-        "working",
-        "operating",
-        "in service",
-        "survived",
-        "survivor",
-        "alive",
-        "ok",
-        "п",
-        "ц",
-        "с",
-        "р",
-        "приостановка",
-        "приостановлен",
-        "приостановлено",
-        "цензурировано",
-        "цензурирован",
-        "цензурирование",
-        "работает",
-        "в работе",
-        "исправен",
-        "работоспособен",
-        "без отказа",
-        "снят",
-    ]
-)
+_FAILED, _RUNNING = set(_FAILED_WORDS.split("|")), set(_RUNNING_WORDS.split("|"))
+_LEGEND = re.compile(r"\b([01])\s*[-=:–—]\s*([^,;)\]]+)")
 _TRUE, _FALSE = {"1", "1.0", "1,0", "yes", "y", "true", "t", "да", "д", "истина"}, {"0", "0.0", "0,0"}
 _FALSE |= {"no", "n", "false", "нет", "н", "ложь"}
 _UPPER = Range(0, ends="[]", power=1)
@@ -116,7 +69,7 @@ def read_records(
     """
     table = read_table(source, COLUMNS, bare=True)
     used = {"count", "entry", "mode"}
-    if "lower" in table or "upper" in table:
+    if "upper" in table or ("lower" in table and "start" not in table):
         unit = unit or _own_unit(table, "lower", "upper")
         lower, upper = _intervals(table, unit, used)
     elif "start" in table and "time" not in table:
@@ -159,9 +112,9 @@ def _refuse(table: Table, wrong: Bools, message: str) -> None:
 def _own_unit(table: Table, *names: str) -> str | None:
     """A unit that is not known here, such as "million revolutions", is left as the unit of bare numbers."""
     written = next(filter(None, map(table.unit, names)), None)
-    if written and not units.find_unit(written):
+    if written and not units.multiple(written)[1]:
         table.note(msg('times in "{unit}"', unit=written))
-    return units.find_unit(written or "")
+    return units.multiple(written or "")[1]
 
 
 def _intervals(table: Table, unit: str | None, used: set[str]) -> tuple[Floats, Floats]:
@@ -179,7 +132,7 @@ def _intervals(table: Table, unit: str | None, used: set[str]) -> tuple[Floats, 
 
 
 def _dated(table: Table, unit: str, as_of: str | dt.date | None, used: set[str]) -> tuple[Floats, Floats]:
-    ends = [name for name in ("failure date", "end") if name in table]
+    ends = [name for name in ("failure date", "end" if "end" in table else "lower") if name in table]
     if "failure date" not in table and "failed" in table and not _is_status(table, "failed", _TRUE | _FALSE | {""}):
         ends.insert(0, "failed")
     table.require(*ends or ["failure date"])
@@ -229,7 +182,8 @@ def _status(table: Table, used: set[str]) -> Bools | None:
 
 def _failed(table: Table, name: str) -> Bools:
     (words, codes), header = _words(table, name), table.headers[name]
-    one = {"failed": "failed", "censored": "suspended"}.get(name) or current().status_one
+    one = {"failed": "failed", "censored": "suspended"}.get(name)
+    one = _stated_one(header) or one or current().status_one
     letters = "t" in words  # then "f" is false, and not a failure
     meanings = []
     for i, word in enumerate(words):
@@ -253,6 +207,14 @@ def _failed(table: Table, name: str) -> Bools:
                 table.place(int(np.argmax(codes == i))),
             )
     return np.asarray(codes == meanings.index(True) if sum(meanings) == 1 else np.take(meanings, codes))
+
+
+def _stated_one(header: str) -> str | None:
+    """What 1 means, if the header says so, as "status (1 = failed)" does."""
+    for digit, word in _LEGEND.findall(header.lower()):
+        if word.strip() in _FAILED | _RUNNING:
+            return "failed" if (digit == "1") == (word.strip() in _FAILED) else "suspended"
+    return None
 
 
 def _stress_column(table: Table, name: str) -> str:

@@ -29,7 +29,9 @@ from outlast.formats.reading import current, read_bytes
 
 _MOST_BYTES = 2 << 30
 _TOTAL = re.compile(r"((grand )?totals?|sum|итого?|всего|сумма):?", re.IGNORECASE)
-_WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[]\s*(.+?)\s*[)\]]|(?:,\s*|_| in | в | )((?:10\^?-\d+ )?\S+))")
+_WITH_UNIT = re.compile(
+    r"(.+?)\s*(?:[(\[]\s*(.+?)\s*[)\]]|(?:,\s*|_| in | в | )((?:10\^?-\d+ |тыс\.? |thousand |1000 )?\S+))"
+)
 _NUMERAL = re.compile(r"\s*[-+]?\d[\d .,:/-]*")
 _YES, _NO = (
     {"yes", "y", "true", "1", "x", "+", "да", "д", "истина"},
@@ -38,7 +40,7 @@ _YES, _NO = (
 
 
 def _word(text: object) -> str:
-    return re.sub(r"[\s_]+", " ", str(text)[:200].lower().replace("ё", "е")).strip(" :*#")
+    return re.sub(r"[\s_]+", " ", str(text)[:200].lower().replace("ё", "е")).strip(" :*#?")
 
 
 class Table:
@@ -220,7 +222,7 @@ class Table:
             return blank
         with suppress(ValueError, TypeError, OverflowError):
             cell = math.inf if cell == "∞" else cell if isinstance(cell, bool) else float(cell)
-        own = unit or units.find_unit(self._units[name] or "") or "h"
+        own = unit or units.multiple(self._units[name] or "")[1] or "h"
         return float(limits.accept(cell, self.headers[name], own)) * (1 if isinstance(cell, str) else scale)
 
     @cached_property
@@ -290,6 +292,9 @@ def _recognised(header: object, names: Mapping[str, str]) -> tuple[str | None, s
     word, raw = _word(header), " ".join(str(header)[:200].lower().split())
     if word in names:
         return names[word], word if units.find_unit(word) else None
+    first, _, rest = word.partition(" ")
+    if units.find_unit(first) and f"time {rest}" in names:  # as in "hours to failure"
+        return names[f"time {rest}"], first
     for text in (raw, re.sub(r"[ _]per[ _]", " /", raw)):
         if (
             (match := _WITH_UNIT.fullmatch(text))

@@ -31,7 +31,9 @@ class Density:
     `noise` is the relative error of f, which the table does not try to follow.
     """
 
-    def __init__(self, log_f: Callable[[Floats], Floats], breaks: Sequence[float], landmarks: Sequence[float], noise: float = 0.0) -> None:
+    def __init__(
+        self, log_f: Callable[[Floats], Floats], breaks: Sequence[float], landmarks: Sequence[float], noise: float = 0.0
+    ) -> None:
         self.noise = noise
         self._starts = np.array([0.0, *breaks])
         self._widths = np.append(np.diff(self._starts), math.inf)

@@ -156,10 +156,16 @@ def _log_convolution(demand: _Demand, law: Law, dormancy: float, t: Floats) -> F
         return np.asarray(demand.log_density(low[row], np.exp(log_gone)) + life + log_gone + log_rest)
 
     total = np.full(len(t), -np.inf)
-    np.logaddexp.at(total, time, log_integrals(log_f, np.sort(edges), 1e-8 if demand.poles else 1e-9, floor=-800)[0] - np.log(high - low)[:, 0])
+    np.logaddexp.at(
+        total,
+        time,
+        log_integrals(log_f, np.sort(edges), 1e-8 if demand.poles else 1e-9, floor=-800)[0] - np.log(high - low)[:, 0],
+    )
     return total
 
 
 def _log_density(law: Law, t: Floats, further: Floats | float = 0.0) -> Floats:
     """At t + further, where `further` keeps its digits if t is the law's shift."""
-    return np.asarray(law.of.log_density(t - law.shift + further) if isinstance(law, Shifted) else law.log_density(t + further))
+    return np.asarray(
+        law.of.log_density(t - law.shift + further) if isinstance(law, Shifted) else law.log_density(t + further)
+    )
