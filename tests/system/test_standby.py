@@ -120,3 +120,9 @@ def test_a_warm_pair_with_poles_matches_quadrature():
     taken = integrate.quad(lambda p: life.sf(1000 - 0.8 * life.ppf(p)), 0, life.cdf(1000))[0]
     result = solve(standby(parts(*[Weibull(1000, 0.5).shifted(100)] * 2), dormancy=0.2, switch=0.9), 1000)
     assert result.reliability[0] == approx(life.sf(1000) + 0.9 * taken, rel=1e-7)
+
+
+def test_a_wide_sliding_reserve_of_warm_units_is_a_short_chain():
+    result = solve(standby(copies(Component("u", rate=1), 110), need=100, dormancy=0.5), 0.1)
+    assert result.mttf == approx(sum(1 / (100 + spares / 2) for spares in range(11)), rel=1e-13)
+    assert result.methods["reliability"] == "exact"

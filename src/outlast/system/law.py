@@ -3,14 +3,13 @@
 import copy
 import math
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from outlast._base.arrays import Floats, log_of
-from outlast._base.errors import InputError, LimitError
+from outlast._base.errors import InputError
 from outlast._base.messages import msg
 from outlast._base.results import weakest
 from outlast.laws import Exponential, Law
@@ -27,7 +26,6 @@ from outlast.model.component import Component
 from outlast.model.structure import Structure
 
 _TINY = 1e-280
-_MOST_STATES = 400
 
 
 class UnitLaws(dict[Block, Law]):
@@ -54,12 +52,7 @@ class UnitLaws(dict[Block, Law]):
         spares = members[block.need :]
         if not spares or block.dormancy == block.switch == min(spare.start for spare in spares) == 1:
             return law_of(Vote(block.of, need=block.need), self)
-        if not all(isinstance(part, Component) for part in block.of):
-            from outlast.system.repair.chains import unrepaired_law
-
-            with suppress(LimitError):  # subsystems with constant rates make a chain, which needs no convolution
-                return unrepaired_law(block, self, _MOST_STATES)
-        law = standby_law(block, members)
+        law = standby_law(block, members, self)
         law = law._tagged(_method=weakest(law._method, *(member.law._method for member in members)))
         return law._tagged(_tolerance=law._tolerance + sum(member.law._tolerance for member in members))
 

@@ -1,14 +1,13 @@
 """The life law of a standby block, by the best method that its members allow.
 
-Exponential members make a Markov chain. Otherwise each working position is a convolution, and positions are
+Constant rates make a Markov chain. Otherwise each working position is a convolution, and positions are
 independent as long as it does not matter which of them gets which spare. What is left can only be simulated.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
-from typing import TypeAlias
 
 import numpy as np
 
@@ -20,61 +19,33 @@ from outlast.laws.composite import merged
 from outlast.laws.derived import Derived
 from outlast.laws.law import State
 from outlast.model.arrangements import Standby
+from outlast.model.block import Block
+from outlast.model.component import Component
 from outlast.system.convolution import Member, position_laws
-from outlast.system.phase_type import PhaseType
 from outlast.system.sampled import RUNS, Sampled
 
-_MOST_STATES = 250
-_Alive: TypeAlias = tuple[tuple[float, ...], tuple[tuple[float, float], ...]]
-"""The rates of the working members, and the rate and starting chance of each spare in the queue."""
+_MOST_STATES = 500
 
 
-def standby_law(block: Standby, members: Sequence[Member]) -> Law:
+def standby_law(block: Standby, members: Sequence[Member], laws: Mapping[Block, Law]) -> Law:
+    """`laws` are those of the components in it."""
     working, spares = [member.law for member in members[: block.need]], members[block.need :]
-    rates = [law.rate for law, _ in members if isinstance(law, Exponential)]
-    if len(rates) == len(members):
-        if len(set(rates)) == 1 and not block.dormancy and block.switch == min(m.start for m in spares) == 1:
-            return Gamma(len(spares) + 1, block.need * rates[0])
-        queue = tuple((rate, spare.start) for rate, spare in zip(rates[block.need :], spares, strict=True))
-        if chain := _chain((tuple(sorted(rates[: block.need])), queue), block):
-            return chain
+    first, perfect = members[0].law, block.switch == min(spare.start for spare in spares) == 1
+    if isinstance(first, Exponential) and {law for law, _ in members} == {first} and perfect and not block.dormancy:
+        return Gamma(len(spares) + 1, block.need * first.rate)
+    if not all(isinstance(part, Component) for part in block.of) or all(
+        isinstance(law, Exponential) for law, _ in members
+    ):
+        from outlast.system.repair.chains import unrepaired_law
+
+        with suppress(LimitError):
+            return unrepaired_law(block, laws, _MOST_STATES)
     interchangeable = len(spares) == 1 or (not block.dormancy and len(set(spares)) == 1)
     if (block.need == 1 or interchangeable) and all(member.law._method != SIMULATED for member in members):
         with suppress(LimitError):
-            laws = {law: [law, *position_laws(law, spares, block.dormancy, block.switch)] for law in set(working)}
-            return laws[working[0]][-1] if block.need == 1 else Sliding([laws[law] for law in working])
+            own = {law: [law, *position_laws(law, spares, block.dormancy, block.switch)] for law in set(working)}
+            return own[working[0]][-1] if block.need == 1 else Sliding([own[law] for law in working])
     return Sampled(_lives(block, members))
-
-
-def _chain(first: _Alive, block: Standby) -> PhaseType | None:
-    states: list[_Alive | None] = [None, first]
-    number = {state: i for i, state in enumerate(states)}
-    rates = np.zeros((_MOST_STATES, _MOST_STATES))
-    for source, state in enumerate(states):
-        for target, rate in _moves(state, block) if state else ():
-            if rate and target not in number:
-                if len(states) == _MOST_STATES:
-                    return None
-                number[target] = len(states)
-                states.append(target)
-            rates[source, number.get(target, 0)] += rate
-    count = len(states)
-    return PhaseType(rates[:count, :count], np.eye(count)[1], np.arange(count) > 0)
-
-
-def _moves(state: _Alive, block: Standby) -> Iterator[tuple[_Alive | None, float]]:
-    working, queue = state
-    for i, (rate, _) in enumerate(queue):
-        yield (working, queue[:i] + queue[i + 1 :]), block.dormancy * rate
-    for i, demand in enumerate(working):
-        for j, (rate, start) in enumerate(queue):
-            yield (
-                (tuple(sorted((*working[:i], rate, *working[i + 1 :]))), queue[j + 1 :]),
-                demand * start * block.switch,
-            )
-            yield None, demand * start * (1 - block.switch)
-            demand *= 1 - start
-        yield None, demand
 
 
 class Sliding(Derived):

@@ -103,7 +103,10 @@ def generate(block: Block, policy: RepairPolicy, max_states: int, *, first_failu
     lumps = _lumps(structure, root, machines)
     if len(lumps) > _MOST_MACHINES:
         raise OutOfStatesError(max_states)
-    tables = [tabulated(machines.of(structure.units[lump[0]], len(lump)), max_states) for lump in lumps]
+    alone = first_failure and structure.units == [block]
+    tables = [
+        tabulated(machines.of(structure.units[lump[0]], len(lump)), max_states, until_down=alone) for lump in lumps
+    ]
     downs, failed = [np.array(down) for _, down in tables], Truth(structure.graph, root)
 
     def stops(local: Any) -> Bools:

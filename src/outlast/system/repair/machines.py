@@ -214,7 +214,7 @@ def _ordered(working: _Members, waiting: _Members, out: _Members) -> _Roster:
     return tuple(sorted(working)), waiting, tuple(sorted(out))
 
 
-def tabulated(machine: Machine, max_states: int) -> tuple[Automaton, list[int]]:
+def tabulated(machine: Machine, max_states: int, *, until_down: bool = False) -> tuple[Automaton, list[int]]:
     """A machine as tables, and the number of its units that are down in each state."""
     start = defaultdict[Any, float](float)
     for chance, state in machine.starts():
@@ -227,7 +227,7 @@ def tabulated(machine: Machine, max_states: int) -> tuple[Automaton, list[int]]:
     entries = defaultdict(list)
     for source, state in enumerate(states):
         taken = Counter[Action]()
-        for rate, target, action in machine.moves(state, 1.0):
+        for rate, target, action in () if until_down and machine.down(state) else machine.moves(state, 1.0):
             if rate:
                 if number.setdefault(target, len(states)) == len(states):
                     states.append(target)
