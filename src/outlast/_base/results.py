@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields, is_dataclass
+from functools import cache
 from typing import Any, Final
 
 import numpy as np
@@ -87,6 +88,8 @@ def _brief(value: Any) -> str:
 
 def plain(value: Any) -> Any:
     """Any result or part of one as strict JSON data."""
+    if value is None or type(value) in (str, int, bool):
+        return value
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None if math.isnan(value) else str(float(value))
     if isinstance(value, str):
@@ -104,13 +107,19 @@ def plain(value: Any) -> Any:
         return {f"{key:.15g}" if isinstance(key, float) else str(key): plain(item) for key, item in value.items()}
     if is_dataclass(value):
         tried = getattr(value, "methods", ())
+        kind: type = type(value)
         return {
-            f.name: plain(getattr(value, f.name))
-            for f in fields(value)
-            if f.metadata != HIDDEN
-            and (f.metadata != ON_REQUEST or f.name in tried or getattr(value, f.name) is not None)
+            name: plain(getattr(value, name))
+            for name, always in _shown(kind)
+            if always or name in tried or getattr(value, name) is not None
         }
     return value
+
+
+@cache
+def _shown(kind: Any) -> list[tuple[str, bool]]:
+    """The fields that may be in the JSON, and whether each always is."""
+    return [(f.name, f.metadata != ON_REQUEST) for f in fields(kind) if f.metadata != HIDDEN]
 
 
 class Figures:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import replace
+from copy import copy
 from typing import Any
 
 from outlast._base.arguments import Positive
@@ -62,6 +62,6 @@ def _check_measures(table: Any) -> None:
 
 
 def _changed(row: Any, **changes: Any) -> Any:
-    made = replace(row, **changes)
-    vars(made)["place"] = row.place
+    made = copy(row)
+    vars(made).update(changes)
     return made

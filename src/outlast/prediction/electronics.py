@@ -106,10 +106,9 @@ def predicted(
         ends = figures.bounds["reliability"] = Interval(float(worst.reliability(time)), float(best.reliability(time)))
         if target is not None:
             verdict = "met" if ends.low >= target else "uncertain" if ends.high >= target else "missed"
-    ranked = sorted(
-        (replace(part, share=part.rate / rate if rate else 0.0) for part in rated),
-        key=lambda part: (-part.rate, part.name),
-    )
+    ranked = sorted(rated, key=lambda part: (-part.rate, part.name))
+    for part in ranked:
+        vars(part)["share"] = part.rate / rate if rate else 0.0
     overstressed = tuple(part.name for part in ranked if part.overstressed)
     figures.warn(*_doubts(book, overstressed), *[FROM_RATE] * any(part.ageing_rate for part in parts))
     if huge := [part.name for part in ranked if part.base_rate > _MOST_RATE * HOURS.get(time_unit, math.inf)]:
