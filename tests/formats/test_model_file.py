@@ -115,3 +115,11 @@ def test_the_schema_accepts_the_examples_and_refuses_a_misspelt_key(cli, example
     ):
         schema.validate(yaml.safe_load(text))
     assert not schema.is_valid(yaml.safe_load(HEAD.replace("rate", "rte") + "system: pump_a"))
+
+
+def test_a_russian_table_of_components(cli, write):
+    table = write(
+        "t.csv", "Номер элемента;Средняя наработка на отказ, тыс. ч;Время ремонта, ч\n7;0,09;10".encode("cp1251")
+    )
+    found = cli("analyze", "--formula", "7", "--components", table, "--json").json
+    assert (found["mttf"], found["availability"]) == pytest.approx((90, 0.9))

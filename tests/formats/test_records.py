@@ -1,6 +1,7 @@
 import datetime as dt
 import io
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -118,3 +119,7 @@ def test_thousands_in_a_header_are_read_in_the_plain_unit():
 def test_single_letters_are_enough_to_tell_the_code_page(write, encoding, letters):
     text = "time;status\n24;{0}\n48;{1}\n120;{0}".format(*letters)
     assert ends(read_records(write("r.csv", text.encode(encoding)))) == CLEAN
+
+
+def test_an_old_excel_workbook_with_a_title_dates_and_booleans():
+    assert ends(read_records(Path(__file__).with_name("made-up-records.xls"))) == CLEAN

@@ -15,10 +15,12 @@ from outlast.laws.catalogue import LAWS, law_named
 from outlast.model.component import Component
 
 _SPELLINGS = {
-    "id": "name|component|element|no|№|номер|имя|название|наименование|элемент|компонент|обозначение",
+    "id": "name|component|element|no|№|номер|номер элемента|№ элемента|"
+    "имя|название|наименование|элемент|компонент|обозначение",
     "law": "distribution|закон|распределение|закон распределения",
-    "mttf": "mtbf|наработка на отказ|средняя наработка|средняя наработка до отказа|наработка до отказа",
-    "mttr": "время восстановления|среднее время восстановления",
+    "mttf": "mtbf|mean time to failure|mean time between failures|наработка на отказ|средняя наработка на отказ|"
+    "средняя наработка|средняя наработка до отказа|наработка до отказа",
+    "mttr": "repair time|mean time to repair|время ремонта|время восстановления|среднее время восстановления",
     "rate": "failure rate|lambda|λ|интенсивность отказов",
     "repair_rate": "интенсивность восстановления",
     "reliability": "вбр|вероятность безотказной работы",
