@@ -77,3 +77,19 @@ def test_a_slip_in_the_upkeep_is_explained(cli, write, old, new, words):
 
 def test_a_run_without_end_is_refused(cli, write):
     assert "Shorten the horizon" in cli("simulate", write("m.yaml", _RESTING), "--horizon", 1e30, status=3).err
+
+
+def test_bounds_that_are_partly_simulated_are_labelled_so(cli, examples):
+    model = examples / "pumping-station" / "station.yaml"
+    assert cli("analyze", model, "--only", "reliability", "--json").json["methods"]["bounds"] == (
+        "likelihood-ratio and simulation"
+    )
+
+
+def test_it_says_how_a_common_cause_failure_uses_the_crews(cli, write):
+    text = """outlast: 1
+components: {a: {rate: 0.01, mttr: 10}}
+system: {parallel: [{copies: 2, of: a}]}
+repair: {crews: 1}
+common_cause: [{members: [a], model: beta, beta: 0.1}]"""
+    assert "takes one crew" in cli("analyze", write("m.yaml", text), "--time", 1, "--json").json["warnings"][0]

@@ -12,6 +12,7 @@ import pytest
 import outlast
 from outlast._base.messages import msg
 from outlast.report.language import from_locale, language
+from outlast.report.laws import law_text, spelled
 
 SOURCE = Path(outlast.__file__).parent
 
@@ -68,3 +69,10 @@ def test_the_default_language_is_the_locales(monkeypatch, setting, code):
 if __name__ == "__main__":
     for text in untranslated(sys.argv[1:] or [SOURCE]):
         print(f'msgid {json.dumps(text, ensure_ascii=False)}\nmsgstr ""\n')
+
+
+def test_a_laws_parameters_are_in_russian_and_parted_by_semicolons():
+    assert language("ru").say(law_text(outlast.Weibull(10.5, 1.5))) == "Вейбулла (масштаб 10,5; форма 1,5)"
+    assert (
+        language("ru").say(spelled({"wear.cv": 0.5, "mean_1": 2.0})) == "коэффициент вариации (wear) 0,5; среднее (1) 2"
+    )

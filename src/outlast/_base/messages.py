@@ -47,7 +47,7 @@ class Language:
                 return _plural(spec.split("|"), float(value))
             return (format(value, spec) if spec else number(value)).replace(".", self.decimal_mark)
         if isinstance(value, list | tuple):
-            numbers = self.decimal_mark == "," and any(isinstance(item, float) for item in value)
+            numbers = self.decimal_mark == "," and any(map(_has_decimals, value))
             return ("; " if numbers else ", ").join(self.say(item, spec) for item in value)
         return str(value)
 
@@ -56,6 +56,12 @@ class Language:
             text if name is None else text + self.say(values[name], spec or "")
             for text, name, spec, _ in Formatter().parse(template)
         )
+
+
+def _has_decimals(value: object) -> bool:
+    return isinstance(value, float) or (
+        isinstance(value, Message) and any(isinstance(x, float) for x in value.values.values())
+    )
 
 
 def _plural(forms: list[str], n: float) -> str:

@@ -172,6 +172,13 @@ def fit_growth(
                 others=close,
             )
         )
+    if fits and fits[0].mtbf == math.inf:
+        figures.warn(
+            msg(
+                "That no faults remain is an estimate at the edge of the model's range, with no bounds. Plan by"
+                " another model."
+            )
+        )
     if fits and 5 * history.end < (fits[0].further_time or 0) < math.inf:
         figures.warn(msg("The target lies far beyond the testing done so far, so the forecast is only a guide."))
     figures.add(NUMERICAL, 1e-8, best=fits[0].model if fits else None, fits=tuple(fits))

@@ -1,17 +1,41 @@
 """Laws in words."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from outlast._base.messages import msg
 from outlast.laws import Law
 from outlast.laws.catalogue import law_title
 
 
+def parameter_title(key: str) -> str:
+    """In English, the key in a model file. It may begin with a failure mode, or end with a population or a stress."""
+    titles = {
+        "activation_energy": msg("activation energy (eV)"), "mean": msg("mean"), "sd": msg("sd"), "rate": msg("rate"),
+        "scale": msg("scale"), "shape": msg("shape"), "mu": msg("mu"), "sigma": msg("sigma"), "cv": msg("cv"),
+        "shift": msg("shift"), "growth": msg("growth"), "time": msg("time"), "lower": msg("lower"),
+        "upper": msg("upper"), "slope": msg("slope"), "intercept": msg("intercept"), "total": msg("total"),
+        "mtbf": msg("MTBF"), "weights": msg("weights"), "rates": msg("rates"), "times": msg("times"),
+        "factor": msg("factor"), "failed": msg("unreliability"), "working": msg("reliability"),
+    }  # fmt: skip
+    if key in titles:
+        return titles[key]
+    (mode, _, last), (first, _, tail) = key.rpartition("."), key.partition("_")
+    name, of = (last, mode) if last in titles else (first, tail)
+    return msg("{name} ({of})", name=titles[name], of=of) if name in titles else key
+
+
+def spelled(parameters: Mapping[str, Any]) -> list[str]:
+    return [msg("{key} {value}", key=parameter_title(key), value=value) for key, value in parameters.items()]
+
+
 def law_text(law: Law) -> str:
-    """Its name and parameters. The parameters go by their keys in a model file, in every language."""
+    """Its name and parameters."""
     if not hasattr(law, "__dataclass_fields__"):
         return msg("a subsystem") if law._is_life else msg("a probability at each time")
     given = {key: value for key, value in law.parameters.items() if value != float("inf")}
     inner = given.pop("of", ())
-    parts = [msg("{key} {value}", key=key, value=value) for key, value in given.items()]
+    parts = spelled(given)
     if isinstance(inner, Law):
         return msg("{names}", names=[law_text(inner), *parts])
     return msg("{law} ({parameters})", law=law_title(law.name), parameters=[*map(law_text, inner), *parts])

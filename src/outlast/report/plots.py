@@ -99,5 +99,12 @@ def _scale(axes: Any, axis: Axis, side: str, language: Language, named: bool) ->
     elif not named:
         if axis.log and high < 300 * low:
             ruler.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 8 * low else MaxNLocator(6))
-        ruler.set_major_formatter(FuncFormatter(lambda value, _: language.say(float(f"{value:.12g}"))))
+
+        def tick(value: float, _: object) -> str:
+            if value and max(abs(low), abs(high)) < 1e-3:  # or one axis would show both 7.5e-5 and 0.0001
+                mantissa, exponent = f"{value:.9e}".split("e")
+                return f"{language.say(float(mantissa))}e{int(exponent)}"
+            return language.say(float(f"{value:.12g}"))
+
+        ruler.set_major_formatter(FuncFormatter(tick))
     ruler.set_minor_formatter(NullFormatter())

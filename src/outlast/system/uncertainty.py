@@ -181,7 +181,8 @@ def _add_bounds(study: Study, users: Mapping["Fit", list[Component]], with_mttf:
             own = np.asarray(figures.values[name])
             ends = ends[0] + sampling.low - own, ends[1] + sampling.high - own
         figures.bounds[name] = Interval(*np.clip(ends, 0, math.inf if name == "mttf" else 1).tolist())
-    figures.methods["bounds"] = msg("likelihood-ratio")
+    label, simulated = msg("likelihood-ratio"), any(figures.methods.get(name) == SIMULATED for name in figures.bounds)
+    figures.methods["bounds"] = msg("likelihood-ratio and simulation") if simulated else label
     weights = effects.get(main, np.zeros(len(users)))
     if weights.sum() > 0:
         rows = [
@@ -189,7 +190,7 @@ def _add_bounds(study: Study, users: Mapping["Fit", list[Component]], with_mttf:
             for (fit, parts), weight in zip(users.items(), weights, strict=True)
         ]
         rows.sort(key=lambda row: -row.share)
-        figures.add(figures.methods["bounds"], needs_data=rows[0].component, data_shares=tuple(rows))
+        figures.add(label, needs_data=rows[0].component, data_shares=tuple(rows))
 
 
 def _search(

@@ -40,6 +40,8 @@ def add_repair(study: Study) -> None:
     from outlast.system.repair.parts import Workshop
 
     figures.warn(*repair_cautions(model.repair, list(model.components.values())))
+    if model.common_cause and model.repair.crews:
+        figures.warn(msg("A common-cause failure takes one crew, and one repair brings all its members back."))
     shop = Workshop(study)
     if "availability" in study.wanted:
         availability = Availability(shop)

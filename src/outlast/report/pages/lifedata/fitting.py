@@ -1,7 +1,7 @@
 """The report of `fit`."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 from outlast._base.messages import msg
@@ -11,6 +11,7 @@ from outlast.lifedata.fitted import Fit
 from outlast.lifedata.fitting import Fitting
 from outlast.lifedata.nonparametric import Survival
 from outlast.report.document import Axis, Document, Item, Plot, Table, percent, quantity, with_unit
+from outlast.report.laws import parameter_title, spelled
 from outlast.report.pages import page
 from outlast.report.pages.lifedata import paper
 
@@ -35,7 +36,10 @@ def _(result: Fitting) -> Document:
         document.assumptions += _assumptions(result)
     for mode, ranking in (result.modes or {}).items():
         if ranking.fits:
-            document.add(msg('Mode "{name}" alone', name=mode), _ranking(ranking.fits), partial(_paper, ranking.fits))
+            refused = refusals((law_title(row.law), row.reason) for row in ranking.refused)
+            document.add(
+                msg('Mode "{name}" alone', name=mode), _ranking(ranking.fits), *refused, partial(_paper, ranking.fits)
+            )
     if result.refused and not result.zero_failure:
         document.add(msg("Not fitted"), *refusals((law_title(row.law), row.reason) for row in result.refused))
     return document
@@ -47,10 +51,6 @@ def refusals(refused: Iterable[tuple[str, str]]) -> list[str]:
     for name, reason in refused:
         reasons.setdefault(reason, []).append(name)
     return [msg("{place}: {message}", place=names, message=reason) for reason, names in reasons.items()]
-
-
-def spelled(parameters: Mapping[str, float]) -> str:
-    return msg("{names}", names=[msg("{key} {value}", key=key, value=value) for key, value in parameters.items()])
 
 
 def _findings(result: Fitting) -> Iterator[str]:
@@ -85,7 +85,7 @@ def _findings(result: Fitting) -> Iterator[str]:
         failures=result.failures, units=result.units,
     )  # fmt: skip
     if result.stresses:
-        levels = spelled({stress.column: stress.use for stress in result.stresses})
+        levels = [msg("{key} {value}", key=stress.column, value=stress.use) for stress in result.stresses]
         yield msg("The law and the lives are for {levels}; --use sets another level.", levels=levels)
     if result.mean is not None and result.mean < math.inf:
         yield msg("The mean life is {mean}.", mean=quantity(result.mean, unit))
@@ -121,7 +121,12 @@ def bound_titles(confidence: float) -> list[str]:
 
 def parameter_table(fits: Sequence[Fit], confidence: float) -> Table:
     rows = [
-        (law_title(fit.law) if len(fits) > 1 else None, name, value, *(fit.bounds or {}).get(name, (None, None)))
+        (
+            law_title(fit.law) if len(fits) > 1 else None,
+            parameter_title(name),
+            value,
+            *(fit.bounds or {}).get(name, (None, None)),
+        )
         for fit in fits
         for name, value in fit.parameters.items()
     ]
@@ -152,7 +157,16 @@ def _ranking(fits: Sequence[Fit]) -> Table:
         test = fit.pearson if fit.pearson and fit.pearson.df > 0 else None
         pearson = (test.statistic, test.df, test.p_value) if test else (None,) * 3
         distances = [found and found.p_value for found in (fit.kolmogorov_smirnov, fit.anderson_darling)]
-        rows.append((law_title(fit.law), spelled(fit.parameters), fit.loglik, fit.aicc, *pearson, *distances))
+        rows.append(
+            (
+                law_title(fit.law),
+                msg("{names}", names=spelled(fit.parameters)),
+                fit.loglik,
+                fit.aicc,
+                *pearson,
+                *distances,
+            )
+        )
     return Table(header, rows).without_empty_columns()
 
 

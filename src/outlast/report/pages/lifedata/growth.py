@@ -9,8 +9,9 @@ import numpy as np
 from outlast._base.messages import msg
 from outlast.lifedata.growth import Growth, model_title
 from outlast.report.document import Axis, Document, Plot, Series, Table, percent, quantity, with_unit
+from outlast.report.laws import parameter_title, spelled
 from outlast.report.pages import page
-from outlast.report.pages.lifedata.fitting import bound_titles, refusals, spelled
+from outlast.report.pages.lifedata.fitting import bound_titles, refusals
 
 _MOST_POINTS = 400
 
@@ -27,7 +28,8 @@ def _(result: Growth) -> Document:
     ]  # fmt: skip
     rows = [
         (
-            model_title(fit.model), spelled(fit.parameters), fit.aicc, fit.mtbf, fit.remaining_faults,
+            model_title(fit.model), msg("{names}", names=spelled(fit.parameters)), fit.aicc, fit.mtbf,
+            fit.remaining_faults,
             fit.further_time, fit.further_failures,
         )
         for fit in result.fits
@@ -94,7 +96,7 @@ def _details(result: Growth) -> Iterator[Table | Plot]:
         series,
     )
     rows = [
-        (model_title(fit.model), name, value, *fit.bounds.get(name, (None, None)))
+        (model_title(fit.model), parameter_title(name), value, *fit.bounds.get(name, (None, None)))
         for fit in result.fits
         for name, value in {**fit.parameters, "mtbf": fit.mtbf}.items()
     ]

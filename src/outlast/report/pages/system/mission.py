@@ -16,7 +16,7 @@ _MOST_CURVES = 4
 def add(document: Document, analysis: Analysis) -> None:
     document.names |= {
         "reliability": msg("reliability"), "unreliability": msg("unreliability"), "hazard": msg("hazard"),
-        "mttf": msg("MTTF"), "percent_life": msg("percent lives"), "blocks": msg("blocks' reliability"),
+        "mttf": msg("mean time to failure"), "percent_life": msg("percent lives"), "blocks": msg("blocks' reliability"),
         "block_details": msg("blocks' other figures"),
     }  # fmt: skip
     document.findings += _findings(analysis)

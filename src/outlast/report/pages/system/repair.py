@@ -26,7 +26,8 @@ def add(document: Document, analysis: Analysis) -> None:
         "availability": msg("availability"), "unavailability": msg("unavailability"),
         "failure_frequency": msg("failure frequency"), "mean_down_time": msg("mean down time"),
         "point_availability": msg("point availability"), "point_unavailability": msg("point availability"),
-        "operational_readiness": msg("operational readiness"), "mttf_with_repair": msg("MTTF with repair"),
+        "operational_readiness": msg("operational readiness"),
+        "mttf_with_repair": msg("mean time to failure with repair"),
         "reliability_with_repair": msg("reliability with repair"),
         "unreliability_with_repair": msg("reliability with repair"),
     }  # fmt: skip

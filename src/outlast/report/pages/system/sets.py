@@ -22,8 +22,11 @@ def _add(document: Document, sets: SetSummary, title: str, members: str) -> None
     count = None
     if sets.count is not None and sets.by_order:
         total = sets.count if sets.count < 10**15 else float(sets.count)
-        count = msg(
-            "There {n:is|are} {n}, of order {low} to {high}.", n=total, low=min(sets.by_order), high=max(sets.by_order)
+        low, high = min(sets.by_order), max(sets.by_order)
+        count = (
+            msg("There {n:is|are} {n}, of order {low} to {high}.", n=total, low=low, high=high)
+            if low < high
+            else msg("There {n:is|are} {n}, of order {order}.", n=total, order=low)
         )
     caption = msg("The {n} most probable", n=len(rows)) if len(rows) != sets.count else None
     orders = Table(
