@@ -196,7 +196,7 @@ def test_a_cold_spare_of_a_wearing_part():
     assert gains(improve(Component("a", life=law), 900), "a")["cold"] == close(expected, 1e-8)
 
 
-@pytest.mark.parametrize(("lang", "words"), [("en", "Add 1 × a"), ("ru", "Добавьте 1 × a")])
+@pytest.mark.parametrize(("lang", "words"), [("en", 'Add 1 × "a"'), ("ru", "Добавьте 1 × «a»")])
 def test_the_report_begins_with_the_advice(cli, write, tmp_path, lang, words):
     write("m.yaml", PRICED)
     assert cli("improve", "m.yaml", "--target", 0.94, "--lang", lang, "--report", "r.html").text.startswith(words)
@@ -231,3 +231,12 @@ def test_a_repaired_pair_with_a_wearing_life_agrees_with_its_laplace_transform(m
         expected = mpmath.invertlaplace(transform, 40)
     options = improve(Component("a", life=Gamma(2, scale=5), mttr=mttr), 40).options
     assert (options[2].spare, options[2].unreliability) == ("cold_repaired", close(expected, 1e-7))
+
+
+def test_a_repaired_pair_that_no_equation_holds_is_simulated():
+    from outlast import Fixed
+
+    # The first unit fails at 50, and the second at 100. The pair lives on if the first is back by then.
+    option = improve(Component("a", life=Fixed(50), mttr=50), 120).options[2]
+    assert (option.method, option.reliability) == ("simulated", pytest.approx(1 - math.exp(-1), abs=0.006))
+    assert option.reliability - 0.004 < option.bounds.low < option.bounds.high < option.reliability + 0.004

@@ -102,3 +102,12 @@ def test_a_common_cause_counts_in_the_index():
 def test_a_fixed_reliability_below_the_floor_cannot_be_renewed_away():
     with pytest.raises(NoAnswerError, match=r'"relay" has 0\.8'):
         maintain(series(Component("relay", reliability=0.8), Component("a", mttf=5)), 9, 1, element_floor=0.9)
+
+
+def test_a_horizon_that_ends_within_a_step_is_looked_at_too():
+    found = maintain(Component("a", life=Weibull(10, 2)), 7.5, 2, system_floor=0.89)
+    assert [renewal.time for renewal in found.renewals] == [4, 7.5]
+    assert found.lowest == close(math.exp(-0.16))
+    assert maintain(Component("a", life=Weibull(10, 2)), 7, 2, system_floor=0.89).reliability[-1] == close(
+        math.exp(-0.09)
+    )

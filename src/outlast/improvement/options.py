@@ -1,12 +1,12 @@
 """The block that limits a system, and what one spare of each kind would buy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias, get_args
 
 from outlast._base.errors import NoAnswerError
 from outlast._base.messages import msg, some
 from outlast._base.progress import task
-from outlast._base.results import Figures, weakest
+from outlast._base.results import ON_REQUEST, Figures, Interval, weakest
 from outlast.improvement.pairs import cold_in_system, cold_pair, repaired_pair
 from outlast.improvement.sites import Site, main_blocks
 from outlast.improvement.trials import Chance, Trials
@@ -32,6 +32,7 @@ class Option:
     unreliability: float | None
     cost: float | None
     method: str | None
+    bounds: Interval | None = field(default=None, metadata=ON_REQUEST)
 
 
 def add_options(model: Model, time: float, figures: Figures) -> Block:
@@ -56,7 +57,9 @@ def add_options(model: Model, time: float, figures: Figures) -> Block:
             for kind in get_args(Kind)[: 2 + repaired]:
                 try:
                     chances.append(chance := _with_spare(kind, site, engines[site], system, trials, simulate=not rank))
-                    options.append(Option(name, kind, chance.working, chance.failed, site.cost, chance.method))
+                    options.append(
+                        Option(name, kind, chance.working, chance.failed, site.cost, chance.method, chance.bounds)
+                    )
                 except NoAnswerError as error:
                     options.append(Option(name, kind, None, None, site.cost, None))
                     missing.setdefault((kind, error.message), []).append(name)
@@ -83,7 +86,9 @@ def _with_spare(kind: Kind, site: Site, block: Block, system: Block, trials: Tri
         raise NoAnswerError(msg("it has no life law, only a probability at each time."))
     if site in trials.closed:
         pair = cold_pair(block, trials) if kind == "cold" else repaired_pair(block, trials, simulate)
-        return trials.system([{site: pair}])[0]
+        ends = [Chance(1 - p, p) for p in (pair.bounds.low, pair.bounds.high)] if pair.bounds else []
+        found, *bounds = trials.system([{site: chance} for chance in (pair, *ends)])
+        return found._replace(bounds=Interval(*sorted(end.working for end in bounds))) if bounds else found
     if kind == "cold":
         return cold_in_system(block, system, trials)
     raise NoAnswerError(msg("it shares parts or a common cause with blocks that are not repaired."))

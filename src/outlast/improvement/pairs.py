@@ -10,11 +10,10 @@ from outlast._base.arrays import Floats, Ints
 from outlast._base.errors import LimitError
 from outlast._base.messages import msg
 from outlast._base.quadrature import TOLERANCE, log_integrals
-from outlast._base.results import NUMERICAL, SIMULATED, weakest
+from outlast._base.results import NUMERICAL, SIMULATED, Interval, weakest
 from outlast.improvement.sites import substituted
 from outlast.improvement.trials import Chance, Trials, chance_of
 from outlast.laws import Exponential, Law
-from outlast.laws.certain import Constant
 from outlast.logic.diagram import Chances
 from outlast.model.arrangements import Series, Standby
 from outlast.model.block import Block, rebuilt, walk
@@ -27,7 +26,7 @@ from outlast.system.law import SystemLaw, law_of
 
 _Outcome: TypeAlias = Callable[[Floats], Floats]
 """Rows of the chances of failure and of survival, if what counts is whether the block has failed by these times."""
-_MOST_STATES = 3000
+_MOST_STATES, _RUNS = 3000, 100_000
 
 
 def with_twin(block: Block) -> Block:
@@ -87,7 +86,7 @@ def _over_spares_life(law: Law, outcome: _Outcome, time: float) -> Chance:
     atoms = {life: chance for life, chance in atoms_of(law).items() if life <= time}
     ends = np.array([-np.inf, *(time - life for life in atoms)])
     total = outcome(ends) @ np.array([law.reliability(time), *atoms.values()])
-    if isinstance(law, Constant) or not time:
+    if law.log_reliability(0.0) == law.log_reliability(time):
         return Chance(float(total[0]), float(total[1]), law._method, law._tolerance)
 
     def log_f(y: Floats, row: Ints) -> Floats:
@@ -105,7 +104,6 @@ def _over_spares_life(law: Law, outcome: _Outcome, time: float) -> Chance:
 
 def repaired_pair(block: Block, trials: Trials, simulate: bool) -> Chance:
     """The chance that an independent block and its spare are never both down: by chain, renewal or simulation."""
-    from outlast.system.analysis import analyze
     from outlast.system.repair.chains import first_failure_law
 
     pair, policy = with_twin(block), trials.model.repair
@@ -117,15 +115,13 @@ def repaired_pair(block: Block, trials: Trials, simulate: bool) -> Chance:
     except LimitError:
         if isinstance(block, Component) and _is_plain(block) and not policy.spares:
             return _by_renewal(block, policy.call_out, trials.time)
-        if not simulate:
+        if not (simulate and trials.time):
             raise LimitError(msg("it needs a simulation, which is run for the weakest block only.")) from None
+    from outlast.simulation.simulating import simulate as simulated
+
     model = Model(pair, time_unit=trials.model.time_unit, repair=policy)
-    found = analyze(model, trials.time, only="availability")
-    if not (found.reliability_with_repair and found.unreliability_with_repair):
-        raise LimitError(found.warnings[-1])
-    key = "reliability_with_repair"
-    method, tolerance = found.methods[key] or SIMULATED, found.tolerances.get(key, 0.0)
-    return Chance(found.unreliability_with_repair[0], found.reliability_with_repair[0], method, tolerance)
+    working = simulated(model, horizon=trials.time, runs=_RUNS, seed=0).reliability
+    return Chance(1 - working.mean, working.mean, SIMULATED, bounds=Interval(working.low, working.high))
 
 
 def _is_plain(part: Component) -> bool:
@@ -155,4 +151,4 @@ def _by_renewal(part: Component, call_out: float, time: float) -> Chance:
     if not time:
         return Chance(q := float(life.unreliability(0.0)) ** 2, 1 - q)
     (q,), tolerance = refined(failed, time, [life])
-    return Chance(q := min(max(float(q), 0.0), 1.0), 1 - q, NUMERICAL, tolerance)
+    return Chance(q := 1.0 if q > 1 - 1e-12 else max(float(q), 0.0), 1 - q, NUMERICAL, tolerance)

@@ -154,9 +154,7 @@ def worst_hits(
     return answer(
         advice,
         msg("At worst, a value of {loss} out of {total} is lost.", loss=loss, total=design.total),
-        msg("Protect or back up one of these, which are the worst to lose together: {names}.", names=worst)
-        if worst
-        else None,
+        msg("The worst to lose: {names}. Protect or back up there first.", names=worst) if worst else None,
         warnings=_unserved(designs),
         best=(msg("Best design"), best) if best else None,
         loss=(msg("Worst loss"), loss),

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from outlast._base.arrays import Floats, log_of
-from outlast._base.results import EXACT, weakest
+from outlast._base.results import EXACT, Interval, weakest
 from outlast.improvement.sites import Site, Workshop, is_member, substituted
 from outlast.laws import Law
 from outlast.logic.diagram import Chances
@@ -34,6 +34,8 @@ class Chance(NamedTuple):
     working: float
     method: str = EXACT
     tolerance: float = 0.0
+    bounds: Interval | None = None
+    """On `working`, at 95%, where it is simulated."""
 
     @property
     def loss(self) -> float:

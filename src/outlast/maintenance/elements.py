@@ -1,6 +1,9 @@
 """A system whose elements each have an age of their own."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from outlast._base.arrays import Floats
 from outlast._base.errors import InputError
@@ -43,6 +46,7 @@ class Elements:
                     owners[event].append(by_name[block.name])
         self.owners = list(owners.values())
         self._first = np.array([owner[0] for owner in self.owners])
+        self._shared = [(variable, owner) for variable, owner in enumerate(self.owners) if len(owner) > 1]
 
     def components(self, element: int) -> list[str]:
         """The names of what a renewal of an element uses up."""
@@ -50,17 +54,25 @@ class Elements:
         return parts or [self.names[element]]
 
     def chances(self, ages: Floats) -> tuple[Floats, Floats]:
-        """The system's failure and survival for each column of ages. A common cause is as old as its oldest member."""
-        own, batch = ages[self._first], self.system.batch
-        for variable, owners in enumerate(self.owners):
-            if len(owners) > 1:
-                own[variable] = ages[owners].max(axis=0)
-        failed, working = np.empty((2, *own.shape))
+        """The system's failure and survival for each column of the elements' ages."""
+        own, batch = self.of_variables(ages), self.system.batch
+        logs = np.empty(own.shape)
         for row, law in enumerate(batch.distinct):
-            alike = batch.row == row
-            logs = law.log_reliability(own[alike])
-            failed[alike], working[alike] = -np.expm1(logs), np.exp(logs)
-        true, false, _ = self.system.diagram.evaluate(Chances(failed, working))
+            logs[batch.row == row] = law.log_reliability(own[batch.row == row])
+        return self.combined(logs)
+
+    def of_variables(self, ages: NDArray[Any]) -> NDArray[Any]:
+        """A common cause is as old as its oldest member."""
+        own: NDArray[Any] = ages[self._first]
+        for variable, owners in self._shared:
+            own[variable] = ages[owners].max(axis=0)
+        return own
+
+    def combined(self, logs: Floats) -> tuple[Floats, Floats]:
+        """The system's failure and survival from its variables' log reliabilities."""
+        if self.in_series:
+            return -np.expm1(logs.sum(axis=0)), np.exp(logs.sum(axis=0))
+        true, false, _ = self.system.diagram.evaluate(Chances(-np.expm1(logs), np.exp(logs)))
         return true[0], false[0]
 
     def own(self, ages: Floats) -> Floats:

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._base.arrays import Floats
+from outlast._base.arrays import Floats, Ints
 from outlast._base.errors import LimitError
 from outlast._base.messages import msg
 from outlast._base.progress import task
 from outlast.maintenance.elements import Elements
 
-_MOST_RENEWALS = 200_000
+_MOST_RENEWALS, _AHEAD = 200_000, 16
 SLACK = 1 - 1e-14
 """A figure that equals the floor but for rounding is not below it."""
 
@@ -47,35 +47,52 @@ def by_element(every: Floats, times: Floats) -> Course:
 
 def by_system(elements: Elements, floor: float, times: Floats) -> Course:
     """At each point in time, elements are renewed one by one until the system is no longer below the floor."""
-    born, new = np.zeros(len(elements.laws)), elements.own(np.zeros(len(elements.laws)))
-    ages, renewals, point = np.empty((len(born), len(times))), list[tuple[float, int, int]](), 0
+    tables, last = _Tables(elements, times), len(times) - 1
+    born, renewals, point = np.zeros(len(elements.laws), int), list[tuple[float, int, int]](), 0
+    # An age is a place in the tables: whole steps, or at the horizon, which may end a part of a step, the second half.
+    clock = np.append(np.arange(last), 2 * last)
+    places = np.empty((len(born), len(times)), int)
     with task(msg("Planning renewals"), len(times)) as reached:
-        while point < len(times):
-            ahead = slice(point, point + 32)
-            ages[:, ahead] = times[ahead] - born[:, None]
-            low = np.flatnonzero(elements.chances(ages[:, ahead])[1] < floor * SLACK)
-            point += int(low[0]) if len(low) else 32
+        while point <= last:
+            ahead = slice(point, point + _AHEAD)
+            places[:, ahead] = clock[ahead] - born[:, None]
+            low = np.flatnonzero(tables.chances(places[:, ahead])[1] < floor * SLACK)
+            point += int(low[0]) if len(low) else _AHEAD
             if len(low):
-                element = _worst(elements, ages[:, point], new)
-                born[element] = times[point]
+                element = tables.worst(places[:, point])
+                born[element] = point
                 renewals.append((float(times[point]), point, element))
                 _check_count(len(renewals))
             reached(min(point, len(times)))
-    return Course(ages, renewals)
+    return Course(tables.ages[places], renewals)
 
 
-def _worst(elements: Elements, ages: Floats, new: Floats) -> int:
-    """In a series the least reliable of the worn elements; otherwise the one whose renewal gains most."""
-    own = elements.own(ages)
-    worn = np.flatnonzero(own < new if (own < new).any() else ages > 0)
-    worn = worn[np.argsort(own[worn], kind="stable")]
-    if elements.in_series:
-        return int(worn[0])
-    trials = np.repeat(ages[:, None], len(worn), axis=1)
-    trials[worn, np.arange(len(worn))] = 0
-    failed, working = elements.chances(trials)
-    best = failed <= failed.min() * (1 + 1e-12) if failed.min() < 0.5 else working >= working.max() * (1 - 1e-12)
-    return int(worn[best.argmax()])
+class _Tables:
+    """Log reliabilities at every age that can come up, so that the search calls no law."""
+
+    def __init__(self, elements: Elements, times: Floats) -> None:
+        self._elements, self.ages = elements, np.concatenate([times[:-1], times[-1] - times[::-1]])
+        logs = {law: law.log_reliability(self.ages) for law in {*elements.laws, *elements.system.unit_laws}}
+        self._logs, row = np.array(list(logs.values())), {law: i for i, law in enumerate(logs)}
+        self._own, self._variables = (
+            np.array([row[law] for law in x]) for x in (elements.laws, elements.system.unit_laws)
+        )
+
+    def chances(self, places: Ints) -> tuple[Floats, Floats]:
+        return self._elements.combined(self._logs[self._variables[:, None], self._elements.of_variables(places)])
+
+    def worst(self, places: Ints) -> int:
+        """In a series the least reliable of the worn elements; otherwise the one whose renewal gains most."""
+        own, new = self._logs[self._own, places], self._logs[self._own, 0]
+        worn = np.flatnonzero(own < new if (own < new).any() else self.ages[places] > 0)
+        worn = worn[np.argsort(own[worn], kind="stable")]
+        if self._elements.in_series:
+            return int(worn[0])
+        trials = np.repeat(places[:, None], len(worn), axis=1)
+        trials[worn, np.arange(len(worn))] = 0
+        failed, working = self.chances(trials)
+        best = failed <= failed.min() * (1 + 1e-12) if failed.min() < 0.5 else working >= working.max() * (1 - 1e-12)
+        return int(worn[best.argmax()])
 
 
 def _check_count(renewals: float) -> None:

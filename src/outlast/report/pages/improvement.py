@@ -39,7 +39,7 @@ def _(result: Improvement) -> Document:
 
 
 def _advice(result: Improvement, plan: Plan) -> Iterator[str]:
-    spares = some([msg("{n} × {name}", n=row.count, name=row.of) for row in plan.additions], 6)
+    spares = some([msg('{n} × "{name}"', n=row.count, name=row.of) for row in plan.additions], 6)
     if plan.meets_target is False:
         yield msg("The target {target} is out of reach. The nearest plan follows.", target=result.target)
     if not plan.additions:
@@ -60,7 +60,7 @@ def _advice(result: Improvement, plan: Plan) -> Iterator[str]:
     elif result.budget is not None:
         yield msg("This is proven optimal: no set of these spares does better for {budget}.", budget=result.budget)
     else:
-        yield msg("More spares could take no more than 0.1% off the chance of failure.")
+        yield msg("Within the limits on spares, no plan takes more than a further 0.1% off the chance of failure.")
 
 
 def _limits(result: Improvement) -> Iterator[str]:
@@ -161,6 +161,12 @@ def _assumptions(result: Improvement) -> Iterator[str]:
     if any(option.method == SIMULATED for option in result.options):
         names = list(dict.fromkeys(option.block for option in result.options if option.method == SIMULATED))
         yield msg("Some figures for {names} are simulated, so their last digits are noise.", names=some(names))
+    for option in result.options:
+        if option.bounds:
+            yield msg(
+                'With a repaired cold spare for "{name}", the reliability lies from {low} to {high}, at 95%.',
+                name=option.block, low=option.bounds.low, high=option.bounds.high,
+            )  # fmt: skip
     if result._given.common_cause:
         yield msg(
             "A hot spare joins the common-cause group of what it copies, with the same factors. A cold spare shares no"
