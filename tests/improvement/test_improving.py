@@ -196,7 +196,7 @@ def test_a_cold_spare_of_a_wearing_part():
     assert gains(improve(Component("a", life=law), 900), "a")["cold"] == close(expected, 1e-8)
 
 
-@pytest.mark.parametrize(("lang", "words"), [("en", 'Add 1 × "a"'), ("ru", "Добавьте 1 × «a»")])
+@pytest.mark.parametrize(("lang", "words"), [("en", 'Add 1 of "a"'), ("ru", "Добавьте 1 шт. «a»")])
 def test_the_report_begins_with_the_advice(cli, write, tmp_path, lang, words):
     write("m.yaml", PRICED)
     assert cli("improve", "m.yaml", "--target", 0.94, "--lang", lang, "--report", "r.html").text.startswith(words)

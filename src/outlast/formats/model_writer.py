@@ -121,7 +121,7 @@ class _Writer:
             )
             found.append(text)
         if self._renamed:
-            names = some([f"{old} → {new}" for old, new in self._renamed.items()])
+            names = some([f"{old} -> {new}" for old, new in self._renamed.items()])
             found.append(msg("In the file, these copies have names of their own: {names}.", names=names))
         if isinstance(model, RiskModel) and (model.paths or model.draw):
             found.append(msg("A model file holds no event trees or uncertain parameters, so they are left out."))

@@ -39,7 +39,7 @@ def _(result: Improvement) -> Document:
 
 
 def _advice(result: Improvement, plan: Plan) -> Iterator[str]:
-    spares = some([msg('{n} × "{name}"', n=row.count, name=row.of) for row in plan.additions], 6)
+    spares = some([msg('{n} of "{name}"', n=row.count, name=row.of) for row in plan.additions], 6)
     if plan.meets_target is False:
         yield msg("The target {target} is out of reach. The nearest plan follows.", target=result.target)
     if not plan.additions:

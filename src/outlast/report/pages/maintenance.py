@@ -48,7 +48,7 @@ def _findings(result: Maintenance, stock: Counter[str]) -> Iterator[str]:
             'Plan {n} {n:renewal|renewals} in {horizon}. The first is of "{name}", at {time}.',
             n=len(result.renewals), horizon=horizon, name=first.component, time=quantity(first.due, result.time_unit),
         )  # fmt: skip
-        items: list[str] = [msg('{n} × "{name}"', n=count, name=name) for name, count in stock.most_common() if count]
+        items: list[str] = [msg('{n} of "{name}"', n=count, name=name) for name, count in stock.most_common() if count]
         yield msg("Hold these spares: {names}.", names=some(items, 8))
     else:
         yield msg("Renew nothing: the floor holds for all of {horizon}.", horizon=horizon)
