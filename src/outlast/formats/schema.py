@@ -39,7 +39,13 @@ def model_schema() -> Schema:
         | _object(keys, "system")
         | {
             "$defs": {
-                "block": {"anyOf": [_NAME, _object(kinds) | one]},
+                "block": {
+                    "anyOf": [
+                        _NAME,
+                        _object(kinds) | one,
+                        _object({"copies": {"const": 1}, "of": _ref("block")}, "copies", "of"),
+                    ]
+                },
                 "copies": _object({"copies": _of(PositiveCount), "of": _ref("block")}, "copies", "of"),
                 "members": {
                     "anyOf": [{"type": "array", "items": {"anyOf": [_ref("block"), _ref("copies")]}}, _ref("copies")]
