@@ -14,6 +14,8 @@ from outlast.lifedata.jets import Jet
 
 Function: TypeAlias = Callable[[Floats], Jet]
 _STIFFNESS = 4.0
+_MOST_CALLS = 1000
+"""Of the likelihood, for one bound. A bound that exists takes about 25, and seldom over 150."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,7 @@ def climb(function: Function, x: Floats, steps: int = 150) -> Peak:
         here, before = function(x), math.inf
         if not here.finite or not len(x):
             return Peak(x, float(here) if here.finite else -math.inf, np.eye(len(x)), here.finite, not here.finite)
+        setbacks = 0
         for _ in range(steps):
             height, slope, curvature = float(here), here.slope[:, 0], -here.curve[:, :, 0]
             size = np.sqrt(abs(curvature.diagonal())) + 1e-150
@@ -54,10 +57,12 @@ def climb(function: Function, x: Floats, steps: int = 150) -> Peak:
                 there = function(x + length * step)
                 if there.finite and (float(there) > height + 1e-4 * length * gain or gain < 1e-7 + 1000 * noise):
                     break
-                length /= 3
+                length, setbacks = length / 3, setbacks + 1
             else:
                 break
             x, here = x + length * step, there
+            if setbacks > 3 * steps:  # it is creeping along an edge
+                break
         return Peak(x, float(here), -here.curve[:, :, 0], False, gain > 1e-5)
 
 
@@ -88,9 +93,11 @@ def profile(likelihood: Function, peak: Peak, figure: Function, z: float) -> tup
     if guess == centre or math.isnan(centre):
         return centre, peak.x
     error, goal = (guess - centre) / z, abs(z)
-    spring = _STIFFNESS / error**2
+    spring, calls = _STIFFNESS / error**2, 0
 
     def held(anchor: float, x: Floats) -> Jet:
+        nonlocal calls
+        calls += 1
         stretch = figure(x) - anchor
         return likelihood(x) - stretch * stretch * (spring / 2)
 
@@ -105,7 +112,7 @@ def profile(likelihood: Function, peak: Peak, figure: Function, z: float) -> tup
             x, value = rest.x, float(figure(rest.x))
         fall = math.sqrt(max(2 * (peak.height - rest.height) - spring * (value - anchor) ** 2, 0))
         met, mishaps = abs(fall - goal) < 1e-6, mishaps + rest.lost
-        if mishaps > 3:
+        if mishaps > 3 or calls > _MOST_CALLS:
             break
         if met or outer - inner < 1e-7 * inner:
             if rest.lost or (doubtful and not met):
