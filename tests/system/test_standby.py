@@ -126,3 +126,14 @@ def test_a_wide_sliding_reserve_of_warm_units_is_a_short_chain():
     result = solve(standby(copies(Component("u", rate=1), 110), need=100, dormancy=0.5), 0.1)
     assert result.mttf == approx(sum(1 / (100 + spares / 2) for spares in range(11)), rel=1e-13)
     assert result.methods["reliability"] == "exact"
+
+
+def test_factors_on_a_shifted_law_leave_it_numerical():
+    unit = Component("u", life=Weibull(1000, 0.5).shifted(50), factors={"dust": 2})
+    result = solve(standby(copies(unit, 2)), 1000)
+    assert (result.mttf, result.methods["mttf"]) == (approx(2 * (50 + 2 * 1000 / 4), rel=1e-6), "numerical")
+
+
+def test_a_pole_inside_a_subsystem_still_gets_an_answer():
+    train = series(*parts(Weibull(1000, 0.5).shifted(50), Weibull(1000, 0.5).shifted(50)))
+    assert solve(standby(copies(train, 2)), 1000).mttf == approx(2 * (50 + 2 * 1000 / 4), rel=0.01)

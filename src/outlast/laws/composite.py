@@ -84,6 +84,12 @@ class Shifted(Law):
     def _landmarks(self) -> tuple[float, ...]:
         return tuple(self.shift + t for t in self.of._landmarks)
 
+    def _with_hazard_times(self, factor: float) -> Law:
+        """The shift stays outermost, where a convolution can see it."""
+        if self.of.unreliability(0.0):
+            return super()._with_hazard_times(factor)
+        return Shifted(self.of._with_hazard_times(factor), float(self.shift))
+
     def _stretched(self, factor: float) -> Self:
         return type(self)(self.of._stretched_part(factor), self.shift * factor)
 

@@ -149,7 +149,12 @@ def _log_convolution(demand: _Demand, law: Law, dormancy: float, t: Floats) -> F
     inner = np.hstack([np.log((own - low) / (high - own)), np.log((high - low - left) / left)])
     edges = np.hstack([np.tile(LOGIT_EDGES, (len(time), 1)), np.nan_to_num(inner, nan=700).clip(-700, 700)])
 
+    panels = 4 * edges.size + 10_000
+
     def log_f(y: Floats, row: Ints) -> Floats:
+        nonlocal panels
+        if (panels := panels - len(row)) < 0:  # it is chasing rounding errors, about a pole inside a subsystem's law
+            raise LimitError(msg("the convolution does not converge for these laws."))
         log_width = np.log((high - low)[row])
         log_gone, log_rest = log_width - np.logaddexp(0, -y), log_width - np.logaddexp(0, y)
         life = _log_density(law, least_life[row], saved * np.exp(log_rest))
