@@ -229,6 +229,6 @@ def test_an_east_asian_code_page_is_refused_until_it_is_named(write, encoding, n
         assert read(path) == (names, [1, 2])
 
 
-@pytest.mark.parametrize("names", [["ТП1", "ТП2"], ["ЩУ", "ИБП"], ["НАСОС", "БП"]])
+@pytest.mark.parametrize("names", [["ТП1", "ТП2"], ["ЩУ", "ИБП"], ["НАСОС", "БП"], ["а1", "а2"], ["Р1", "П2"]])
 def test_russian_abbreviations_keep_their_letters(write, names):
     assert read(write("t.csv", "name,time\n{},1\n{},2".format(*names).encode("cp1251"))) == (names, [1, 2])

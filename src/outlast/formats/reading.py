@@ -120,7 +120,7 @@ def _guess(data: bytes) -> str:
         data.isascii() or data.decode("utf-8")
     except UnicodeDecodeError:
         start = max(0, re.search(rb"[\x80-\xff]", data).start() - 20)  # type: ignore[union-attr]
-        sample = b" ".join(set(re.findall(rb"[@-\xff]+", data[start : start + 20_000])))
+        sample = b" ".join(set(re.findall(rb"[@-\xff]+\d?", re.sub(rb"\d", b"0", data[start : start + 20_000]))))
         scores = {name: _plausibility(sample, name) for name in ("cp1252", "cp1251", "cp866", "koi8-r")}
         if max(scores.values()) < 0.7 * sum(byte > 127 for byte in sample) and _is_double_byte(data):
             raise InputError(
@@ -142,16 +142,18 @@ def _is_double_byte(data: bytes) -> bool:
 def _plausibility(sample: bytes, encoding: str) -> float:
     """Tables hold too few words for general detectors. This scores each word as Russian or as accented Latin."""
     score = 0.0
-    for word in sorted(re.findall(r"[A-Za-z]*[^\0-\x7f][^\0-@\[-`{-\x7f]*", sample.decode(encoding, "replace"))):
+    for word, digit in sorted(
+        re.findall(r"([A-Za-z]*[^\0-\x7f][^\0-@\[-`{-\x7f]*)(\d?)", sample.decode(encoding, "replace"))
+    ):
         foreign = [letter for letter in word if not letter.isascii() and letter not in _SIGNS]
         ranks = [_RUSSIAN_BY_FREQUENCY.find(letter.lower()) for letter in foreign]
         latin = sum(letter.isascii() for letter in word)
         if not foreign or word in "àè":
-            score += 1
+            score += 0.5 if foreign else 1
         elif min(ranks) >= 0 and len(word) == 1:  # alone, a letter is most often a status or the hour
-            score += 1.4 if word.lower() in "опч" else 0.6
+            score += 1.4 if word.lower() in "опч" and not digit else 0.6
         elif _ABBREVIATION.fullmatch(word) and encoding == "cp1251":  # the far rarer KOI8-R reads it as a short word
-            score += 1.9 * len(word)
+            score += 2 * len(word)
         elif min(ranks) >= 0 and not latin:
             tidy = word.islower() or word.istitle() or _UNIT.fullmatch(word)
             score += sum(2 - rank / 18 for rank in ranks) * (1 if tidy else 0.8 if word.isupper() else 0.2)
