@@ -115,3 +115,13 @@ def test_a_network_over_budget_gets_bounds():
         analyze(grid, max_nodes=1500).bounds["reliability"],
     )
     assert exact - 0.02 < bounds.low[0] <= exact <= bounds.high[0] < exact + 0.005
+
+
+def test_a_chain_too_long_for_the_usual_orders_still_takes_few_nodes(monkeypatch):
+    monkeypatch.setattr("outlast.logic.ordering._MOST_MASK_BITS", 0)
+    parts = [Component(str(i), probability=0.5) for i in range(3001)]
+    block = parts[0]
+    for i, part in enumerate(parts[1:] + parts[:1]):
+        block = (parallel, series)[i % 2](block, part)
+    # With the first part failed, the chain settles at q = 1 - (1 - q / 2) / 2 = 2 / 3.
+    assert analyze(block, only="reliability", max_nodes=20_000).unreliability[0] == approx(1 / 3)

@@ -18,10 +18,11 @@ def orders(graph: Graph, module: Module) -> Iterator[list[int]]:
     if len(module.leaves) * len(shape.flow) < _MOST_MASK_BITS:
         yield shape.adaptive(lambda new, whole: (new / whole, -whole))
         yield shape.adaptive(lambda new, _: new)
-    else:
-        yield shape.deepest_first(interleave=False)
-    yield shape.deepest_first(interleave=True)
-    yield shape.relaxed(shape.deepest_first(interleave=False))
+    else:  # shallow first is what keeps a long chain of gates linear
+        yield shape.by_depth(deep_first=False)
+        yield shape.by_depth()
+    yield shape.by_depth(interleave=True)
+    yield shape.relaxed(shape.by_depth())
 
 
 class _Shape:
@@ -75,7 +76,7 @@ class _Shape:
             stack.append((fresh, len(fresh) <= _MOST_RESCANNED and node not in self.fixed))
         return order
 
-    def deepest_first(self, interleave: bool) -> list[int]:
+    def by_depth(self, deep_first: bool = True, interleave: bool = False) -> list[int]:
         """With `interleave`, a new leaf goes right after the last one that was met, even an old one (Fujii, 1993)."""
         depth = dict.fromkeys(self.leaves, 0)
         for node, children in self.children.items():
@@ -91,7 +92,13 @@ class _Shape:
             elif node in self.fixed:
                 stack += ~node, *reversed(self.children[node])
             elif node in self.children:
-                stack += ~node, *sorted(self.children[node], key=lambda n: (depth[n], self.uses[n], self.flow[n]))
+                stack += (
+                    ~node,
+                    *sorted(
+                        self.children[node],
+                        key=lambda n: (depth[n] if deep_first else -depth[n], self.uses[n], self.flow[n]),
+                    ),
+                )
             else:
                 following[node], following[last] = following[last], node
                 ends[node] = last = node
