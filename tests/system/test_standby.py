@@ -137,3 +137,8 @@ def test_factors_on_a_shifted_law_leave_it_numerical():
 def test_a_pole_inside_a_subsystem_still_gets_an_answer():
     train = series(*parts(Weibull(1000, 0.5).shifted(50), Weibull(1000, 0.5).shifted(50)))
     assert solve(standby(copies(train, 2)), 1000).mttf == approx(2 * (50 + 2 * 1000 / 4), rel=0.01)
+
+
+def test_standby_blocks_nest():
+    pair = standby(copies(Component("u", life=Gamma(1.5, 1)), 2))
+    assert solve(standby(copies(pair, 2)), 4).reliability[0] == approx(stats.gamma.sf(4, 6), rel=1e-8)

@@ -164,6 +164,10 @@ class Tabulated(Derived):
         total = failed + working + self._never
         return State(failed / total, (working + self._never) / total, np.exp(self._density.log(np.maximum(t, 1e-290))))
 
+    def _log_density(self, t: Floats) -> Floats:
+        """On its own, since a convolution asks for it very often and the tails are costly."""
+        return self._density.log(np.maximum(np.ravel(t), 1e-290)).reshape(np.shape(t))
+
     @property
     def _log_never(self) -> float:
         return math.log(self._never) if self._never else -math.inf
