@@ -4,7 +4,7 @@ import random
 from fractions import Fraction
 
 import pytest
-from figures import printed
+from printed import printed
 from pytest import approx
 
 import outlast

@@ -1,5 +1,5 @@
 import pytest
-from figures import printed
+from printed import printed
 from pytest import approx
 
 LOG = """start,end,customers,location,cause
