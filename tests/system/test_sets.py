@@ -87,3 +87,11 @@ def test_sets_are_streamed_to_a_file_the_most_probable_first(cli, write, limits,
 def test_a_limit_without_a_file_is_refused(cli, write):
     write("m.yaml", MODEL)
     assert "--cut-sets" in cli("analyze", "m.yaml", "--max-order", 2, status=2).err
+
+
+def test_the_count_survives_when_the_orders_are_over_budget(monkeypatch):
+    monkeypatch.setattr("outlast.logic.cutsets._MOST_CELLS", 300)
+    one_or_two = series(Component("a", probability=0.1), parallel(copies(Component("b", probability=0.1), 2)))
+    result = analyze(parallel(copies(one_or_two, 30)), only="cut-sets")
+    assert (result.cut_sets.count, result.cut_sets.by_order) == (2**30, None)
+    assert "cut_sets.by_order" in result.warnings[0]

@@ -5,15 +5,15 @@ function has negations, its sets are the least ones that make it true with every
 """
 
 import heapq
+import itertools
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import count
 from typing import Any
 
 import numpy as np
 
-from outlast._base.arrays import Floats
+from outlast._base.arrays import Floats, Ints
 from outlast._base.errors import LimitError
 from outlast._base.kernels import Kernel
 from outlast._base.messages import msg
@@ -117,7 +117,16 @@ class MinimalSets:
     def by_order(self) -> dict[int, int]:
         """How many sets there are of each order."""
         spans = np.maximum(self._greatest(np.ones(self.variables)) - self._least_order + 1, 0).astype(np.int64)
-        least, start = self._least_order.clip(max=self.first).astype(np.int64), np.append(0, spans.cumsum())
+        return self._tally(self._least_order.clip(max=self.first).astype(np.int64), spans)
+
+    @cached_property
+    def count(self) -> int:
+        """How many there are in all, which is much cheaper."""
+        exists = (self._least_order < np.inf).astype(np.int64)
+        return sum(self._tally(0 * exists, exists).values())
+
+    def _tally(self, least: Ints, spans: Ints) -> dict[int, int]:
+        start = np.append(0, spans.cumsum())
         products = float(np.sum(spans[self.inner] * spans[self.high] + spans[self.low], dtype=float))
         too_many = LimitError(msg("there are too many sets, of too many orders, to count."))
         if start[-1] > _MOST_CELLS or products > _MOST_PRODUCTS:
@@ -149,7 +158,7 @@ class MinimalSets:
         inner, high, low, first = self.inner.data, self.high.data, self.low.data, self.first
         # A branch is its best log chance and least order, the families still to choose from, and the variables chosen.
         # The last two are linked lists. Of equally good branches the latest comes first, so the search dives.
-        tick = count(0, -1)
+        tick = itertools.count(0, -1)
         heap: list[Any] = []
         stack: list[Any] = []
 

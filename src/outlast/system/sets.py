@@ -52,10 +52,11 @@ def add_sets(study: Study, key: str) -> None:
         if (room := room - found.order) < 0:
             break
     counted = Figures()
-    with counted.attempt(f"{key}.count"):
-        counted.add(None, by_order=study.minimal_sets(paths).by_order)
-    by_order = counted.values.get("by_order")
-    summary = SetSummary(None if by_order is None else sum(by_order.values()), by_order, tuple(top))
+    count = by_order = None
+    with counted.attempt(f"{key}.by_order"):
+        count = study.minimal_sets(paths).count
+        by_order = study.minimal_sets(paths).by_order
+    summary = SetSummary(count, by_order, tuple(top))
     study.figures.add(study.law._method, study.law._tolerance, **{key: summary})
     study.figures.warn(*counted.warnings)
     if not study.law.structure.coherent and study.law.diagram.roots[0] > 1:

@@ -28,6 +28,8 @@ def _add(document: Document, sets: SetSummary, title: str, members: str) -> None
             if low < high
             else msg("There {n:is|are} {n}, of order {order}.", n=total, order=low)
         )
+    elif sets.count:
+        count = msg("There {n:is|are} {n}.", n=float(sets.count))
     caption = msg("The {n} most probable", n=len(rows)) if len(rows) != sets.count else None
     orders = Table(
         [msg("Order"), msg("Count")],
