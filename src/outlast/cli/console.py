@@ -28,6 +28,7 @@ class Console:
         self._code = chosen[-1] if chosen else from_locale()
         self.json = "--json" in arguments
         self._answered = False
+        self._announced: set[str] = set()
 
     @property
     def language(self) -> Language:
@@ -67,7 +68,7 @@ class Console:
     def progress(self, title: str, total: float | None) -> Iterator[Callable[[float], None]]:
         """Work that lasts gets a bar on a terminal, and one line elsewhere. An announcement is made at once."""
         if total is None:
-            self.note(title)
+            self._announce(title)
         due, update = time.monotonic() + _PATIENCE, None
 
         def reached(done: float) -> None:
@@ -80,9 +81,14 @@ class Console:
         with ExitStack() as stack:
             yield reached
 
+    def _announce(self, text: str) -> None:
+        if text not in self._announced:
+            self._announced.add(text)
+            self.note(text)
+
     def _bar(self, title: str, total: float, stack: ExitStack) -> Callable[[float], None]:
         if not sys.stderr.isatty():
-            self.note(msg("{title}...", title=title))
+            self._announce(msg("{title}...", title=title))
             return lambda _: None
         from rich import console, markup, progress
 
