@@ -1,6 +1,5 @@
 """The `outlast` command. Each module in `commands` is one subcommand, and is imported only when it is called."""
 
-import gc
 import os
 import pkgutil
 import sys
@@ -58,7 +57,6 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> NoReturn:
-    gc.set_threshold(100_000, 20, 100)  # a large model is millions of objects that all live to the end
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

@@ -13,6 +13,7 @@ from typing import Any, get_args
 from outlast._base import units
 from outlast._base.arguments import Duration, check_fields, item_hints, parameters, range_of
 from outlast._base.errors import InputError, at
+from outlast._base.memory import collector_paused
 from outlast._base.messages import msg
 from outlast.laws import Law
 from outlast.model.arrangements import Group, Network, Standby
@@ -70,6 +71,7 @@ class Model:
         return f"<Model {self.title or ''!r} of {len(self.components)} components>"
 
 
+@collector_paused()
 def _settled(system: Block, unit: str) -> Block:
     numbers = Counter[str]()
     for block in walk([system]):

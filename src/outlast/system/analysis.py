@@ -10,6 +10,7 @@ import numpy as np
 from outlast._base.arguments import Confidence, Duration, PositiveCount, Probability, accept
 from outlast._base.arrays import Floats
 from outlast._base.errors import LimitError
+from outlast._base.memory import collector_paused
 from outlast._base.messages import msg
 from outlast._base.results import HIDDEN, ON_REQUEST, SIMULATED, Interval, Result
 from outlast._base.units import HOURS, unit_name
@@ -102,6 +103,7 @@ def analyze(
     return Analysis(times=tuple(study.times.tolist()), time_unit=model.time_unit, _study=study, **figures.fields())
 
 
+@collector_paused()
 def _add_without_repair(study: Study) -> bool:
     """Whether the decision diagram is within its budget."""
     figures = study.figures
