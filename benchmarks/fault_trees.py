@@ -1,4 +1,4 @@
-"""The Aralia trees beside SCRAM. Give one of: warm, sets, commands, unsolved; or nothing, for all of them."""
+"""The Aralia trees beside SCRAM. Give some of: memory, unsolved, warm, sets, commands, large; or nothing, for all."""
 
 import csv
 import random
@@ -66,25 +66,35 @@ def shuffled(name: str, folder: str) -> Path:
     return path
 
 
-def commands() -> None:
-    def compare(title: str, paths: list[Path], repeats: int) -> None:
-        own = sum(
-            command(*OUTLAST, "analyze", path, "--only", "reliability", repeats=repeats).seconds for path in paths
-        )
-        other = sum(min(scram(path, 1) for _ in range(repeats)) for path in paths)
-        print(f"{title}: outlast {own:.2f} s, SCRAM {other:.2f} s, ratio {own / other:.2f}")
+def compare(title: str, paths: list[Path], repeats: int) -> None:
+    own = sum(command(*OUTLAST, "analyze", path, "--only", "reliability", repeats=repeats).seconds for path in paths)
+    other = sum(min(scram(path, 1) for _ in range(repeats)) for path in paths)
+    print(f"{title}: outlast {own:.2f} s, SCRAM {other:.2f} s, ratio {own / other:.2f}")
 
+
+def both_ways(names: list[str], repeats: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        for names, repeats in ((["das9701"], 1), (["cea9601", "edf9203", "edf9204"], 2)):
-            compare(" + ".join(names), [FOLDER / f"{name}.xml" for name in names], repeats)
-            compare("  shuffled", [shuffled(name, folder) for name in names], repeats)
+        compare(" + ".join(names), [FOLDER / f"{name}.xml" for name in names], repeats)
+        compare("  shuffled", [shuffled(name, folder) for name in names], repeats)
+
+
+def commands() -> None:
+    both_ways(["cea9601", "edf9203", "edf9204"], 3)
     for name in ("chinese", "baobab1", "isp9602", "edfpa15r"):
         compare(name, [FOLDER / f"{name}.xml"], 3)
-    memory = {
+
+
+def large() -> None:
+    both_ways(["das9701"], 1)
+
+
+def memory() -> None:
+    """It goes first: a child's peak counts what its parent has held."""
+    peaks = {
         name: command(*OUTLAST, "analyze", FOLDER / f"{name}.xml", "--only", "reliability,cut-sets").megabytes
         for name in TREES
     }
-    print(f"most memory, with cut sets: {max(memory.values()):.0f} MB, for {max(memory, key=memory.get)}")
+    print(f"most memory, with cut sets: {max(peaks.values()):.0f} MB, for {max(peaks, key=peaks.get)}")
 
 
 def unsolved() -> None:
@@ -95,5 +105,5 @@ def unsolved() -> None:
     )
 
 
-for part in sys.argv[1:] or ["warm", "sets", "commands", "unsolved"]:
+for part in sys.argv[1:] or ["memory", "unsolved", "warm", "sets", "commands", "large"]:
     globals()[part]()
