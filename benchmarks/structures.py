@@ -64,7 +64,13 @@ found = []
 seconds = best(lambda: found.append(grid(10)), 1)
 print(f"10 x 10 grid: {seconds:.1f} s, {found[0].reliability[0]} ({found[0].methods['reliability']})")
 for title, options in (("reliability", {"only": "reliability"}), ("every figure", {})):
-    small, large = (best(lambda n=n, options=options: series_parallel(n, **options), 3) for n in (10_000, 100_000))
-    print(
-        f"series-parallel, {title}: 10,000 parts {small:.2f} s, 100,000 parts {large:.2f} s, ratio {large / small:.1f}"
-    )
+    # Ten small models against one large one, in turn, so that a machine whose speed drifts treats both alike.
+    rounds = [
+        [
+            best(lambda n=n, given=options: [series_parallel(n, **given).times for _ in range(100_000 // n)], 1)
+            for n in (10_000, 100_000)
+        ]
+        for _ in range(3)
+    ]
+    small, large = min(ten for ten, _ in rounds) / 10, min(one for _, one in rounds)
+    print(f"series-parallel, {title}: 10,000 parts {small:.2f} s, 100,000 {large:.2f} s, ratio {large / small:.1f}")
