@@ -125,3 +125,10 @@ _constant = lru_cache(maxsize=4096)(Constant)
 @lru_cache(maxsize=4096, typed=True)
 def _exponential(mean: float | None, rate: float | None) -> Law:
     return Exponential(mean, rate=rate)
+
+
+# CPython lets instances share one table of attribute names, but only of the names that the first instances had. A
+# component that gains another later takes five times the memory, so the first one is given them all.
+_first = Component("first", probability=0.0)
+vars(_first).update(_place=None)
+_first.law, _first.repair_law  # noqa: B018
