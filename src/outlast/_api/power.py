@@ -1,13 +1,12 @@
 """Power-supply studies. Wherever a table is asked for, a file, a data frame, columns or a list of rows will do."""
 
-import gc
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 from outlast._base.answers import flag
 from outlast._base.arguments import Count, Duration, NonNegative, Positive, PositiveCount, Probability, checked
 from outlast._base.errors import InputError
+from outlast._base.memory import collector_paused
 from outlast._base.messages import msg
 from outlast._base.requirements import needed
 from outlast.formats.power.generation import read_hours, read_units
@@ -57,22 +56,10 @@ def feeder(
         given = read_network(source, {"equipment": equipment, "loads": loads, "generators": generators, "costs": costs})
         return network_of(stripped(given, without, tie_capacity))
 
-    with _uncollected():
+    with collector_paused():
         now = read(network)
         earlier = None if before is None else feeder_study(read(before), fuse_success, transfer_success)
         return feeder_study(now, fuse_success, transfer_success, rank, simulated, earlier)
-
-
-@contextmanager
-def _uncollected() -> Iterator[None]:
-    """A large network is a million small objects with no cycles, which the collector would search in vain."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 @checked

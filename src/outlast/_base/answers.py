@@ -9,10 +9,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from outlast._base.messages import msg
 from outlast._base.plots import Plot
 from outlast._base.results import EXACT, NUMERICAL, Result, plain
-from outlast._base.units import unit_name
+from outlast._base.units import quantity, with_unit
 
 Figure: TypeAlias = tuple[str, Any] | tuple[str, Any, float | str]
 """A label and a value. A third item is the relative tolerance of a numerical figure, or the label of its method."""
@@ -117,13 +116,12 @@ def flag(argument: str) -> str:
 
 def span(time: float) -> str:
     """A time with its unit, for a sentence."""
-    return msg("{value} {unit}", value=time, unit=unit_name(unit()))
+    return quantity(time, unit())
 
 
 def timed(label: str, power: int = 1) -> str:
     """The label of a time (power 1) or of a rate (power -1), with its unit."""
-    name = unit_name(unit())
-    return msg("{name}, {unit}", name=label, unit=name if power > 0 else msg("1/{unit}", unit=name))
+    return with_unit(label, unit(), power)
 
 
 def has_unit(label: str) -> bool:

@@ -115,3 +115,17 @@ def unit_name(unit: str | None) -> str:
         "rev": msg("rev"),
     }  # fmt: skip
     return names[unit] if unit else ""
+
+
+def with_unit(name: str, unit: str | None, power: int = 1) -> str:
+    """A column's or an axis's title, for a time (power 1) or a rate (power -1)."""
+    if not unit:
+        return name
+    return msg(
+        "{name}, {unit}", name=name, unit=unit_name(unit) if power > 0 else msg("1/{unit}", unit=unit_name(unit))
+    )
+
+
+def quantity(value: float, unit: str | None) -> str:
+    """A time with its unit, for a sentence."""
+    return msg("{value} {unit}", value=value, unit=unit_name(unit)) if unit else msg("{value}", value=value)

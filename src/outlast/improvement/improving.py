@@ -9,7 +9,7 @@ from outlast._base.arguments import NonNegative, Range, accept
 from outlast._base.errors import InputError, NoAnswerError
 from outlast._base.messages import msg, some
 from outlast._base.results import HIDDEN, ON_REQUEST, Figures, Result
-from outlast._base.units import unit_name
+from outlast._base.units import quantity
 from outlast.improvement.options import Option, add_options
 from outlast.improvement.search import Ladders, LocalSearch, cost_of
 from outlast.improvement.sites import Site, reinforced, sites
@@ -110,7 +110,7 @@ def improve(
     figures.warn(*dict.fromkeys(cautions(model)))
     timed = not all(isinstance(getattr(block, "law", None), Constant) for block in model.blocks if not block.parts)
     if timed and times is None and model.mission_time is None:
-        span = msg("{value} {unit}", value=time, unit=unit_name(model.time_unit))
+        span = quantity(time, model.time_unit)
         figures.warn(msg("No time was given, so the figures are for {time}. Set mission_time or --time.", time=span))
     block = add_options(model, time, figures)
     counts = {Site(block, block, spare): 1}

@@ -8,11 +8,11 @@ from outlast._base.arguments import Confidence, Lifetime, Positive, PositiveCoun
 from outlast._base.calculators import calculator
 from outlast._base.messages import msg
 from outlast._base.requirements import alike, needed, one_of
-from outlast._base.units import unit_name
+from outlast._base.units import quantity, unit_name
 
 
 def rate_in_words(rate: float, time_unit: str) -> str:
-    mean = msg("{value} {unit}", value=1 / rate if rate else math.inf, unit=unit_name(time_unit))
+    mean = quantity(1 / rate if rate else math.inf, time_unit)
     return msg(
         "The failure rate is {rate} 1/{unit}, or one failure in {mean}.",
         rate=rate,

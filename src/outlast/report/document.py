@@ -10,7 +10,8 @@ from outlast._base.plots import Axis as Axis
 from outlast._base.plots import Plot as Plot
 from outlast._base.plots import Series as Series
 from outlast._base.results import BOUNDS, EXACT, NUMERICAL, SIMULATED, Result
-from outlast._base.units import unit_name
+from outlast._base.units import quantity as quantity
+from outlast._base.units import with_unit as with_unit
 from outlast.report.drawings.shapes import Drawing
 
 
@@ -87,20 +88,6 @@ class Document:
             msg("{kind}: {names}.", kind=kinds.get(label) or msg("By the {name} method", name=label), names=list(names))
             for label, names in groups.items()
         ]
-
-
-def with_unit(name: str, unit: str | None, power: int = 1) -> str:
-    """A column's or an axis's title, for a time (power 1) or a rate (power -1)."""
-    if not unit:
-        return name
-    return msg(
-        "{name}, {unit}", name=name, unit=unit_name(unit) if power > 0 else msg("1/{unit}", unit=unit_name(unit))
-    )
-
-
-def quantity(value: float, unit: str | None) -> str:
-    """A time with its unit, for a sentence."""
-    return msg("{value} {unit}", value=value, unit=unit_name(unit)) if unit else msg("{value}", value=value)
 
 
 def percent(share: float) -> str:

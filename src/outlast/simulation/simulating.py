@@ -12,7 +12,7 @@ from outlast._base.errors import InputError, LimitError
 from outlast._base.messages import msg
 from outlast._base.progress import task
 from outlast._base.results import SIMULATED, Figures
-from outlast._base.units import HOURS, unit_name
+from outlast._base.units import HOURS, quantity
 from outlast.model.block import Block
 from outlast.model.cautions import cautions
 from outlast.model.labels import labels
@@ -58,7 +58,7 @@ def simulate(
     if horizon is None:
         horizon = model.mission_time or 8760 / HOURS.get(model.time_unit, 1)
         if not model.mission_time:
-            time = msg("{value} {unit}", value=horizon, unit=unit_name(model.time_unit))
+            time = quantity(horizon, model.time_unit)
             figures.warn(msg("No horizon was given, so it is {time}. Set mission_time or --horizon.", time=time))
     span, level = accept(horizon, Lifetime, "horizon", model.time_unit), accept(confidence, Confidence, "confidence")
     goal = None if precision is None else accept(precision, Confidence, "precision")

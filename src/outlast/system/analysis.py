@@ -13,7 +13,7 @@ from outlast._base.errors import LimitError
 from outlast._base.memory import collector_paused
 from outlast._base.messages import msg
 from outlast._base.results import HIDDEN, ON_REQUEST, SIMULATED, Interval, Result
-from outlast._base.units import HOURS, unit_name
+from outlast._base.units import HOURS, quantity
 from outlast.laws import Law
 from outlast.logic.tables import MAX_NODES
 from outlast.markov.composition import MAX_STATES
@@ -90,7 +90,7 @@ def analyze(
     figures = study.figures
     figures.warn(*dict.fromkeys(cautions(model)))
     if times is None and model.mission_time is None and study.wanted != {"mttf"} and study.depends_on_time:
-        time = msg("{value} {unit}", value=study.times[0], unit=unit_name(model.time_unit))
+        time = quantity(study.times[0], model.time_unit)
         figures.warn(msg("No time was given, so the figures are for {time}. Set mission_time or --time.", time=time))
     if isinstance(model, RiskModel) and model.paths and "reliability" in study.wanted:
         with figures.attempt("sequences"):
