@@ -6,12 +6,8 @@ from typing import TypeAlias
 
 from outlast._base.errors import NoAnswerError
 from outlast._base.messages import msg
-from outlast._base.plots import Axis as Axis
-from outlast._base.plots import Plot as Plot
-from outlast._base.plots import Series as Series
+from outlast._base.plots import Plot
 from outlast._base.results import BOUNDS, EXACT, NUMERICAL, SIMULATED, Result
-from outlast._base.units import quantity as quantity
-from outlast._base.units import with_unit as with_unit
 from outlast.report.drawings.shapes import Drawing
 
 

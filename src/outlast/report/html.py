@@ -8,7 +8,8 @@ import jinja2
 from markupsafe import Markup
 
 from outlast._base.messages import Language, msg
-from outlast.report.document import Document, Item, Plot, Table
+from outlast._base.plots import Plot
+from outlast.report.document import Document, Item, Table
 from outlast.report.drawings.shapes import Drawing, drawing_svg
 from outlast.report.text import harmless
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from outlast._base.messages import msg
-from outlast.report.document import Axis, Plot, Series
+from outlast._base.plots import Axis, Plot, Series
 
 _BARS = 15
 

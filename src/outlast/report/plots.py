@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from outlast._base.messages import Language
-from outlast.report.document import Axis, Plot, Series
+from outlast._base.plots import Axis, Plot, Series
 from outlast.report.text import harmless
 
 _COLOURS = ("#1f4e79", "#d1600a", "#2e8b57", "#a23b72", "#7a6a00", "#3a9bc7", "#666666", "#b22222")

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from outlast._base.messages import msg
+from outlast._base.units import quantity
 from outlast.model.arrangements import Standby
 from outlast.model.model import Model
-from outlast.report.document import quantity
 
 
 def repair_assumptions(model: Model) -> Iterator[str]:

@@ -12,7 +12,8 @@ import numpy as np
 import xlsxwriter
 
 from outlast._base.messages import Language, msg
-from outlast.report.document import Document, Plot, Table
+from outlast._base.plots import Plot
+from outlast.report.document import Document, Table
 
 _MOST_ROWS = 1_000_000
 

@@ -6,10 +6,11 @@ from typing import Any
 from outlast._base.answers import Answer, Rows
 from outlast._base.calculators import Matrix, Row
 from outlast._base.messages import msg
+from outlast._base.plots import Plot
 from outlast._base.results import EXACT
 from outlast._base.units import unit_name
 from outlast.laws import Law
-from outlast.report.document import Document, Item, Plot, Table
+from outlast.report.document import Document, Item, Table
 from outlast.report.laws import law_text
 from outlast.report.pages import page
 

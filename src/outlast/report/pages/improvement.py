@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from functools import partial
 
 from outlast._base.messages import msg, some
+from outlast._base.plots import Axis, Plot, Series
 from outlast._base.results import SIMULATED
+from outlast._base.units import quantity
 from outlast.improvement.improving import Improvement, Plan
-from outlast.report.document import Axis, Document, Item, Plot, Series, Table, quantity
+from outlast.report.document import Document, Item, Table
 from outlast.report.drawings.blocks import block_diagram
 from outlast.report.pages import page
 

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from functools import partial
 
 from outlast._base.messages import msg, some
+from outlast._base.plots import Axis, Plot, Series
+from outlast._base.units import quantity, with_unit
 from outlast.maintenance.planning import Maintenance
 from outlast.model.arrangements import Standby
 from outlast.model.likeness import stem
-from outlast.report.document import Axis, Document, Item, Plot, Series, Table, quantity, with_unit
+from outlast.report.document import Document, Item, Table
 from outlast.report.pages import page
 
 _MOST_CURVES, _MOST_COLUMNS = 6, 40

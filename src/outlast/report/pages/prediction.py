@@ -5,9 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from outlast._base.messages import msg, some
+from outlast._base.plots import Axis, Plot, Series
+from outlast._base.units import quantity, with_unit
 from outlast.prediction.electronics import Prediction
 from outlast.prediction.rates import rate_in_words
-from outlast.report.document import Axis, Document, Item, Plot, Series, Table, percent, quantity, with_unit
+from outlast.report.document import Document, Item, Table, percent
 from outlast.report.pages import page
 from outlast.report.pareto import pareto_chart
 

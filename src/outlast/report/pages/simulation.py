@@ -7,8 +7,10 @@ from functools import partial
 import numpy as np
 
 from outlast._base.messages import msg
+from outlast._base.plots import Axis, Plot, Series
+from outlast._base.units import quantity, with_unit
 from outlast.model.block import Block
-from outlast.report.document import Axis, Document, Item, Plot, Series, Table, percent, quantity, with_unit
+from outlast.report.document import Document, Item, Table, percent
 from outlast.report.drawings.blocks import block_diagram
 from outlast.report.pages import page
 from outlast.report.upkeep import repair_assumptions

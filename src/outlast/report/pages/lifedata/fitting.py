@@ -5,12 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 from outlast._base.messages import msg
+from outlast._base.plots import Axis, Plot
+from outlast._base.units import quantity, with_unit
 from outlast.laws.catalogue import law_title
 from outlast.lifedata.choice import MANY_FAILURES
 from outlast.lifedata.fitted import Fit
 from outlast.lifedata.fitting import Fitting
 from outlast.lifedata.nonparametric import Survival
-from outlast.report.document import Axis, Document, Item, Plot, Table, percent, quantity, with_unit
+from outlast.report.document import Document, Item, Table, percent
 from outlast.report.laws import parameter_title, spelled
 from outlast.report.pages import page
 from outlast.report.pages.lifedata import paper

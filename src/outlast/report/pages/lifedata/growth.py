@@ -7,8 +7,10 @@ from functools import partial
 import numpy as np
 
 from outlast._base.messages import msg
+from outlast._base.plots import Axis, Plot, Series
+from outlast._base.units import quantity, with_unit
 from outlast.lifedata.growth import Growth, model_title
-from outlast.report.document import Axis, Document, Plot, Series, Table, percent, quantity, with_unit
+from outlast.report.document import Document, Table, percent
 from outlast.report.laws import parameter_title, spelled
 from outlast.report.pages import page
 from outlast.report.pages.lifedata.fitting import bound_titles, refusals

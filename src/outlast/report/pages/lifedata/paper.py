@@ -9,13 +9,14 @@ import scipy
 
 from outlast._base.arrays import Floats, log_complement
 from outlast._base.messages import msg
+from outlast._base.plots import Axis, Plot, Series
+from outlast._base.units import with_unit
 from outlast.laws.catalogue import law_title
 from outlast.lifedata.fitted import Fit
 from outlast.lifedata.fitting import Fitting
 from outlast.lifedata.nonparametric import Survival, plotting_positions
 from outlast.lifedata.records import Records
 from outlast.lifedata.stresses import Accelerated
-from outlast.report.document import Axis, Plot, Series, with_unit
 
 _MOST_POINTS = 300
 _PERCENTS = (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 0.3, 1, 2, 5, 10, 20, 30, 50, 70, 90, 99, 99.9, 99.999)

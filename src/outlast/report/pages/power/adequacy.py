@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from outlast._base.messages import msg
+from outlast._base.plots import Axis, Plot, Series
 from outlast.power.adequacy import Adequacy, outage_table
-from outlast.report.document import Axis, Document, Item, Plot, Series, Table, percent
+from outlast.report.document import Document, Item, Table, percent
 from outlast.report.pages import page
 from outlast.report.pages.power.parts import table
 

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from outlast._base.answers import Rows
 from outlast._base.messages import msg
+from outlast._base.plots import Plot
 from outlast.power.feeders import FeederStudy
 from outlast.power.outages import OutageIndices
-from outlast.report.document import Plot, Table
+from outlast.report.document import Table
 from outlast.report.pareto import pareto_chart
 
 NAMES = {

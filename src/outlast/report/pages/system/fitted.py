@@ -5,8 +5,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from outlast._base.messages import msg, some
+from outlast._base.units import quantity, with_unit
 from outlast.laws.catalogue import law_title
-from outlast.report.document import Document, Item, Table, percent, quantity, with_unit
+from outlast.report.document import Document, Item, Table, percent
 from outlast.report.laws import law_text
 from outlast.system.analysis import Analysis
 from outlast.system.uncertainty import fitted_components, names_of

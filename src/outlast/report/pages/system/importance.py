@@ -1,7 +1,8 @@
 """Which parts limit the system."""
 
 from outlast._base.messages import msg
-from outlast.report.document import Document, Table, percent, quantity
+from outlast._base.units import quantity
+from outlast.report.document import Document, Table, percent
 from outlast.system.analysis import Analysis
 
 

@@ -7,7 +7,9 @@ from functools import partial
 import numpy as np
 
 from outlast._base.messages import msg
-from outlast.report.document import Axis, Document, Plot, Series, Table, percent, quantity, with_unit
+from outlast._base.plots import Axis, Plot, Series
+from outlast._base.units import quantity, with_unit
+from outlast.report.document import Document, Table, percent
 from outlast.system.analysis import Analysis
 
 _MOST_CURVES = 4

@@ -7,9 +7,10 @@ from functools import partial
 import numpy as np
 
 from outlast._base.messages import msg
-from outlast._base.units import HOURS
+from outlast._base.plots import Axis, Plot, Series
+from outlast._base.units import HOURS, quantity, with_unit
 from outlast.model.chain import Markov
-from outlast.report.document import Axis, Document, Item, Plot, Series, Table, quantity, with_unit
+from outlast.report.document import Document, Item, Table
 from outlast.report.drawings.graphs import Link, Node, node_link
 from outlast.report.upkeep import repair_assumptions
 from outlast.system.analysis import Analysis

@@ -1,7 +1,9 @@
 """Bounds in place of a value, the spread from uncertain parameters, and the sequences of event trees."""
 
 from outlast._base.messages import msg
-from outlast.report.document import Axis, Document, Plot, Series, Table, percent, quantity, with_unit
+from outlast._base.plots import Axis, Plot, Series
+from outlast._base.units import quantity, with_unit
+from outlast.report.document import Document, Table, percent
 from outlast.system.analysis import Analysis
 
 

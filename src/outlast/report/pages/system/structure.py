@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 
 from outlast._base.messages import msg
+from outlast._base.units import quantity
 from outlast.laws.certain import Constant
 from outlast.model.arrangements import Gate, Network, Standby
 from outlast.model.block import Block, walk
 from outlast.model.labels import labels
-from outlast.report.document import Document, Item, Table, quantity
+from outlast.report.document import Document, Item, Table
 from outlast.report.drawings.blocks import block_diagram
 from outlast.report.drawings.graphs import Link, Node, node_link
 from outlast.report.drawings.outline import worst_within
