@@ -1,10 +1,13 @@
 import os
+import re
 import subprocess
 import sys
 
+import click
 import pytest
 
 import outlast
+from outlast.cli import _outlast
 
 MODEL = "components: {a: {rate: 0.5}}\nsystem: a\nmission_time: 1\n"
 
@@ -19,6 +22,43 @@ def test_version(cli):
     assert cli("--version").out == f"outlast {outlast.__version__}\n"
 
 
+def command_lines(command=_outlast, path=()):
+    yield path
+    if isinstance(command, click.Group):
+        for name in command.list_commands(None):
+            yield from command_lines(command.get_command(None, name), (*path, name))
+
+
+@pytest.mark.parametrize("path", list(command_lines()), ids=" ".join)
+def test_help_is_in_russian_wherever_the_language_is_named(cli, path):
+    english, russian = cli(*path, "--help").out, cli("--lang", "ru", *path, "--help").out
+    assert cli(*path, "-h", "--lang=ru").out == russian
+    assert set(re.findall("--[a-z-]+", russian)) >= set(re.findall("(?m)^  (--[a-z-]+)", english))
+    assert re.findall(r"\b(?:[Tt]he|a|is|Usage|default|required)\b", russian) == []
+    assert not re.search("[а-я]", english)
+
+
+def test_with_no_command_the_commands_are_listed_in_full(cli):
+    assert "analyze Reliability, availability, lives, importance and cut sets of a system. calc" in cli().text
+    assert "feeder SAIFI, SAIDI и" in cli("power", "--lang", "ru").text
+
+
+@pytest.mark.parametrize(
+    ("line", "english", "russian"),
+    [
+        ("power feder", 'Did you mean "feeder"?', "команды «feder» нет"),
+        ("fit", "RECORDS is missing", "не указано: RECORDS"),
+        ("fit a b", '"b" is one word too many', "слово «b» лишнее"),
+        ("fit a --time", "outlast fit: --time has no value. Write --time TIME.", "нет значения"),
+        ("fit a --tests=1", "--tests takes no value", "не бывает значения"),
+        ("calc queue 5", '"5" is one word too many', "лишнее"),
+    ],
+)
+def test_a_slip_on_the_command_line_is_told_in_either_language(cli, line, english, russian):
+    assert english in cli(*line.split(), status=2).err
+    assert russian in cli("--lang", "ru", *line.split(), status=2).err
+
+
 def test_demo_writes_the_example_and_its_report_and_spares_an_edited_copy(cli, tmp_path):
     assert cli("demo").out.startswith("Reliability over 2000 h is")
     assert "made-up" in (tmp_path / "outlast-demo/report.html").read_text("utf-8")
@@ -27,8 +67,10 @@ def test_demo_writes_the_example_and_its_report_and_spares_an_edited_copy(cli, t
     assert (tmp_path / "outlast-demo/station.yaml").read_text() == "mine"
 
 
-def test_the_starter_model_is_analysed_without_a_warning(cli):
-    cli("init")
+@pytest.mark.parametrize(("code", "title"), [("en", "My system"), ("ru", "Моя система")])
+def test_the_starter_model_is_analysed_without_a_warning(cli, code, title):
+    cli("init", "--lang", code)
+    assert outlast.load("model.yaml").title == title
     assert cli("analyze", "model.yaml", "--json").json["warnings"] == []
 
 

@@ -72,7 +72,7 @@ BOMB = "".join(f"k{i}: &a{i} [{', '.join([f'*a{i - 1}' if i else 'x'] * 9)}]\n" 
         ),
         (HEAD + "sytem: pump_a", 'm.yaml:3: a model has no key "sytem". Did you mean "system"?'),
         (HEAD + "  b: {mtff: 3}\nsystem: b", 'm.yaml:3: the component "b" has no key "mtff". Did you mean "mttf"?'),
-        (HEAD + "  b: {mttf: -3}\nsystem: b", "m.yaml:3: mttf cannot be -3. Give a number that is above 0."),
+        (HEAD + "  b: {mttf: -3}\nsystem: b", "m.yaml:3: mttf cannot be -3. Give a time that is above 0."),
         (HEAD + "  b: {mttf: 3 parsecs}\nsystem: b", 'm.yaml:3: "parsecs" is not a unit of time.'),
         (
             HEAD + "  b: {life: {law: weibul, shape: 1}}\nsystem: b",

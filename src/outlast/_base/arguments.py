@@ -39,7 +39,8 @@ class Range:
         return above & below
 
     def describe(self) -> str:
-        kind = msg("a whole number") if self.whole else msg("a number")
+        measure = {1: msg("a time"), -1: msg("a rate")}.get(self.power, msg("a number"))
+        kind = msg("a whole number") if self.whole else measure
         if self.low == -math.inf and self.high == math.inf:
             return kind if self.whole else msg("a finite number")
         if self.ends == "[]" and self.high < math.inf:

@@ -10,45 +10,48 @@ from typing import NoReturn
 import click
 
 import outlast
-from outlast._base.errors import InputError, suggest
 from outlast._base.messages import msg
-from outlast.cli import commands
-from outlast.cli.console import Console, usage_error
+from outlast.cli import commands, usage
+from outlast.cli.console import Console
 
 
-class _Commands(click.Group):
+class _Commands(usage.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return [module.name for module in pkgutil.iter_modules(commands.__path__)]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
-        if cmd_name not in (names := self.list_commands(ctx)):
-            raise InputError(
-                msg('there is no command "{name}". {remedy}', name=cmd_name, remedy=suggest(cmd_name, names))
-            )
         command: click.Command = import_module(f"{commands.__name__}.{cmd_name}").command
         return command
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
-@click.version_option(outlast.__version__, message="outlast %(version)s")
-def _outlast() -> None:
-    """How long a system lasts, how often it is down, which part is to blame and what to do about it.
+def _version(context: click.Context, _: click.Parameter, asked: bool) -> None:
+    if asked:
+        print(f"outlast {outlast.__version__}")
+        context.exit()
 
-    Start with "outlast demo". Exit status: 0 answered, 2 the input cannot be used, 3 no answer or a limit reached.
-    """
+
+_outlast = _Commands(
+    "outlast",
+    help=msg(
+        "How long a system lasts, how often it is down, which part is to blame and what to do about it.\n\n"
+        'Start with "outlast demo". "outlast COMMAND --help" lists the flags of a command.'
+    ),
+    epilog=msg("Exit status: 0 answered, 2 the input cannot be used, 3 no answer or a limit reached."),
+    params=[
+        usage.Option(
+            ["--version"], is_flag=True, expose_value=False, callback=_version, help=msg("Show the version."),
+            heading=usage.OUTPUT,
+        )
+    ],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)  # fmt: skip
 
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line, and give its exit status."""
     console = Console(arguments)
     try:
-        try:
-            return _outlast.main(list(arguments), "outlast", standalone_mode=False, obj=console) or 0
-        except click.exceptions.NoArgsIsHelpError as error:
-            console.say(error.format_message())
-            return 0
-        except click.UsageError as error:
-            raise usage_error(error) from None
+        return _outlast.main(list(arguments), "outlast", standalone_mode=False, obj=console) or 0
     except (click.Abort, KeyboardInterrupt):
         console.note(msg("Stopped."))
         return 130

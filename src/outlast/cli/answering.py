@@ -4,53 +4,34 @@ import shutil
 from collections.abc import Callable, Sequence
 from functools import wraps
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, get_args, get_origin
+from typing import Any, Literal
 
 import click
 
-from outlast._base.arguments import accept, range_of
+from outlast._base.arguments import Confidence
 from outlast._base.errors import InputError, NoAnswerError
 from outlast._base.messages import msg
 from outlast._base.progress import shown_on
 from outlast._base.results import Result
 from outlast.cli.console import Console
+from outlast.cli.usage import OUTPUT, READING, Decorator, Typed, option
 from outlast.formats.reading import Reading, current, reading
-from outlast.report.language import Code
 from outlast.report.pages import document_of
 from outlast.report.text import as_text
 from outlast.report.writing import check_path, write
 
-Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 PATH = click.Path(path_type=Path, readable=False)
 
-
-class Typed(click.ParamType):  # type: ignore[type-arg,unused-ignore]
-    """A flag that is held to one of our annotations, so that its error names the flag and its range."""
-
-    def __init__(self, hint: Any) -> None:
-        self.hint = hint
-        limits = range_of(hint)
-        kind = (
-            "integer"
-            if limits and limits.whole
-            else {1: "time", -1: "rate"}.get(limits.power if limits else 0, "number")
-        )
-        self.name = "|".join(get_args(hint)) if get_origin(hint) is Literal else kind.upper()
-
-    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
-        return self.name
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        return accept(value, self.hint, param.opts[0] if param else self.name)
-
+JSON = option("--json", "as_json", is_flag=True, help=msg("Print one JSON object."), heading=OUTPUT)
+CONFIDENCE = option("--confidence", type=Typed(Confidence), default=0.9, help=msg("The level of two-sided bounds."))
 
 _READING = {
-    "encoding": (str, "Encoding of text files, such as cp1251. Found by itself if not given."),
-    "delimiter": (str, "What parts the columns of a text table."),
-    "decimal": (Typed(Literal["point", "comma"]), "The decimal mark in tables."),
-    "sheet": (str, "The sheet of a workbook, by name or number."),
-    "status_one": (Typed(Literal["failed", "suspended"]), "What a status of 1 means in records."),
-    "dates": (Typed(Literal["dmy", "mdy"]), "Whether day or month comes first in dates."),
+    "encoding": (str, msg("The encoding of text files, such as cp1251. Found by itself if not given.")),
+    "delimiter": (str, msg("What parts the columns of a text table.")),
+    "decimal": (Typed(Literal["point", "comma"]), msg("The decimal mark in tables.")),
+    "sheet": (str, msg("The sheet of a workbook, by name or number.")),
+    "status_one": (Typed(Literal["failed", "suspended"]), msg("What a status of 1 means in records.")),
+    "dates": (Typed(Literal["dmy", "mdy"]), msg("Whether day or month comes first in dates.")),
 }
 TABLES = ("encoding", "delimiter", "decimal", "sheet")
 RECORDS = tuple(_READING)
@@ -61,14 +42,12 @@ def answers(reads: Sequence[str] = ()) -> Decorator:
 
     A `NoAnswerError` that holds a result as its `best` shows that result, and still ends with status 3.
     """
+    report = msg("Write a .html or .xlsx report.")
     options = [
-        click.option("--json", "as_json", is_flag=True, help="Print one JSON object."),
-        click.option(
-            "--report", "reports", type=PATH, multiple=True, metavar="FILE", help="Write a .html or .xlsx report."
-        ),
-        click.option("--lang", type=Typed(Code), expose_value=False, help="Language. The default is the locale's."),
+        JSON,
+        option("--report", "reports", type=PATH, multiple=True, metavar="FILE", help=report, heading=OUTPUT),
         *(
-            click.option("--" + name.replace("_", "-"), type=_READING[name][0], help=_READING[name][1])
+            option("--" + name.replace("_", "-"), type=_READING[name][0], help=_READING[name][1], heading=READING)
             for name in reads
         ),
     ]
@@ -89,8 +68,8 @@ def answers(reads: Sequence[str] = ()) -> Decorator:
                     raise
                 show(console, result, reports, read)
 
-        for option in reversed(options):
-            option(body)
+        for add in reversed(options):
+            add(body)
         return body
 
     return decorate

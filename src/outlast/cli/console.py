@@ -9,9 +9,7 @@ from contextlib import ExitStack, contextmanager
 from itertools import pairwise
 from typing import Any
 
-import click
-
-from outlast._base.errors import InputError, LimitError, OutlastError, suggest
+from outlast._base.errors import LimitError, OutlastError
 from outlast._base.messages import Language, msg
 from outlast.report.language import from_locale, language
 from outlast.report.text import harmless
@@ -95,21 +93,3 @@ class Console:
         bar = stack.enter_context(progress.Progress(console=console.Console(stderr=True), transient=True))
         task = bar.add_task(markup.escape(self.language.say(title)), total=total)
         return lambda done: bar.update(task, completed=done)
-
-
-def usage_error(error: click.UsageError) -> InputError:
-    """Click's complaints in our own form, and so in the user's language."""
-    context = error.ctx
-    place = context.command_path if context else "outlast"
-    if isinstance(error, click.NoSuchOption):
-        flags = [flag for p in context.command.params for flag in p.opts if flag[0] == "-"] if context else []
-        remedy = suggest(error.option_name, flags or ["--help"])
-        return InputError(msg("there is no flag {flag}. {remedy}", flag=error.option_name, remedy=remedy), place)
-    if isinstance(error, click.MissingParameter) and error.param:
-        name = error.param.opts[0] if isinstance(error.param, click.Option) else error.param.human_readable_name
-        return InputError(msg("{name} is missing. Give it, or see --help.", name=name), place)
-    if isinstance(error, click.BadOptionUsage):
-        return InputError(msg("{name} is not written as it should be. See --help.", name=error.option_name), place)
-    return InputError(
-        msg("the command line cannot be used ({cause}). See --help.", cause=error.format_message().rstrip(".")), place
-    )

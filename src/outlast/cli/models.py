@@ -10,6 +10,7 @@ import click
 from outlast._base.errors import InputError
 from outlast._base.messages import msg
 from outlast.cli.answering import PATH
+from outlast.cli.usage import option
 from outlast.model.model import Model
 
 
@@ -17,9 +18,9 @@ def takes_model(function: Callable[..., Any]) -> Callable[..., Any]:
     """Give a command its `model`, from files or from a formula. Put it under `answers`, which covers the reading."""
 
     @click.argument("files", nargs=-1, type=PATH, metavar="[MODEL]...")
-    @click.option("--formula", help='A structure formula in place of a model: "-" is series and "/" parallel.')
-    @click.option("--components", type=PATH, metavar="TABLE", help="The table of the formula's components.")
-    @click.option("--top", metavar="GATE", help="The gate to analyse, where Open-PSA files have several roots.")
+    @option("--formula", help=msg('A structure formula in place of a model: "-" is series and "/" parallel.'))
+    @option("--components", type=PATH, metavar="TABLE", help=msg("The table of the formula's components."))
+    @option("--top", metavar="GATE", help=msg("The gate to analyse, where Open-PSA files have several roots."))
     @wraps(function)
     def body(
         files: tuple[Path, ...], formula: str | None, components: Path | None, top: str | None, **arguments: Any

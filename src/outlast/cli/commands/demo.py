@@ -8,6 +8,7 @@ import outlast
 from outlast._base.files import create
 from outlast._base.messages import msg
 from outlast._base.results import Result
+from outlast.cli import usage
 from outlast.cli.answering import PATH, answers
 
 _PACKAGE = Path(outlast.__file__).parent
@@ -15,7 +16,7 @@ _PACKAGE = Path(outlast.__file__).parent
 _HOMES = (_PACKAGE / "_demo", _PACKAGE.parents[1] / "examples" / "pumping-station")
 
 
-class _Demo(click.Command):
+class _Demo(usage.Command):
     def invoke(self, ctx: click.Context) -> None:
         _copy_example(ctx.params["folder"])
         ctx.obj.note(msg("The example is in {folder}.", folder=str(ctx.params["folder"])))
@@ -28,11 +29,12 @@ def _copy_example(folder: Path) -> None:
     create({folder / path.name: path.read_bytes() for path in home.iterdir() if path.suffix in (".yaml", ".csv")})
 
 
-@click.command("demo", cls=_Demo)
+@usage.command(
+    "demo", help=msg("Write an example with made-up records into FOLDER (outlast-demo), and analyse it."), cls=_Demo
+)
 @answers()
 @click.argument("folder", type=PATH, default="outlast-demo")
 def command(folder: Path) -> Result:
-    """Write an example with made-up records into FOLDER, and analyse it."""
     from outlast._api.models import load
     from outlast.system.analysis import analyze
 

@@ -5,22 +5,23 @@ from typing import Any
 
 import click
 
-from outlast._base.arguments import Confidence
+from outlast._base.messages import msg
 from outlast._base.results import Result
-from outlast.cli.answering import PATH, RECORDS, Typed, answers
+from outlast.cli import usage
+from outlast.cli.answering import CONFIDENCE, PATH, RECORDS, answers
+from outlast.cli.usage import option
 
 
-@click.command("growth")
+@usage.command("growth", help=msg("Reliability growth from the cumulative failure times of one system in RECORDS."))
 @answers(RECORDS)
 @click.argument("records", type=PATH)
-@click.option("--models", metavar="LIST", help="Some of crow_amsaa, goel_okumoto, jelinski_moranda, schick_wolverton.")
-@click.option("--target", metavar="TIME", help="An MTBF to reach: gives the testing still needed.")
-@click.option("--gaps", is_flag=True, help="The times are between failures, in order, and not cumulative.")
-@click.option("--confidence", type=Typed(Confidence), default=0.9, show_default=True, help="Of bounds, two-sided.")
-@click.option("--time-unit", metavar="UNIT", help="Of the results, and of times whose header names none.")
-@click.option("--as-of", metavar="DATE", help="When dated records were taken.")
+@option("--models", metavar="LIST", help=msg("Some of crow_amsaa, goel_okumoto, jelinski_moranda, schick_wolverton."))
+@option("--target", metavar="TIME", help=msg("An MTBF to reach: gives the testing still needed."))
+@option("--gaps", is_flag=True, help=msg("The times are between failures, in order, and not cumulative."))
+@CONFIDENCE
+@option("--time-unit", metavar="UNIT", help=msg("The unit of the results, and of times whose header names none."))
+@option("--as-of", metavar="DATE", help=msg("When dated records were taken, for units still in service."))
 def command(records: Path, **options: Any) -> Result:
-    """Reliability growth from the cumulative failure times of one system in RECORDS."""
     from outlast._api.fitting import growth
 
     return growth(records, **options)

@@ -4,37 +4,45 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-import click
-
 from outlast._base.arguments import NonNegative, Range
 from outlast._base.errors import InputError
 from outlast._base.messages import msg
 from outlast._base.results import Result
-from outlast.cli.answering import PATH, RECORDS, Typed, answers, check_not_input
+from outlast.cli import usage
+from outlast.cli.answering import PATH, RECORDS, answers, check_not_input
 from outlast.cli.models import takes_model
+from outlast.cli.usage import Typed, option
 from outlast.model.model import Model
 
 
-@click.command("improve")
+@usage.command(
+    "improve",
+    help=msg(
+        "What limits a system, what a spare would buy, and the best redundancy for a target or a budget.\n\n"
+        "MODEL is a model file (.yaml), or one or more Open-PSA files (.xml). A plan needs a cost on components."
+    ),
+)
 @answers(RECORDS)
 @takes_model
-@click.option("--time", "times", multiple=True, metavar="TIME", help='Such as 2000 or "3 yr". The last one counts.')
-@click.option(
-    "--target", type=Typed(Annotated[float, Range(0, 1, "(]")]), help="Find the cheapest spares for this reliability."
+@option("--time", "times", multiple=True, metavar="TIME", help=msg('A mission time, such as 2000 or "3 yr".'))
+@option(
+    "--target",
+    type=Typed(Annotated[float, Range(0, 1, "(]")]),
+    help=msg("Find the cheapest spares for this reliability."),
 )
-@click.option("--budget", type=Typed(NonNegative), help="Find the best spares for at most this cost.")
-@click.option("--spare", type=Typed(Literal["hot", "cold"]), help="The kind that is planned and written. Default: hot.")
-@click.option(
+@option("--budget", type=Typed(NonNegative), help=msg("Find the best spares for at most this cost."))
+@option(
+    "--spare",
+    type=Typed(Literal["hot", "cold"]),
+    help=msg("The kind of spare that is planned and written. Default: hot."),
+)
+@option(
     "--max-spares",
     type=Typed(Annotated[int, Range(1, 1000, "[]", whole=True)]),
-    help="The most spares at one block. Default: 50, or 8 if they wait or share a common cause.",
+    help=msg("The most spares at one block. Default: 50, or 8 if they wait or share a common cause."),
 )
-@click.option("--write", type=PATH, metavar="FILE.yaml", help="Write the improved model to a new file.")
+@option("--write", type=PATH, metavar="FILE.yaml", help=msg("Write the improved model to a new file."))
 def command(model: Model, times: tuple[str, ...], spare: Any, write: Path | None, **options: Any) -> Result:
-    """What limits a system, what a spare would buy, and the best redundancy for a target or a budget.
-
-    MODEL is a model file (.yaml), or one or more Open-PSA files (.xml). A plan needs a cost on components.
-    """
     from outlast.formats.model_writer import write_model
     from outlast.improvement.improving import improve
 

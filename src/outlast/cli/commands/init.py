@@ -8,31 +8,40 @@ import click
 from outlast._base.files import create
 from outlast._base.messages import msg
 from outlast._base.results import Result
+from outlast.cli import usage
 from outlast.cli.answering import PATH, answers
 from outlast.report.document import Document
 from outlast.report.pages import page
 
 _STARTER = """\
-outlast: 1                # format version
-title: My system
-time_unit: h              # of bare numbers; "3 yr", "0.1/yr" and "50 FIT" are converted
+outlast: 1                # {version}
+title: {title}
+time_unit: h              # {unit}
 mission_time: 1000
 
-components:               # these figures are made up: put your own in their place
-  supply: {mttf: 50000}
-  pump:   {life: {law: weibull, scale: 9000, shape: 1.8}}   # or from records: {life: {fit: pumps.csv}}
-  sensor: {rate: 2e-5}                                      # add mttr: 4 to each, and you get availability
+components:               # {figures}
+  supply: {{mttf: 50000}}
+  pump:   {{life: {{law: weibull, scale: 9000, shape: 1.8}}}}   # {records} {{life: {{fit: pumps.csv}}}}
+  sensor: {{rate: 2e-5}}                                      # {repair}
 
 blocks:
   pumps:
-    standby: {of: [{copies: 2, of: pump}], switch: 0.99}
+    standby: {{of: [{{copies: 2, of: pump}}], switch: 0.99}}
 
 system:
   series:
     - supply
     - pumps
-    - vote: {need: 2, of: [{copies: 3, of: sensor}]}
+    - vote: {{need: 2, of: [{{copies: 3, of: sensor}}]}}
 """
+_WORDS = {
+    "version": msg("format version"),
+    "title": msg("My system"),
+    "unit": msg('of bare numbers; "3 yr", "0.1/yr" and "50 FIT" are converted'),
+    "figures": msg("these figures are made up: put your own in their place"),
+    "records": msg("or from records:"),
+    "repair": msg("add mttr: 4 to each, and you get availability"),
+}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -47,10 +56,9 @@ def _(result: _Starter) -> Document:
     )
 
 
-@click.command("init")
+@usage.command("init", help=msg("Write a starter model to FILE (model.yaml)."))
 @answers()
 @click.argument("file", type=PATH, default="model.yaml")
 def command(file: Path) -> Result:
-    """Write a starter model to FILE (model.yaml)."""
-    create({file: _STARTER.encode()})
+    create({file: click.get_current_context().obj.language.fill(_STARTER, _WORDS).encode()})
     return _Starter(file=str(file))

@@ -8,48 +8,57 @@ import click
 
 from outlast._base.answers import asked
 from outlast._base.arguments import Count, Duration, NonNegative, Positive, PositiveCount, Probability, accept
+from outlast._base.messages import msg
 from outlast._base.results import Result
-from outlast.cli.answering import PATH, TABLES, Typed, answers
+from outlast.cli import usage
+from outlast.cli.answering import PATH, TABLES, answers
+from outlast.cli.usage import Typed, option
 from outlast.power.options import Feature, Measure, Risk, Variation, Years
 
 _NUMBER = r"[-+]?[\d.]+(?:[eE][-+]?\d+)?"
 
 
-@click.group("power")
-def command() -> None:
-    """Power supply: feeders, generation adequacy and outage logs."""
+command = usage.Group("power", help=msg("Power supply: feeders, generation adequacy and outage logs."))
 
 
-@command.command("feeder")
+@command.command(
+    "feeder",
+    help=msg(
+        "SAIFI, SAIDI and lost energy of a radially operated network.\n\n"
+        "NETWORK is a folder or a workbook with the tables sections, equipment, loads and sources, and perhaps ties,"
+        " generators and costs. It may also be a pandapower JSON file, with --equipment and --loads."
+    ),
+)
 @answers(("encoding", "delimiter", "decimal"))
 @click.argument("network", type=PATH)
-@click.option("--equipment", type=PATH, metavar="TABLE", help="Failure data, in place of the network's own.")
-@click.option("--loads", type=PATH, metavar="TABLE", help="Loads and their customers, likewise.")
-@click.option("--generators", type=PATH, metavar="TABLE", help="Local generation that can carry an island, likewise.")
-@click.option("--costs", type=PATH, metavar="TABLE", help="Interruption costs by customer class, likewise.")
-@click.option("--fuse-success", type=Typed(Probability), default=1.0, help="The chance that a fuse clears its fault.")
-@click.option("--transfer-success", type=Typed(Probability), default=1.0, help="The chance that a transfer works.")
-@click.option("--tie-capacity", type=Typed(NonNegative), help="In MW, for the ties that have none of their own.")
-@click.option(
-    "--without", metavar="A,B", multiple=True, help="Take away disconnectors, fuses, ties, generators or planned."
+@option("--equipment", type=PATH, metavar="TABLE", help=msg("Failure data, in place of the network's own."))
+@option("--loads", type=PATH, metavar="TABLE", help=msg("Loads and their customers, likewise."))
+@option("--generators", type=PATH, metavar="TABLE", help=msg("Local generation that can carry an island, likewise."))
+@option("--costs", type=PATH, metavar="TABLE", help=msg("Interruption costs by customer class, likewise."))
+@option("--fuse-success", type=Typed(Probability), default=1.0, help=msg("The chance that a fuse clears its fault."))
+@option("--transfer-success", type=Typed(Probability), default=1.0, help=msg("The chance that a transfer works."))
+@option(
+    "--tie-capacity", type=Typed(NonNegative), help=msg("The capacity in MW of the ties that have none of their own.")
 )
-@click.option(
+@option(
+    "--without", metavar="A,B", multiple=True, help=msg("Take away disconnectors, fuses, ties, generators or planned.")
+)
+@option(
     "--rank", type=Typed(Measure),
-    help="Try one more switch, recloser or tie at every position, and rank them by this.",
+    help=msg("Try one more switch, recloser or tie at every position, and rank them by this."),
 )  # fmt: skip
-@click.option("--before", type=PATH, metavar="NETWORK", help="The network before a reconstruction, to compare with.")
-@click.option("--years", type=Typed(Years), help="Simulate so many years, for the spread of SAIDI.")
-@click.option(
-    "--saidi-limit", type=Typed(Duration), help='Find the chance of a year above this, such as 2.5 or "90 min".'
+@option("--before", type=PATH, metavar="NETWORK", help=msg("The network before a reconstruction, to compare with."))
+@option("--years", type=Typed(Years), help=msg("Simulate so many years, for the spread of SAIDI."))
+@option(
+    "--saidi-limit", type=Typed(Duration), help=msg('Find the chance of a year above this, such as 2.5 or "90 min".')
 )
-@click.option("--repair-cv", type=Typed(Variation), help="Of simulated repair times: 1 (default) exponential, 0 fixed.")
-@click.option("--seed", type=Typed(Count), help="Of the simulation. The default is 0.")
+@option(
+    "--repair-cv",
+    type=Typed(Variation),
+    help=msg("The coefficient of variation of simulated repair times: 1 (the default) is exponential, 0 fixed."),
+)
+@option("--seed", type=Typed(Count), help=msg("The seed of the simulation. The default is 0."))
 def _feeder(network: Path, without: tuple[str, ...], **options: Any) -> Result:
-    """SAIFI, SAIDI and lost energy of a radially operated network.
-
-    NETWORK is a folder or a workbook with the tables sections, equipment, loads and sources, and perhaps ties,
-    generators and costs. It may also be a pandapower JSON file, with --equipment and --loads.
-    """
     from outlast._api.power import feeder
 
     features = [accept(word.strip(), Feature, "--without") for words in without for word in words.split(",")]
@@ -57,21 +66,24 @@ def _feeder(network: Path, without: tuple[str, ...], **options: Any) -> Result:
         return feeder(network, without=features, **options)
 
 
-@command.command("adequacy")
+@command.command(
+    "adequacy",
+    help=msg(
+        "The risk that generation falls short of the load.\n\n"
+        "UNITS is a table with the columns capacity_mw, count and forced_outage_rate, and mttr_h for frequency and"
+        " duration."
+    ),
+)
 @answers(TABLES)
 @click.argument("units", type=PATH)
-@click.option("--load", required=True, metavar="TABLE|MW", help="Hourly loads, or one level for a year of 8760 h.")
-@click.option("--renewable", type=PATH, metavar="TABLE", help="The hourly output of wind or sun.")
-@click.option(
-    "--add", metavar="TABLE|MW:RATE[:MTTR]", help="Units to find the load-carrying credit of, such as 100:0.04."
+@option("--load", required=True, metavar="TABLE|MW", help=msg("Hourly loads, or one level for a year of 8760 h."))
+@option("--renewable", type=PATH, metavar="TABLE", help=msg("The hourly output of wind or sun."))
+@option(
+    "--add", metavar="TABLE|MW:RATE[:MTTR]", help=msg("Units to find the load-carrying credit of, such as 100:0.04.")
 )
-@click.option("--credit-by", type=Typed(Risk), help="The risk that a credit holds equal (lole).")
-@click.option("--table", is_flag=True, help="Give the capacity outage table too.")
+@option("--credit-by", type=Typed(Risk), help=msg("The risk that a credit holds equal. The default is lole."))
+@option("--table", is_flag=True, help=msg("Give the capacity outage table too."))
 def _adequacy(units: Path, load: str, add: str | None, **options: Any) -> Result:
-    """The risk that generation falls short of the load.
-
-    UNITS is a table with the columns capacity_mw, count and forced_outage_rate, and mttr_h for frequency and duration.
-    """
     from outlast._api.power import adequacy
 
     added: Any = add
@@ -85,20 +97,25 @@ def _adequacy(units: Path, load: str, add: str | None, **options: Any) -> Result
         )
 
 
-@command.command("outages")
+@command.command(
+    "outages",
+    help=msg(
+        "SAIFI, SAIDI, CAIFI and MAIFI from a log of real outages.\n\n"
+        "LOG is a table with the columns start, end and customers, and perhaps location, feeder, cause, planned and"
+        " load_mw."
+    ),
+)
 @answers((*TABLES, "dates"))
 @click.argument("log", type=PATH)
-@click.option("--customers", type=Typed(PositiveCount), required=True, help="How many are served in all.")
-@click.option("--years", type=Typed(Positive), help="What the log covers. The default is the whole years that hold it.")
-@click.option(
-    "--momentary", type=Typed(Duration), default="5 min", show_default=True, help="The longest momentary outage."
+@option("--customers", type=Typed(PositiveCount), required=True, help=msg("How many customers are served in all."))
+@option(
+    "--years",
+    type=Typed(Positive),
+    help=msg("The years that the log covers. The default is the whole years that hold it."),
 )
-@click.option("--affected", type=Typed(PositiveCount), help="How many customers were ever cut off, for CAIFI.")
+@option("--momentary", type=Typed(Duration), default="5 min", help=msg("The longest momentary outage."))
+@option("--affected", type=Typed(PositiveCount), help=msg("How many customers were ever cut off, for CAIFI."))
 def _outages(log: Path, **options: Any) -> Result:
-    """SAIFI, SAIDI, CAIFI and MAIFI from a log of real outages.
-
-    LOG is a table with the columns start, end and customers, and perhaps location, feeder, cause, planned and load_mw.
-    """
     from outlast._api.power import outages
 
     with asked("h", by_flags=True):

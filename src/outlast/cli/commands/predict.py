@@ -9,7 +9,9 @@ from outlast._base.answers import asked
 from outlast._base.arguments import Confidence, Duration, accept
 from outlast._base.messages import msg
 from outlast._base.results import Result
-from outlast.cli.answering import PATH, TABLES, Typed, answers
+from outlast.cli import usage
+from outlast.cli.answering import PATH, TABLES, answers
+from outlast.cli.usage import Typed, option
 from outlast.prediction.parts import Celsius, Kilometres, Percentage
 
 
@@ -24,29 +26,37 @@ def _write_coefficients(context: click.Context, _: click.Parameter, folder: Path
         context.exit()
 
 
-@click.command("predict")
+@usage.command(
+    "predict",
+    help=msg(
+        "The failure rate of electronics from a parts list.\n\n"
+        "PARTS is a table with the columns name, count, and rate or type. Further columns, such as load and"
+        " temperature, bring in the part-stress models."
+    ),
+)
 @answers(TABLES)
 @click.argument("parts", type=PATH)
-@click.option("--environment", metavar="NAME", help="laboratory, field, van, railway, aircraft, rocket or storage.")
-@click.option("--temperature", type=Typed(Celsius), help="Ambient, in °C, for the parts that have none of their own.")
-@click.option("--humidity", type=Typed(Percentage), help="Relative, in %, for unsealed equipment.")
-@click.option("--altitude-km", type=Typed(Kilometres), help="Height above the sea.")
-@click.option("--phases", type=PATH, metavar="TABLE", help="A cycle of phases, each with its duration and conditions.")
-@click.option("--time", metavar="TIME", help='A mission time, such as 2000 or "3 yr".')
-@click.option("--target", type=Typed(Confidence), help="The reliability required over that time.")
-@click.option("--band", type=Typed(Literal["independent", "shared"]), help="Whether like parts share one error.")
-@click.option("--coefficients", type=PATH, metavar="FOLDER", help="Tables that replace the built-in ones.")
-@click.option(
+@option(
+    "--environment", metavar="NAME", help=msg("One of laboratory, field, van, railway, aircraft, rocket or storage.")
+)
+@option(
+    "--temperature",
+    type=Typed(Celsius),
+    help=msg("Ambient temperature in °C, for the parts that have none of their own."),
+)
+@option("--humidity", type=Typed(Percentage), help=msg("Relative humidity in %, for unsealed equipment."))
+@option("--altitude-km", type=Typed(Kilometres), help=msg("Height above the sea, in km."))
+@option("--phases", type=PATH, metavar="TABLE", help=msg("A cycle of phases, each with its duration and conditions."))
+@option("--time", metavar="TIME", help=msg('A mission time, such as 2000 or "3 yr".'))
+@option("--target", type=Typed(Confidence), help=msg("The reliability required over that time."))
+@option("--band", type=Typed(Literal["independent", "shared"]), help=msg("Whether like parts share one error."))
+@option("--coefficients", type=PATH, metavar="FOLDER", help=msg("Tables that replace the built-in ones."))
+@option(
     "--write-coefficients", type=PATH, metavar="FOLDER", is_eager=True, expose_value=False,
-    callback=_write_coefficients, help="Write the built-in tables for editing, and stop.",
+    callback=_write_coefficients, help=msg("Write the built-in tables for editing, and stop."),
 )  # fmt: skip
-@click.option("--time-unit", metavar="UNIT", default="h", show_default=True, help="Of bare numbers and of results.")
+@option("--time-unit", metavar="UNIT", default="h", help=msg("The unit of bare numbers and of results."))
 def command(parts: Path, time: str | None, time_unit: str, **conditions: Any) -> Result:
-    """The failure rate of electronics from a parts list.
-
-    PARTS is a table with the columns name, count, and rate or type. Further columns, such as load and temperature,
-    bring in the part-stress models.
-    """
     from outlast._api.prediction import predict
     from outlast._base import units
 

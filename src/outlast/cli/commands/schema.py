@@ -2,17 +2,14 @@
 
 import json
 
-import click
+from outlast._base.messages import msg
+from outlast.cli import usage
+from outlast.cli.usage import option
 
-from outlast.cli.answering import Typed
-from outlast.report.language import Code
 
-
-@click.command("schema")
-@click.option("--json", "compact", is_flag=True, help="Print it on one line.")
-@click.option("--lang", type=Typed(Code), expose_value=False, help="Language of any error.")
+@usage.command("schema", help=msg("Print the JSON Schema of the model file, for an editor."))
+@option("--json", "compact", is_flag=True, help=msg("Print it on one line."), heading=usage.OUTPUT)
 def command(compact: bool) -> None:
-    """Print the JSON Schema of the model file, for an editor."""
     from outlast.formats.schema import model_schema
 
     print(json.dumps(model_schema(), indent=None if compact else 2))
