@@ -53,6 +53,8 @@ class Range:
 
     def accept(self, value: object, name: str, unit: str | None = None) -> Any:
         """The value as a number in range. A unit in its text is converted to `unit`, or else held as `InHours`."""
+        if type(value) is float and self.low < value < self.high and not self.whole:
+            return value
         x = value if isinstance(value, float) else self._number(value, unit)
         if x is not None and self.holds(x) and not (self.whole and x % 1):
             return int(x) if self.whole else x
@@ -64,7 +66,7 @@ class Range:
         raise InputError(msg("{name} cannot be {value}. {remedy}", name=name, value=shown, remedy=remedy))
 
     def _number(self, value: object, unit: str | None) -> float | None:
-        if isinstance(value, bool) or not isinstance(value, str | Real):
+        if isinstance(value, bool) or not isinstance(value, (str, int, Real)):
             return None
         try:
             return int(value) if self.whole and str(value).isdecimal() and len(str(value)) < 40 else float(value)  # type: ignore[arg-type]
@@ -197,21 +199,37 @@ def _parameters(target: Callable[..., Any]) -> dict[str, Parameter]:
 
 def accept_all(target: Any, values: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments that differ from their defaults, each held to its annotation in `target`."""
-    return {
-        name: check(value, name, None) if check else value
-        for name, default, check in _checks(target)
-        if (value := values.get(name, default)) is not default
-    }
-
-
-@cache
-def _checks(target: Any) -> list[tuple[str, Any, _Check | None]]:
-    return [(name, object() if p.required else p.default, p.check) for name, p in parameters(target).items()]
+    known, found = _parameters(target), {}
+    for name, value in values.items():
+        if (parameter := known.get(name)) and (parameter.required or value is not parameter.default):
+            found[name] = parameter.check(value, name, None) if parameter.check else value
+    return found
 
 
 def check_fields(instance: object) -> None:
     """Hold the fields of a frozen dataclass to their annotations. Call it from `__post_init__`."""
     vars(instance).update(accept_all(type(instance), vars(instance)))
+
+
+def sparse(kind: type[R]) -> type[R]:
+    """For a dataclass with one required field and many optional ones. An instance holds only those that it was given.
+
+    The rest are read from the class, so they cost neither time nor memory.
+    """
+    whole = kind.__init__
+    first, *_ = fields = dict.fromkeys(inspect.signature(kind).parameters).keys()
+
+    @wraps(whole)
+    def start(self: Any, *args: Any, **given: Any) -> None:
+        if len(args) + (first in given) != 1 or not given.keys() <= fields:
+            whole(self, *args, **given)  # raises the usual TypeError
+        if args:
+            given[first] = args[0]
+        object.__setattr__(self, "__dict__", accept_all(kind, given))
+        self.__post_init__()
+
+    kind.__init__ = start  # type: ignore[method-assign]
+    return kind
 
 
 def checked(function: Callable[P, R]) -> Callable[P, R]:

@@ -219,7 +219,7 @@ class Law:
     def _accept(self, arguments: Mapping[str, Any], *forms: str) -> dict[str, Any]:
         """Check the constructor's arguments, which must make up one of `forms` if any are named, and note a unit."""
         given = accept_all(type(self), arguments)
-        if forms and not any(set(form.split()) == set(given) for form in forms):
+        if forms and " ".join(given) not in forms and not any(set(form.split()) == set(given) for form in forms):
             raise InputError(
                 msg(
                     "the {law} law was given {given}. Give {first}, or else {second}.",
@@ -227,6 +227,8 @@ class Law:
                     first=" + ".join(forms[0].split()), second=" + ".join(forms[1].split()),
                 )
             )  # fmt: skip
+        if set(map(type, given.values())) == {float}:
+            return given
         if any(isinstance(value, InHours) for value in given.values()):
             for name, value in given.items():
                 limits = parameters(type(self))[name].limits

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal, Self
+from functools import cached_property
+from typing import Any, Literal, Self
 
 from outlast._base.arguments import PositiveCount, Probability, accept
 from outlast._base.errors import InputError, suggest
@@ -109,7 +110,7 @@ class Network(Block):
                 remedy = suggest(str(node), map(str, known))
                 raise InputError(msg('no link touches the node "{node}". {remedy}', node=str(node), remedy=remedy))
 
-    @property
+    @cached_property
     def parts(self) -> tuple[Block, ...]:
         return (*(link[2] for link in self.links), *(self.nodes or {}).values())
 
@@ -120,8 +121,10 @@ class Network(Block):
 
 def _members(given: Iterable[Block | Iterable[Block]]) -> tuple[Block, ...]:
     """Lists, such as those from `copies`, are spliced in."""
-    spliced = (item if isinstance(item, Iterable) and not isinstance(item, str) else (item,) for item in given)
-    return tuple([block for item in spliced for block in item])
+    members: list[Any] = []
+    for item in given:
+        members += item if hasattr(item, "__iter__") and not isinstance(item, str) else (item,)
+    return tuple(members)
 
 
 def series(*of: Block | Iterable[Block], name: str | None = None) -> Block:

@@ -15,13 +15,16 @@ class Block:
 
     def __post_init__(self) -> None:
         check_fields(self)
-        if isinstance(self.name, int):
-            vars(self)["name"] = str(self.name)
-        if self.name is not None:
-            check_name(self.name)
+        self._check_name()
         for part in self.parts:
             if not isinstance(part, Block):
                 raise InputError(msg("{value} is not a block. Give a component or a block.", value=repr(part)[:60]))
+
+    def _check_name(self, needed: bool = False) -> None:
+        if isinstance(self.name, int):
+            vars(self)["name"] = str(self.name)
+        if needed or self.name is not None:
+            check_name(self.name)
 
     name = None  # type: str | None
     _place = None  # type: str | None
@@ -60,19 +63,21 @@ def walk(roots: Iterable[Block], into: Callable[[Block], bool] | None = None) ->
     """Each block once, parts first and from left to right. `into` says whether to enter a block."""
     order: list[Block] = []
     seen: set[Block] = set()
-    stack = [(root, False) for root in reversed(list(roots))]
-    while stack:
-        block, entered = stack.pop()
-        if entered:
-            order.append(block)
-        elif block not in seen:
-            seen.add(block)
-            parts = block.parts
-            if parts and (into is None or into(block)):
-                stack.append((block, True))
-                stack.extend([(part, False) for part in reversed(parts)])
-            else:
+    entered: list[Block] = []
+    waiting = [iter(roots)]
+    while waiting:
+        for block in waiting[-1]:
+            if block not in seen:
+                seen.add(block)
+                if (parts := block.parts) and (into is None or into(block)):
+                    entered.append(block)
+                    waiting.append(iter(parts))
+                    break
                 order.append(block)
+        else:
+            waiting.pop()
+            if entered:
+                order.append(entered.pop())
     return order
 
 
@@ -80,6 +85,7 @@ def rebuilt(roots: Iterable[Block], change: Callable[[Block], Block]) -> dict[Bl
     """What each block becomes when `change` is applied from the components upwards."""
     made: dict[Block, Block] = {}
     for block in walk(roots):
-        parts = tuple([made[part] for part in block.parts])
-        made[block] = change(block if parts == block.parts else block._of_parts(parts))
+        old = block.parts
+        parts = old and tuple([made[part] for part in old])
+        made[block] = change(block if parts == old else block._of_parts(parts))
     return made

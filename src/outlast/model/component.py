@@ -5,7 +5,17 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property, lru_cache
 
-from outlast._base.arguments import Duration, Finite, Lifetime, NonNegative, Positive, PositiveRate, Probability, Rate
+from outlast._base.arguments import (
+    Duration,
+    Finite,
+    Lifetime,
+    NonNegative,
+    Positive,
+    PositiveRate,
+    Probability,
+    Rate,
+    sparse,
+)
 from outlast._base.errors import InputError
 from outlast._base.messages import msg
 from outlast.laws import Exponential, Law
@@ -22,6 +32,7 @@ _NEEDS = {
 """Keys that mean nothing without one of some others."""
 
 
+@sparse
 @dataclass(frozen=True, eq=False, repr=False)
 class Component(Block):
     """Give its life as one of `life`, `mttf`, `rate`, or a fixed `reliability` or `probability` of failure.
@@ -63,18 +74,21 @@ class Component(Block):
     replace_cost: NonNegative | None = None
 
     def __post_init__(self) -> None:
-        super().__post_init__()
-        lives, repairs = ([key for key in keys if vars(self)[key] is not None] for keys in (_LIFE_KEYS, _REPAIR_KEYS))
+        self._check_name(needed=True)
+        own = vars(self)
+        lives, repairs = [key for key in own if key in _LIFE_KEYS], [key for key in own if key in _REPAIR_KEYS]
         if not lives:
             raise InputError(msg('"{name}" has no life. Give one of: {keys}.', name=self.name, keys=_LIFE_KEYS))
         for given in (lives, repairs):
             if len(given) > 1:
                 raise InputError(msg('"{name}" has {keys} together. Keep one of them.', name=self.name, keys=given))
         for key in ("life", "repair"):
-            if not isinstance(vars(self)[key], Law | None):
+            if key in own and not isinstance(own[key], Law):
                 raise InputError(msg('the {key} of "{name}" is not a law. Give a law.', key=key, name=self.name))
-        timed = repairs or [key for key in ("factors", "replace_at_age", "replace_every") if vars(self)[key]]
-        if lives[0] in ("reliability", "probability") and timed:
+        fixed = lives[0] in ("reliability", "probability")
+        if fixed and (
+            timed := repairs or [key for key in ("factors", "replace_at_age", "replace_every") if own.get(key)]
+        ):
             raise InputError(
                 msg(
                     '"{name}" has a fixed {life}, which takes no {key}. Remove that, or give it a life in time.',
@@ -83,8 +97,8 @@ class Component(Block):
             )  # fmt: skip
         if self.factors and not 0 < math.prod(self.factors.values()) < math.inf:
             raise InputError(msg('the factors of "{name}" multiply out of range. Check them.', name=self.name))
-        for key, needed in _NEEDS.items():
-            if vars(self)[key] is not None and all(vars(self)[other] is None for other in needed):
+        for key in own:
+            if (needed := _NEEDS.get(key)) and own.keys().isdisjoint(needed):
                 raise InputError(
                     msg(
                         '"{name}" has {key}, which needs one of: {keys}. Add one.', name=self.name, key=key, keys=needed
@@ -104,9 +118,13 @@ class Component(Block):
     def _is_replaced(self) -> bool:
         return bool(self.replace_at_age or self.replace_every)
 
-    @cached_property
+    @property
     def law(self) -> Law:
         """Its life law, with the factors applied."""
+        return self._law if self.life is None or self.factors else self.life
+
+    @cached_property
+    def _law(self) -> Law:
         if self.reliability is not None:
             return _constant(1 - self.reliability, self.reliability)
         if self.probability is not None or self.rate == 0:
@@ -114,9 +132,13 @@ class Component(Block):
         law = self.life or _exponential(self.mttf, self.rate)
         return law._with_hazard_times(math.prod(self.factors.values())) if self.factors else law
 
-    @cached_property
+    @property
     def repair_law(self) -> Law | None:
-        return _exponential(self.mttr, self.repair_rate) if self.mttr or self.repair_rate else self.repair
+        return self._repair_law if self.mttr or self.repair_rate else self.repair
+
+    @cached_property
+    def _repair_law(self) -> Law:
+        return _exponential(self.mttr, self.repair_rate)
 
 
 _constant = lru_cache(maxsize=4096)(Constant)
@@ -125,10 +147,3 @@ _constant = lru_cache(maxsize=4096)(Constant)
 @lru_cache(maxsize=4096, typed=True)
 def _exponential(mean: float | None, rate: float | None) -> Law:
     return Exponential(mean, rate=rate)
-
-
-# CPython lets instances share one table of attribute names, but only of the names that the first instances had. A
-# component that gains another later takes five times the memory, so the first one is given them all.
-_first = Component("first", probability=0.0)
-vars(_first).update(_place=None)
-_first.law, _first.repair_law  # noqa: B018

@@ -17,7 +17,7 @@ def shape(root: Block) -> list[Any]:
     order = {block: i for i, block in enumerate(walk([root]))}
     found = []
     for block in order:
-        own = {key: vars(block)[key] for key in parameters(type(block)) if key not in ("of", "voter")}
+        own = {key: getattr(block, key) for key in parameters(type(block)) if key not in ("of", "voter")}
         if isinstance(block, Network):
             own |= {"links": [link[:2] for link in block.links], "nodes": list(block.nodes or ())}
         own["name"] = stem(block.name or "")

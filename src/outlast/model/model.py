@@ -7,7 +7,7 @@ quantity that came with a unit is converted.
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, is_dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, get_args
 
 from outlast._base import units
@@ -73,23 +73,28 @@ class Model:
 
 @collector_paused()
 def _settled(system: Block, unit: str) -> Block:
-    numbers = Counter[str]()
-    for block in walk([system]):
-        stem, _, number = (block.name or "").partition("#")
-        if number.isdecimal():
-            numbers[stem] = max(numbers[stem], int(number))
     named: dict[str, Block] = {}
 
+    @cache
+    def last_numbers() -> Counter[str]:
+        numbers = Counter[str]()
+        for block in walk([system]):
+            stem, _, number = (block.name or "").partition("#")
+            if number.isdecimal():
+                numbers[stem] = max(numbers[stem], int(number))
+        return numbers
+
     def settle(block: Block) -> Block:
-        if not isinstance(block, Group | Network):
+        if not isinstance(block, (Group, Network)):
             try:
-                block = _converted(block, type(block), unit)
+                block = _with_converted_fields(block, unit)
             except InputError:
                 with at(block._place or block.name):
                     raise
         if not block.name:
             return block
         if block.name.endswith("#"):
+            numbers = last_numbers()
             numbers[block.name[:-1]] += 1
             return block._with(name=f"{block.name}{numbers[block.name[:-1]]}")
         first = named.setdefault(block.name, block)
@@ -101,7 +106,7 @@ def _settled(system: Block, unit: str) -> Block:
 
 
 def _given(block: Block) -> list[Any]:
-    return [vars(block)[name] for name in parameters(type(block))]
+    return [getattr(block, name) for name in parameters(type(block))]
 
 
 _SETTLED = {type(None), float, int, str, bool}
@@ -111,6 +116,8 @@ def _converted(value: Any, hint: Any, unit: str) -> Any:
     """The value with every law and quantity in it in `unit`; the same object if none had a unit of its own."""
     if isinstance(value, Law):
         return value._in_unit(unit)
+    if is_dataclass(value):
+        return _with_converted_fields(value, unit)
     if isinstance(value, units.InHours):
         limits = range_of(hint)
         return float(value * units.ratio("h", unit) ** (limits.power if limits else 1))
@@ -121,8 +128,10 @@ def _converted(value: Any, hint: Any, unit: str) -> Any:
     if isinstance(value, Mapping):
         entries = {key: _converted(item, get_args(hint)[-1], unit) for key, item in value.items()}
         return value if all(entries[key] is item for key, item in value.items()) else entries
-    if not is_dataclass(value):
-        return value
+    return value
+
+
+def _with_converted_fields(value: Any, unit: str) -> Any:
     known = parameters(type(value))
     changes = {
         name: new

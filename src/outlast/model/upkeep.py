@@ -16,9 +16,10 @@ from outlast.model.repair import RepairPolicy
 def is_repairable(blocks: list[Block]) -> bool:
     """Whether anything among the blocks comes back from failure, or is renewed before it."""
     return any(
-        (block.repair_law is not None or block._is_replaced) if isinstance(block, Component) else block._recovers
+        (block.repair_law is not None or block._is_replaced)
+        if isinstance(block, Component)
+        else isinstance(block, Markov) and block._recovers
         for block in blocks
-        if isinstance(block, Component | Markov)
     )
 
 
@@ -41,7 +42,7 @@ def check_upkeep(policy: RepairPolicy, components: dict[str, Component]) -> None
     """What can be judged only in a model, where all times are in one unit and all names are known."""
     for component in (c for c in components.values() if c.test_duration or c.replace_time):
         for short, long in (("test_duration", "test_interval"), ("replace_time", "replace_every")):
-            if (vars(component)[short] or 0) >= (vars(component)[long] or math.inf):
+            if (getattr(component, short) or 0) >= (getattr(component, long) or math.inf):
                 raise InputError(
                     msg(
                         'the {short} of "{name}" is not below its {long}. Shorten it.',

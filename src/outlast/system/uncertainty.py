@@ -60,7 +60,8 @@ class UncertaintyFigures:
 def fits_in(law: Law | None) -> list["Fit"]:
     """The fits that a law is made from, through any shift or mixture."""
     if law is None or law._origin is None:
-        inner: Any = getattr(law, "of", ())
+        if not (inner := getattr(law, "of", ())):
+            return []
         return [fit for part in (inner if isinstance(inner, tuple) else (inner,)) for fit in fits_in(part)]
     return [law._origin] if hasattr(law._origin, "_estimate") else []
 
@@ -68,8 +69,9 @@ def fits_in(law: Law | None) -> list["Fit"]:
 def fitted_components(system: Block) -> dict["Fit", list[Component]]:
     found: dict[Fit, list[Component]] = {}
     for block in walk([system]):
-        for fit in dict.fromkeys(fits_in(block.life)) if isinstance(block, Component) else ():
-            found.setdefault(fit, []).append(block)  # type: ignore[arg-type]
+        if isinstance(block, Component) and (fits := fits_in(block.life)):
+            for fit in dict.fromkeys(fits):
+                found.setdefault(fit, []).append(block)
     return found
 
 

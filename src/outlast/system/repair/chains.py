@@ -41,7 +41,7 @@ def check_memoryless(block: Block, policy: RepairPolicy) -> None:
             raise LimitError(msg('the life of "{name}" is not exponential.', name=name))
         if not isinstance(part.repair_law, Exponential | None):
             raise LimitError(msg('the repair of "{name}" is not exponential.', name=name))
-        timed = [key for key in ("test_interval", "reserve", "replace_at_age", "replace_every") if vars(part)[key]]
+        timed = [key for key in ("test_interval", "reserve", "replace_at_age", "replace_every") if getattr(part, key)]
         if part.repair_law:
             timed += ["call_out"] * (policy.call_out > 0) + ["spares" for pool in policy.spares if pool.serves(part)]
         if timed:

@@ -171,7 +171,7 @@ def signature(block: Block) -> Hashable:
         elif isinstance(part, Network):
             own = tuple(link[:2] for link in part.links), part.terminals, part.directed, *(part.nodes or ())
         else:
-            own = tuple(vars(part)[key] for key in part.__dataclass_fields__ if key not in ("name", "of", "voter"))
+            own = tuple(getattr(part, key) for key in part.__dataclass_fields__ if key not in ("name", "of", "voter"))
         entries.append(
             (type(part), own, getattr(part, "voter", None) is None, *[number[inner] for inner in part.parts])
         )
