@@ -206,15 +206,23 @@ def accept_all(target: Any, values: Mapping[str, Any]) -> dict[str, Any]:
     return found
 
 
+def set_fields(instance: object, values: Mapping[str, Any]) -> None:
+    """Fill in a frozen dataclass. `vars` would give each instance a dictionary for the collector to walk."""
+    for name, value in values.items():
+        object.__setattr__(instance, name, value)
+
+
 def check_fields(instance: object) -> None:
     """Hold the fields of a frozen dataclass to their annotations. Call it from `__post_init__`."""
-    vars(instance).update(accept_all(type(instance), vars(instance)))
+    kind: Any = type(instance)
+    set_fields(instance, accept_all(kind, {name: getattr(instance, name) for name in _parameters(kind)}))
 
 
 def sparse(kind: type[R]) -> type[R]:
     """For a dataclass with one required field and many optional ones. An instance holds only those that it was given.
 
-    The rest are read from the class, so they cost neither time nor memory.
+    The rest are read from the class, so they cost neither time nor memory. Its `_vet` is shown the given ones, in place
+    of a call of `__post_init__`.
     """
     whole = kind.__init__
     first, *_ = fields = dict.fromkeys(inspect.signature(kind).parameters).keys()
@@ -225,8 +233,9 @@ def sparse(kind: type[R]) -> type[R]:
             whole(self, *args, **given)  # raises the usual TypeError
         if args:
             given[first] = args[0]
-        object.__setattr__(self, "__dict__", accept_all(kind, given))
-        self.__post_init__()
+        given = accept_all(kind, given)
+        set_fields(self, given)
+        self._vet(given)
 
     kind.__init__ = start  # type: ignore[method-assign]
     return kind

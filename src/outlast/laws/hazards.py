@@ -8,7 +8,7 @@ from typing import Literal, Self
 import numpy as np
 import scipy
 
-from outlast._base.arguments import Duration, Lifetime, Positive, PositiveRate, Rate
+from outlast._base.arguments import Duration, Lifetime, Positive, PositiveRate, Rate, set_fields
 from outlast._base.arrays import Floats, log_complement, log_power
 from outlast._base.errors import InputError
 from outlast._base.messages import msg
@@ -29,7 +29,7 @@ class Exponential(Law):
 
     def __init__(self, mean: Lifetime | None = None, *, rate: PositiveRate | None = None) -> None:
         given = self._accept({"mean": mean, "rate": rate}, "mean", "rate")
-        vars(self).update(mean=given.get("mean") or 1 / given["rate"])
+        set_fields(self, {"mean": given.get("mean") or 1 / given["rate"]})
 
     @property
     def rate(self) -> float:
@@ -66,7 +66,7 @@ class Weibull(Law):
         given = self._accept({"scale": scale, "shape": shape, "theta": theta}, "scale shape", "theta shape")
         if "theta" in given:
             given |= self._accept({"scale": _exp(-math.log(given["theta"]) / given["shape"])})
-        vars(self).update(scale=given["scale"], shape=given["shape"])
+        set_fields(self, {"scale": given["scale"], "shape": given["shape"]})
 
     def _log_reliability(self, t: Floats) -> Floats:
         return -((t / self.scale) ** self.shape)

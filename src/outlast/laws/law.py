@@ -139,7 +139,8 @@ class Law:
         return invert(self, log_survival)
 
     def _state(self, t: Floats) -> State:
-        return State(self.unreliability(t), self.reliability(t), self.density(t))
+        log = self.log_reliability(t)
+        return State(0.0 - np.expm1(log), np.exp(log), self.density(t))
 
     @property
     def _log_never(self) -> float:

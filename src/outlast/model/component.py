@@ -73,9 +73,8 @@ class Component(Block):
     repair_cost: NonNegative | None = None
     replace_cost: NonNegative | None = None
 
-    def __post_init__(self) -> None:
+    def _vet(self, own: Mapping[str, object]) -> None:
         self._check_name(needed=True)
-        own = vars(self)
         lives, repairs = [key for key in own if key in _LIFE_KEYS], [key for key in own if key in _REPAIR_KEYS]
         if not lives:
             raise InputError(msg('"{name}" has no life. Give one of: {keys}.', name=self.name, keys=_LIFE_KEYS))

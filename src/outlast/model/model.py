@@ -42,21 +42,23 @@ class Model:
         if not isinstance(self.system, Block):
             raise InputError(msg("{value} is not a block. Give a component or a block.", value=repr(self.system)[:60]))
         unit = units.time_unit(self.time_unit)
+        system, blocks = _settled(self.system, unit)
         vars(self).update(
             time_unit=unit,
             mission_time=_converted(self.mission_time, Duration, unit),
             repair=_converted(self.repair, RepairPolicy, unit),
             common_cause=_converted(self.common_cause, tuple[CommonCause, ...], unit),
-            system=_settled(self.system, unit),
+            system=system,
+            _blocks=blocks,
         )
         _check_standby(self.blocks)
         check_upkeep(self.repair, self.components)
         self._expanded  # noqa: B018  (a fault in a group is found now, not in the middle of an analysis)
 
-    @cached_property
+    @property
     def blocks(self) -> list[Block]:
         """Every block once, parts first."""
-        return walk([self.system])
+        return vars(self)["_blocks"]  # type: ignore[no-any-return]
 
     @cached_property
     def components(self) -> dict[str, Component]:
@@ -72,7 +74,8 @@ class Model:
 
 
 @collector_paused()
-def _settled(system: Block, unit: str) -> Block:
+def _settled(system: Block, unit: str) -> tuple[Block, list[Block]]:
+    """The system that it becomes, and all the blocks of that."""
     named: dict[str, Block] = {}
 
     @cache
@@ -102,7 +105,8 @@ def _settled(system: Block, unit: str) -> Block:
             raise InputError(msg('two different things are named "{name}". Rename one of them.', name=block.name))
         return first
 
-    return rebuilt([system], settle)[system]
+    made = rebuilt([system], settle)
+    return made[system], list(made) if made[system] is system else walk([made[system]])
 
 
 def _given(block: Block) -> list[Any]:
@@ -142,7 +146,7 @@ def _with_converted_fields(value: Any, unit: str) -> Any:
         return value
     if isinstance(value, Block):
         return value._with(**changes)
-    return type(value)(**{name: vars(value)[name] for name in known} | changes)  # type: ignore[misc]
+    return type(value)(**{name: getattr(value, name) for name in known} | changes)
 
 
 def _check_standby(blocks: list[Block]) -> None:

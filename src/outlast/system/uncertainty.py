@@ -8,7 +8,7 @@ every component that rests on a fit moves with it.
 """
 
 import math
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -66,9 +66,9 @@ def fits_in(law: Law | None) -> list["Fit"]:
     return [law._origin] if hasattr(law._origin, "_estimate") else []
 
 
-def fitted_components(system: Block) -> dict["Fit", list[Component]]:
+def fitted_components(blocks: Iterable[Block]) -> dict["Fit", list[Component]]:
     found: dict[Fit, list[Component]] = {}
-    for block in walk([system]):
+    for block in blocks:
         if isinstance(block, Component) and (fits := fits_in(block.life)):
             for fit in dict.fromkeys(fits):
                 found.setdefault(fit, []).append(block)
@@ -151,9 +151,11 @@ class _Trials:
 def add_uncertainty(study: Study) -> None:
     figures = study.figures
     with_mttf = 0 < (figures.values.get("mttf") or 0) < math.inf
-    if not (figures.values.get("reliability") or with_mttf) or not (every := fitted_components(study.model.system)):
+    if not (figures.values.get("reliability") or with_mttf) or not (every := fitted_components(study.model.blocks)):
         return
-    users = {fit: parts for fit, parts in fitted_components(study.system).items() if fit._bounder and fit.bounds}
+    users = {
+        fit: parts for fit, parts in fitted_components(walk([study.system])).items() if fit._bounder and fit.bounds
+    }
     if left := [name for fit, parts in every.items() if fit not in users for name in names_of(parts)]:
         figures.warn(msg("The uncertainty in the records of {names} is not carried into any bounds.", names=left))
     if users:

@@ -19,7 +19,7 @@ _MOST_PLOTS = 8
 
 
 def add(document: Document, analysis: Analysis) -> None:
-    fits = {fit: names_of(parts) for fit, parts in fitted_components(analysis.model.system).items()}
+    fits = {fit: names_of(parts) for fit, parts in fitted_components(analysis.model.blocks).items()}
     if not fits:
         return
     document.names["bounds"] = msg("bounds")
