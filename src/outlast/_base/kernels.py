@@ -1,6 +1,6 @@
 """One source for each hot loop: interpreted while the work is small, compiled by Numba once it is not.
 
-Loading Numba costs about half a second, so a kernel stays interpreted until the process has asked for about that much
+Loading Numba costs about a fifth of a second, so a kernel stays interpreted until the process has asked for about that much
 interpreted work. Compiled code is cached on disk, keyed on the kernel's own file: keep its helpers in that file.
 """
 
@@ -19,8 +19,10 @@ P = ParamSpec("P")
 R = TypeVar("R")
 F = TypeVar("F", bound=Callable[..., Any])
 
+_CHECKED_NUMBA = (0, 68)
+"""The last version whose private cache calls are known. A later one is loaded in its own, slower way."""
 _waiting_helpers: list[Callable[..., Any]] = []
-_allowance = {"always": 0.0, "never": float("inf")}.get(os.environ.get("OUTLAST_COMPILE", ""), 300_000.0)
+_allowance = {"always": 0.0, "never": float("inf")}.get(os.environ.get("OUTLAST_COMPILE", ""), 170_000.0)
 
 
 def helper(function: F) -> F:
@@ -78,9 +80,28 @@ def _dispatcher(function: Callable[..., Any], spans_package: bool) -> Any:
         function.__qualname__ += f"_{zlib.crc32(b''.join(path.read_bytes() for path in sources)):x}"
         options |= {"_nrt": False, "forceinline": True}
     try:
-        return numba.njit(function, cache=True, **options)
+        dispatcher = numba.njit(function, cache=True, **options)
     except RuntimeError:  # no folder that Numba may write its cache to
         return numba.njit(function, **options)
+    if numba.version_info.short <= _CHECKED_NUMBA and hasattr(dispatcher, "_cache"):
+        _load_without_compiler(dispatcher._cache)
+    return dispatcher
+
+
+def _load_without_compiler(cache: Any) -> None:
+    """Before it reads its cache, Numba imports all that it could compile, and SciPy's BLAS: half of its start-up.
+
+    Finished code needs only the runtime, as long as it does not call `hash`. A kernel that is not in the cache is
+    compiled as usual.
+    """
+    from numba.core.runtime import rtsys
+
+    def load(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with cache._guard_against_spurious_io_errors():
+            return cache._load_overload(signature, context)
+
+    cache.load_overload = load
 
 
 def _first_call(dispatcher: Any, args: Any, kwargs: Any) -> Any:

@@ -1,5 +1,6 @@
 """The `outlast` command. Each module in `commands` is one subcommand, and is imported only when it is called."""
 
+import gc
 import os
 import pkgutil
 import sys
@@ -69,4 +70,5 @@ def main() -> NoReturn:
     except BrokenPipeError:  # the reader has had enough, as "head" does
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 0
+    gc.freeze()  # or the collector walks everything several times on the way out
     sys.exit(status)
