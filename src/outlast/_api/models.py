@@ -34,7 +34,7 @@ def load(path: str | PathLike[str], *more: str | PathLike[str], top: str | None 
 def export(model: Model | Block, path: str | PathLike[str]) -> Result:
     """Write a model as an Open-PSA fault tree. The result's `warnings` name what the format cannot hold."""
     from outlast.formats.mef.writer import write_mef
-    from outlast.system.analysis import mission_times
+    from outlast.model.mission import mission_times
     from outlast.system.law import UnitLaws
 
     model = model if isinstance(model, Model) else Model(model)

@@ -1,6 +1,6 @@
 """One source for each hot loop: interpreted while the work is small, compiled by Numba once it is not.
 
-Loading Numba costs about a fifth of a second, so a kernel stays interpreted until the process has asked for about that much
+Loading Numba costs about 0.2 s, so a kernel stays interpreted until the process has asked for about that much
 interpreted work. Compiled code is cached on disk, keyed on the kernel's own file: keep its helpers in that file.
 """
 
@@ -20,7 +20,8 @@ R = TypeVar("R")
 F = TypeVar("F", bound=Callable[..., Any])
 
 _CHECKED_NUMBA = (0, 68)
-"""The last version whose private cache calls are known. A later one is loaded in its own, slower way."""
+"""The last version whose private cache calls are known. A later one is loaded in its own, slower way. Before raising
+it, run the tests twice: the second time, every kernel comes from the cache."""
 _waiting_helpers: list[Callable[..., Any]] = []
 _allowance = {"always": 0.0, "never": float("inf")}.get(os.environ.get("OUTLAST_COMPILE", ""), 170_000.0)
 

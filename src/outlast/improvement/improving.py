@@ -9,18 +9,16 @@ from outlast._base.arguments import NonNegative, Range, accept
 from outlast._base.errors import InputError, NoAnswerError
 from outlast._base.messages import msg, some
 from outlast._base.results import HIDDEN, ON_REQUEST, Figures, Result
-from outlast._base.units import quantity
 from outlast.improvement.options import Option, add_options
 from outlast.improvement.search import Ladders, LocalSearch, cost_of
 from outlast.improvement.sites import Site, reinforced, sites
 from outlast.improvement.trials import Chance, Trials
-from outlast.laws.certain import Constant
 from outlast.model.block import Block
 from outlast.model.cautions import cautions
 from outlast.model.labels import labels
 from outlast.model.likeness import stem
+from outlast.model.mission import depends_on_time, mission_times, time_cautions
 from outlast.model.model import Model
-from outlast.system.analysis import mission_times
 
 Target: TypeAlias = Annotated[float, Range(0, 1, "(]")]
 Spare: TypeAlias = Literal["hot", "cold"]
@@ -107,18 +105,14 @@ def improve(
     if not getattr(model, "has_top", True):
         raise InputError(msg("the model has only event trees. Choose a gate with --top."))
     time, figures = float(mission_times(model, times)[-1]), Figures()
-    figures.warn(*dict.fromkeys(cautions(model)))
-    timed = not all(isinstance(getattr(block, "law", None), Constant) for block in model.blocks if not block.parts)
-    if timed and times is None and model.mission_time is None:
-        span = quantity(time, model.time_unit)
-        figures.warn(msg("No time was given, so the figures are for {time}. Set mission_time or --time.", time=span))
+    figures.warn(*dict.fromkeys(cautions(model)), *time_cautions(model, times))
     block = add_options(model, time, figures)
     counts = {Site(block, block, spare): 1}
     if target is not None or budget is not None:
         counts = _add_plan(model, time, target, budget, spare, max_spares, figures)
     result = Improvement(
-        time=time, time_unit=model.time_unit, target=target, budget=budget, _given=model, _counts=counts, _timed=timed,
-        **figures.fields(),
+        time=time, time_unit=model.time_unit, target=target, budget=budget, _given=model, _counts=counts,
+        _timed=depends_on_time(model), **figures.fields(),
     )  # fmt: skip
     if result.plan and result.plan.meets_target is False:
         raise NoAnswerError(

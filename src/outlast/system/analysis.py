@@ -5,20 +5,17 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import get_args
 
-import numpy as np
-
-from outlast._base.arguments import Confidence, Duration, PositiveCount, Probability, accept
-from outlast._base.arrays import Floats
+from outlast._base.arguments import Confidence, PositiveCount, Probability, accept
 from outlast._base.errors import LimitError
 from outlast._base.memory import collector_paused
 from outlast._base.messages import msg
 from outlast._base.results import HIDDEN, ON_REQUEST, SIMULATED, Interval, Result
-from outlast._base.units import HOURS, quantity
 from outlast.laws import Law
 from outlast.logic.tables import MAX_NODES
 from outlast.markov.composition import MAX_STATES
 from outlast.model.block import Block
 from outlast.model.cautions import cautions
+from outlast.model.mission import mission_times, time_cautions
 from outlast.model.model import Model
 from outlast.model.risk import RiskModel
 from outlast.system.importance import ImportanceFigures, add_importance
@@ -89,9 +86,8 @@ def analyze(
     )
     figures = study.figures
     figures.warn(*dict.fromkeys(cautions(model)))
-    if times is None and model.mission_time is None and study.wanted != {"mttf"} and study.depends_on_time:
-        time = quantity(study.times[0], model.time_unit)
-        figures.warn(msg("No time was given, so the figures are for {time}. Set mission_time or --time.", time=time))
+    if study.wanted != {"mttf"}:
+        figures.warn(*time_cautions(model, times))
     if isinstance(model, RiskModel) and model.paths and "reliability" in study.wanted:
         with figures.attempt("sequences"):
             add_sequences(study, model)
@@ -140,13 +136,3 @@ def _add_without_repair(study: Study) -> bool:
     if isinstance(study.model, RiskModel) and study.model.draw and "reliability" in study.wanted:
         add_spread(study, study.model)
     return True
-
-
-def mission_times(model: Model, times: Iterable[float | str] | float | str | None) -> Floats:
-    """The times that were asked for, in the model's unit; or else its mission time, or else a year."""
-    given = (
-        [] if times is None else list(times) if isinstance(times, Iterable) and not isinstance(times, str) else [times]
-    )
-    if not given:
-        given = [8760 / HOURS.get(model.time_unit, 1) if model.mission_time is None else model.mission_time]
-    return np.array([accept(time, Duration, "time", model.time_unit) for time in given], float)

@@ -8,13 +8,12 @@ from typing import Literal, TypeAlias
 from outlast._base.arrays import Floats
 from outlast._base.errors import LimitError
 from outlast._base.results import Figures
-from outlast.laws.certain import Constant
 from outlast.logic.cutsets import MinimalSets
 from outlast.markov.composition import MAX_STATES
 from outlast.model.arrangements import Gate
 from outlast.model.block import Block, walk
-from outlast.model.chain import Markov
 from outlast.model.labels import labels
+from outlast.model.mission import depends_on_time
 from outlast.model.model import Model
 from outlast.model.structure import is_unit, top_level
 from outlast.system.law import SystemLaw, UnitLaws
@@ -82,8 +81,7 @@ class Study:
 
     @cached_property
     def depends_on_time(self) -> bool:
-        steady = all(isinstance(component.law, Constant) for component in self.model.components.values())
-        return not steady or any(isinstance(block, Markov) for block in self.model.blocks)
+        return depends_on_time(self.model)
 
     @cached_property
     def labels(self) -> dict[Block, str]:
