@@ -158,3 +158,5 @@ def test_any_console_encoding_will_do(write, console):
     done = fresh("-m", "outlast", "analyze", write("m.yaml", MODEL), "--lang", "ru", PYTHONIOENCODING=console)
     assert (done.returncode, done.stderr) == (0, b"")
     assert b"0,606531" in done.stdout
+    assert b"gamma = 90%" in done.stdout
+    assert (b"?" in done.stdout) == (console == "ascii")

@@ -4,6 +4,7 @@ import ast
 import json
 import re
 import sys
+from collections import Counter
 from pathlib import Path
 from string import Formatter
 
@@ -11,6 +12,7 @@ import pytest
 
 import outlast
 from outlast._base.messages import msg
+from outlast._base.units import quantity
 from outlast.report.language import from_locale, language
 from outlast.report.laws import law_text, spelled
 
@@ -59,6 +61,17 @@ def test_numbers_get_a_decimal_comma_and_users_text_does_not():
     assert language("ru").say(msg("{value} {unit}", value=1.5, unit="v1.2")) == "1,5 v1.2"
 
 
+@pytest.mark.parametrize(("n", "said"), [(1, "1 год"), (2.5, "2,5 года"), (12, "12 лет")])
+def test_years_agree_with_their_number(n, said):
+    assert (quantity(n, "yr"), language("ru").say(quantity(n, "yr"))) == (f"{n} yr", said)
+
+
+def test_no_message_is_translated_twice():
+    lines = [line for path in SOURCE.glob("report/locale/ru/*.po") for line in path.read_text("utf-8").splitlines()]
+    counts = Counter(line for line in lines if line.startswith("msgid ") and line != 'msgid ""')
+    assert [line for line, count in counts.items() if count > 1] == []
+
+
 @pytest.mark.parametrize(("setting", "code"), [("ru_RU.UTF-8", "ru"), ("de_DE.UTF-8", "en"), ("C", "en")])
 def test_the_default_language_is_the_locales(monkeypatch, setting, code):
     monkeypatch.delenv("LANGUAGE")
@@ -66,13 +79,13 @@ def test_the_default_language_is_the_locales(monkeypatch, setting, code):
     assert from_locale() == code
 
 
-if __name__ == "__main__":
-    for text in untranslated(sys.argv[1:] or [SOURCE]):
-        print(f'msgid {json.dumps(text, ensure_ascii=False)}\nmsgstr ""\n')
-
-
 def test_a_laws_parameters_are_in_russian_and_parted_by_semicolons():
     assert language("ru").say(law_text(outlast.Weibull(10.5, 1.5))) == "Вейбулла (масштаб 10,5; форма 1,5)"
     assert (
         language("ru").say(spelled({"wear.cv": 0.5, "mean_1": 2.0})) == "коэффициент вариации (wear) 0,5; среднее (1) 2"
     )
+
+
+if __name__ == "__main__":
+    for text in untranslated(sys.argv[1:] or [SOURCE]):
+        print(f'msgid {json.dumps(text, ensure_ascii=False)}\nmsgstr ""\n')

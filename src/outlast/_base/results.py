@@ -149,7 +149,7 @@ class Figures:
         except NoAnswerError as error:
             missing = [name for name in names if name not in self.values]
             self.add(None, **dict.fromkeys(missing))
-            self.warn(msg("No figure for {names}: {reason}", names=missing or names, reason=error.text))
+            self.warn(msg("No figure for {figures}: {reason}", figures=missing or names, reason=error.text))
 
     def fields(self) -> dict[str, Any]:
         bounds = {"bounds": self.bounds} if self.bounds else {}

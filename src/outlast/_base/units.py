@@ -128,4 +128,8 @@ def with_unit(name: str, unit: str | None, power: int = 1) -> str:
 
 def quantity(value: float, unit: str | None) -> str:
     """A time with its unit, for a sentence."""
+    if unit == "yr":  # these two are words in Russian, and agree with the number
+        return msg("{value} {value:yr|yr}", value=value)
+    if unit == "cycles":
+        return msg("{value} {value:cycle|cycles}", value=value)
     return msg("{value} {unit}", value=value, unit=unit_name(unit)) if unit else msg("{value}", value=value)

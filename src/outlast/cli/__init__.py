@@ -13,7 +13,7 @@ import click
 import outlast
 from outlast._base.messages import msg
 from outlast.cli import commands, usage
-from outlast.cli.console import Console
+from outlast.cli.console import STAND_INS, Console
 
 
 class _Commands(usage.Group):
@@ -63,7 +63,7 @@ def run(arguments: Sequence[str]) -> int:
 def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors=STAND_INS)
     try:
         status = run(sys.argv[1:])
         sys.stdout.flush()

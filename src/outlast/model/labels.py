@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
+from outlast._base.messages import msg
 from outlast.model.arrangements import Gate, Group, Network, Parallel, Series, Standby, Vote
 from outlast.model.block import Block
 
@@ -22,7 +23,9 @@ def labels(blocks: Iterable[Block]) -> dict[Block, str]:
 
 def _made(block: Block, depth: int) -> str:
     if not isinstance(block, Group):
-        return f"network({'-'.join(map(str, block.terminals[:4]))})" if isinstance(block, Network) else "markov"
+        if isinstance(block, Network):
+            return msg("network({ends})", ends="-".join(map(str, block.terminals[:4])))
+        return "markov"
     words = []
     for part in block.of[:12]:
         word = part.name.partition("#")[0] if part.name else _made(part, depth - 1) if depth else "…"
@@ -31,7 +34,7 @@ def _made(block: Block, depth: int) -> str:
     text = {Series: "-", Parallel: "/"}.get(type(block), ", ").join(words + ["…"] * (len(block.of) > 12))
     text = text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
     if isinstance(block, Vote):
-        return f"{block.need} of ({text})"
+        return msg("{need} of ({parts})", need=block.need, parts=text)
     if isinstance(block, Gate):
         return f"at_least {block.need} ({text})" if block.kind == "at_least" else f"{block.kind}({text})"
-    return f"standby({text})" if isinstance(block, Standby) else text
+    return msg("standby({parts})", parts=text) if isinstance(block, Standby) else text

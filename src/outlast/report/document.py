@@ -8,6 +8,7 @@ from outlast._base.errors import NoAnswerError
 from outlast._base.messages import msg
 from outlast._base.plots import Plot
 from outlast._base.results import BOUNDS, EXACT, NUMERICAL, SIMULATED, Result
+from outlast._base.units import COUNTED, with_unit
 from outlast.report.drawings.shapes import Drawing
 
 
@@ -51,7 +52,10 @@ class Section:
 
 @dataclass
 class Document:
-    """`findings` are plain sentences with the answer first. `names` says what to call each figure of the result."""
+    """`findings` are plain sentences with the answer first.
+
+    `names` says what to call each figure of the result, and is empty for one that the document does not show.
+    """
 
     title: str
     result: Result
@@ -64,13 +68,24 @@ class Document:
     def add(self, title: str, *items: Item | Later | None) -> None:
         self.sections.append(Section(title, [item for item in items if item is not None]))
 
+    def warnings(self) -> list[str]:
+        """Those on missing figures call them by their names, not by their keys."""
+
+        def named(text: str) -> str:
+            if "figures" not in (values := getattr(text, "values", {})):
+                return text
+            names = list(dict.fromkeys(self.names.get(key) or key for key in values["figures"]))
+            return msg("No figure for {names}: {reason}", names=names, reason=values["reason"])
+
+        return list(map(named, self.result.warnings))
+
     def methods(self) -> list[str]:
         """A sentence for each kind of method, naming the figures that were found by it."""
         groups: dict[str, dict[str, None]] = {}
         tolerances = self.result.tolerances
         for key, label in self.result.methods.items():
-            if label:
-                groups.setdefault(label, {})[self.names.get(key, key)] = None
+            if label and (name := self.names.get(key, key)):
+                groups.setdefault(label, {})[name] = None
         worst = max(tolerances.values(), default=0)
         kinds = {
             EXACT: msg("Exact"),
@@ -84,6 +99,11 @@ class Document:
             msg("{kind}: {names}.", kind=kinds.get(label) or msg("By the {name} method", name=label), names=list(names))
             for label, names in groups.items()
         ]
+
+
+def time_title(unit: str | None) -> str:
+    """For a column or an axis. Kilometres and cycles are not called time."""
+    return with_unit(msg("Usage") if unit in COUNTED else msg("Time"), unit)
 
 
 def percent(share: float) -> str:

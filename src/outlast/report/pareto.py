@@ -12,7 +12,8 @@ _BARS = 15
 
 def pareto_chart(names: Sequence[str], shares: Sequence[float], of: str, measure: str) -> Plot:
     """`shares` of a whole stand the largest first. All that the first few leave goes into one bar."""
-    shown, bars = list(names[:_BARS]), [100 * share for share in shares[:_BARS]]
+    most = _BARS + (len(names) == _BARS + 1)
+    shown, bars = list(names[:most]), [100 * share for share in shares[:most]]
     if (rest := 100 - math.fsum(bars)) > 1e-9:
         shown, bars = [*shown, msg("the rest")], [*bars, rest]
     series = [

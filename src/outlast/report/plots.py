@@ -32,15 +32,18 @@ def plot_svg(plot: Plot, language: Language, number: int) -> str:
         np.errstate(all="ignore"),
     ):
         warnings.simplefilter("ignore")  # glyphs that only the browser has, and log axes with nothing positive on them
-        labelled = sum(bool(series.label) for series in plot.series)
-        figure = Figure(figsize=(7, 3.1 + 0.18 * math.ceil(labelled / 3)), layout="constrained")
+        labels = [_said(series.label, language, 36) for series in plot.series if series.label]
+        in_one_row = sum(len(label) + 8 for label in labels) < 95
+        columns = max(len(labels), 1) if in_one_row else 3 if max(map(len, labels)) < 30 else 2
+        figure = Figure(figsize=(7, 3.1 + 0.18 * math.ceil(len(labels) / columns)), layout="constrained")
         axes = figure.add_subplot()
         axes.grid()
         handles = [_drawn(axes, series, i, language) for i, series in enumerate(plot.series)]
         _scale(axes, plot.x, "x", language, named=any(_is_named(series) for series in plot.series))
         _scale(axes, plot.y, "y", language, named=False)
-        if keys := [(h, _said(s.label, language, 36)) for h, s in zip(handles, plot.series, strict=True) if s.label]:
-            figure.legend(*zip(*keys, strict=True), loc="outside lower center", ncols=min(len(keys), 3))
+        if labels:
+            keys = [handle for handle, series in zip(handles, plot.series, strict=True) if series.label]
+            figure.legend(keys, labels, loc="outside lower center", ncols=columns)
         out = io.StringIO()
         figure.savefig(out, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     return "<svg" + out.getvalue().partition("<svg")[2]
@@ -61,8 +64,9 @@ def _drawn(axes: Any, series: Series, position: int, language: Language) -> Any:
     y = np.asarray(series.y, float)
     y = np.where(np.isfinite(y), y, np.nan)
     if _is_named(series):
-        names, x = [_said(name, language, 22) for name in x], np.arange(len(y))
-        slanted = len(names) * max(map(len, names)) > 70
+        slanted = len(y) > 4 and len(y) * max(len(language.say(name)) for name in x) > 80
+        names = [_said(name, language, 22) if slanted else textwrap.fill(_said(name, language, 50), 20) for name in x]
+        x = np.arange(len(y))
         axes.set_xticks(x, names, **({"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if slanted else {}))
         axes.grid(visible=False, axis="x")
     if series.kind == "band":
@@ -87,9 +91,8 @@ def _scale(axes: Any, axis: Axis, side: str, language: Language, named: bool) ->
         (axes.axvline if side == "x" else axes.axhline)(position, color="#777777", linewidth=0.8, linestyle=":")
         where = {"xy": (position, 1), "xycoords": ("data", "axes fraction"), "ha": "center"}
         where = where if side == "x" else {"xy": (1, position), "xycoords": ("axes fraction", "data"), "ha": "right"}
-        axes.annotate(
-            _said(label, language, 40), xytext=(0, 2), textcoords="offset points", size=8, color="#555555", **where
-        )
+        text = axes.annotate(_said(label, language, 40), xytext=(0, 3), textcoords="offset points", size=8, **where)
+        text.set(color="#555555", bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.5})
     low, high = getattr(axes, f"set_{side}lim")(*axis.limits)
     if axis.ticks is not None:
         ticks = {

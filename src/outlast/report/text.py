@@ -1,5 +1,6 @@
 """A document for a terminal: the findings, the heads of the tables, then warnings and methods."""
 
+import math
 import re
 import textwrap
 from collections.abc import Iterator
@@ -16,27 +17,33 @@ def harmless(text: str) -> str:
     return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
+def shown(value: object, language: Language) -> str:
+    """A cell or a sentence, as it is read."""
+    endless = isinstance(value, float) and math.isinf(value)
+    return str(value).replace("inf", "∞") if endless else harmless(language.say(value))
+
+
 def as_text(document: Document, language: Language, width: int = 100) -> str:
     def paragraph(text: str, indent: str = "") -> str:
         return textwrap.fill(harmless(language.say(text)), width, subsequent_indent=indent, break_on_hyphens=False)
 
     blocks = ["\n".join(map(paragraph, document.findings))]
     for section in document.sections:
-        shown = [
+        items = [
             paragraph(item) if isinstance(item, str) else "\n".join(_table(item, language, width))
             for item in section.items
             if isinstance(item, str) or (isinstance(item, Table) and item.brief and item.rows)
         ]
-        if shown:
-            blocks.append(paragraph(section.title) + "\n" + "\n\n".join(shown))
-    blocks.append("\n".join(paragraph(msg("Warning: {text}", text=text), "  ") for text in document.result.warnings))
+        if items:
+            blocks.append(paragraph(section.title) + "\n" + "\n\n".join(items))
+    blocks.append("\n".join(paragraph(msg("Warning: {text}", text=text), "  ") for text in document.warnings()))
     blocks.append("\n".join(paragraph(text, "  ") for text in (*document.methods(), *document.inputs)))
     return "\n\n".join(filter(None, blocks))
 
 
 def _table(table: Table, language: Language, width: int) -> Iterator[str]:
     def say(value: object) -> str:
-        return harmless(language.say(value)).replace("\n", " ")
+        return shown(value, language).replace("\n", " ")
 
     rows = table.rows[: table.brief if len(table.rows) > table.brief + 1 else None]
     columns = list(zip(*rows, strict=True))
@@ -46,7 +53,7 @@ def _table(table: Table, language: Language, width: int) -> Iterator[str]:
     widths = [max(len(title), *map(len, column)) for title, column in zip(titles, cells, strict=True)]
     if sum(widths) + 2 * len(widths) > width:
         widths = [max(map(len, (*title.split(), *column))) for title, column in zip(titles, cells, strict=True)]
-    while sum(widths) + 2 * len(widths) > width and max(widths) > 24:
+    while sum(widths) + 2 * len(widths) > width and max(widths) > 18:
         widths[widths.index(max(widths))] -= 1
 
     def lines(row: list[str], from_below: bool = False) -> Iterator[str]:

@@ -21,7 +21,7 @@ _MOST_ROWS = 1_000_000
 def as_workbook(document: Document, language: Language, footer: str) -> bytes:
     out = io.BytesIO()
     book = xlsxwriter.Workbook(out, {"in_memory": True})
-    warnings = [msg("Warning: {text}", text=text) for text in document.result.warnings]
+    warnings = [msg("Warning: {text}", text=text) for text in document.warnings()]
     notes = [*document.methods(), *document.assumptions, *document.inputs]
     _Sheet(book, msg("Findings"), language).fill(document.title, [*document.findings, *warnings, *notes, footer])
     for section in document.sections:

@@ -7,8 +7,7 @@ from outlast._base.messages import msg
 from outlast.model.arrangements import Parallel, Series, Standby, Vote
 from outlast.model.block import Block, walk
 from outlast.model.labels import labels
-from outlast.report.document import percent
-from outlast.report.drawings.outline import outline
+from outlast.report.drawings.outline import outline, share_text
 from outlast.report.drawings.shapes import Box, Drawing, Shape, Wire, height_for, moved, width_for
 
 _PAGE, _GAP, _HEIGHT, _MOST_BOXES = 860, 16, 36, 48
@@ -65,7 +64,7 @@ class _Layout:
         elif isinstance(block, Standby):
             piece = _side_by_side(pieces, [i >= block.need for i in (*kept, len(members))])
             notes.append(
-                msg("standby {share}", share=percent(self.own[block])) if block in self.own else msg("standby")
+                msg("standby {share}", share=share_text(self.own[block])) if block in self.own else msg("standby")
             )
         else:
             piece = _side_by_side(pieces, [False] * len(pieces))
@@ -79,7 +78,7 @@ class _Layout:
     def _shut(self, block: Block) -> _Piece:
         lines = [labels([block])[block]]
         if block in self.own:
-            lines.append(percent(self.own[block]))
+            lines.append(share_text(self.own[block]))
         elif block.parts:
             lines.append(msg("{n} {n:part|parts}", n=sum(not part.parts for part in walk([block]))))
         self.collapsed |= bool(block.parts)

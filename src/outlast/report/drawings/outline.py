@@ -5,7 +5,9 @@ from collections.abc import Callable, Mapping
 from itertools import count
 from typing import NamedTuple
 
+from outlast._base.messages import msg
 from outlast.model.block import Block, walk
+from outlast.report.document import percent
 
 
 class Outline(NamedTuple):
@@ -13,6 +15,11 @@ class Outline(NamedTuple):
 
     shown: dict[Block, list[int]]
     weight: dict[Block, float]
+
+
+def share_text(share: float) -> str:
+    """A box has no room for the digits of a tiny share, which the tables give."""
+    return msg("<{share}", share=percent(1e-4)) if 0 < share < 1e-4 else percent(share)
 
 
 def worst_within(root: Block, weights: Mapping[Block, float]) -> dict[Block, float]:

@@ -136,7 +136,7 @@ def _box(box: Box, language: Language) -> str:
     for i, line in enumerate(lines):
         minor = i >= major or box.form in ("frame", "none")
         most = max(3, int((box.width - 4) / (LETTER * (0.8 if minor else 0.96))))
-        look = ' font-size="10.5" fill="#46505c"' if minor else ""
+        look = ' font-size="10.5"' + ' fill="#46505c"' * (box.shade < 0.4) if minor else ""
         look += ' stroke="white" stroke-width="4" paint-order="stroke"' * (box.form == "none")
         shown = line if len(line) <= most else line[: most // 2] + "…" + line[len(line) - (most - 1) // 2 :]
         svg += f'<text x="{box.x:.1f}" y="{top + 14 * i:.1f}"{look}>{escape(shown)}</text>'

@@ -7,8 +7,7 @@ from outlast._base.messages import msg
 from outlast.model.arrangements import Gate
 from outlast.model.block import Block
 from outlast.model.labels import labels
-from outlast.report.document import percent
-from outlast.report.drawings.outline import outline
+from outlast.report.drawings.outline import outline, share_text
 from outlast.report.drawings.shapes import Box, Drawing, Shape, Wire, height_for, moved, width_for
 
 _MOST_BOXES, _MOST_COLUMNS, _GAP = 40, 8, 14
@@ -54,7 +53,7 @@ class _Layout:
             if isinstance(part, Gate) and part in self.shown:
                 pieces.append(self.gate(part, part.name))
             else:
-                lines = [labels([part])[part], *([percent(self.own[part])] if part in self.own else [])]
+                lines = [labels([part])[part], *([share_text(self.own[part])] if part in self.own else [])]
                 hanging.append((lines, self.weight[part], bool(part.parts)))
         if rest := len(gate.of) - len(kept):
             hanging.append(

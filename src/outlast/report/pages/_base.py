@@ -11,7 +11,7 @@ from outlast._base.results import EXACT
 from outlast._base.units import unit_name
 from outlast.laws import Law
 from outlast.report.document import Document, Item, Table
-from outlast.report.laws import law_text
+from outlast.report.laws import law_text, parameter_title
 from outlast.report.pages import page
 
 
@@ -33,7 +33,7 @@ def _(result: Answer) -> Document:
             rows = [[_cell(cell) for cell in row.values()] for row in value]
             document.add(labels[key], Table(list(value.labels.values()), rows, brief=20).without_empty_columns())
         elif isinstance(value, Mapping) and value:
-            rows = [[name, _cell(cell)] for name, cell in value.items()]
+            rows = [[parameter_title(name) if key == "parameters" else name, _cell(x)] for name, x in value.items()]
             document.add(labels[key], Table([msg("Name"), msg("Value")], rows, brief=20))
         elif _is_long(value) and value:
             document.add(

@@ -10,7 +10,7 @@ from outlast._base.units import quantity, with_unit
 from outlast.maintenance.planning import Maintenance
 from outlast.model.arrangements import Standby
 from outlast.model.likeness import stem
-from outlast.report.document import Document, Item, Table
+from outlast.report.document import Document, Item, Table, time_title
 from outlast.report.pages import page
 
 _MOST_CURVES, _MOST_COLUMNS = 6, 40
@@ -32,10 +32,10 @@ def _(result: Maintenance) -> Document:
     for name, count in result.spares.items():
         stock[stem(name)] += count
     document.findings += _findings(result, stock)
-    document.add(msg("Reliability index"), partial(_plots, result))
+    document.add(msg("Index of reliability"), partial(_plots, result))
     if result.renewals:
         schedule = [(renewal.due, renewal.component) for renewal in result.renewals]
-        document.add(msg("Schedule"), Table([with_unit(msg("Time"), unit), msg("Renew")], schedule, brief=24))
+        document.add(msg("Schedule"), Table([time_title(unit), msg("Renew")], schedule, brief=24))
         document.add(msg("Spares list"), _stock(result, stock))
     document.add(msg("Step by step"), partial(_steps, result))
     document.assumptions += _assumptions(result)
@@ -77,10 +77,10 @@ def _stock(result: Maintenance, stock: Counter[str]) -> Table:
 
 
 def _plots(result: Maintenance) -> Iterator[Item]:
-    time = Axis(with_unit(msg("Time"), result.time_unit), limits=(0, result.times[-1]))
+    time = Axis(time_title(result.time_unit), limits=(0, result.times[-1]))
 
     def level(floor: float | None) -> Axis:
-        return Axis(msg("Reliability index"), limits=(None, 1), marks={floor: msg("floor")} if floor else {})
+        return Axis(msg("Index of reliability"), limits=(None, 1), marks={floor: msg("floor")} if floor else {})
 
     caption = msg("The system. Each rise is a renewal.")
     yield Plot(caption, time, level(result.system_floor), [Series(result._teeth[0], result._teeth[1])])
@@ -92,7 +92,7 @@ def _plots(result: Maintenance) -> Iterator[Item]:
 
 def _steps(result: Maintenance) -> Iterator[Item]:
     shown = dict(list(result.elements.items())[:_MOST_COLUMNS])
-    header = [with_unit(msg("Time"), result.time_unit), msg("system"), *shown]
+    header = [time_title(result.time_unit), msg("system"), *shown]
     cut = msg("The first {n} elements; the JSON has them all", n=len(shown)) if shown != result.elements else None
     yield Table(header, list(zip(result.times, result.reliability, *shown.values(), strict=True)), caption=cut)
 

@@ -9,7 +9,7 @@ from outlast._base.plots import Axis, Plot, Series
 from outlast._base.units import quantity, with_unit
 from outlast.prediction.electronics import Prediction
 from outlast.prediction.rates import rate_in_words
-from outlast.report.document import Document, Item, Table, percent
+from outlast.report.document import Document, Item, Table, percent, time_title
 from outlast.report.pages import page
 from outlast.report.pareto import pareto_chart
 
@@ -100,6 +100,4 @@ def _curve(result: Prediction) -> Plot:
     marks = {result.time: quantity(result.time, result.time_unit)} if result.time else {}
     y = Axis(msg("Reliability"), marks={result.target: msg("target")} if result.target else {})
     series = [Series(times, np.exp(log), colour=0), Series(times, low, kind="band", upper=high, colour=0)]
-    return Plot(
-        msg("Reliability with its band"), Axis(with_unit(msg("Time"), result.time_unit), marks=marks), y, series
-    )
+    return Plot(msg("Reliability with its band"), Axis(time_title(result.time_unit), marks=marks), y, series)

@@ -10,7 +10,7 @@ from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot, Series
 from outlast._base.units import quantity, with_unit
 from outlast.model.block import Block
-from outlast.report.document import Document, Item, Table, percent
+from outlast.report.document import Document, Item, Table, percent, time_title
 from outlast.report.drawings.blocks import block_diagram
 from outlast.report.pages import page
 from outlast.report.upkeep import repair_assumptions
@@ -28,7 +28,7 @@ def _(result: Simulation) -> Document:
         "point_availability": msg("point availability"), "reliability_over_time": msg("reliability"),
     }  # fmt: skip
     document.findings += _findings(result)
-    document.add(msg("Figures for one run"), _summary(result), partial(_curves, result))
+    document.add(msg("Figures over the horizon"), _summary(result), partial(_curves, result))
     document.add(msg("Down time by cause"), _causes(result), _stages(result))
     if result.costs:
         labels = {
@@ -67,7 +67,7 @@ def _findings(result: Simulation) -> Iterator[str]:
     )  # fmt: skip
     if len(result.causes) > 1 and (worst := result.causes[0]).share:
         yield msg(
-            "The largest share of the down time, {share}, is due to {name}.",
+            'The largest share of the down time, {share}, is due to "{name}".',
             share=percent(worst.share),
             name=worst.component,
         )
@@ -84,7 +84,7 @@ def _summary(result: Simulation) -> Table:
         (msg("Mean output"), result.throughput), (msg("Cost"), result.cost),
     ]  # fmt: skip
     rows = [(label, figure.mean, figure.low, figure.high) for label, figure in figures if figure]
-    return Table([msg("Figure"), msg("Mean"), msg("Low"), msg("High")], rows)
+    return Table([msg("Figure"), msg("Mean"), msg("Lower bound"), msg("Upper bound")], rows)
 
 
 def _causes(result: Simulation) -> Table:
@@ -113,7 +113,7 @@ def _stages(result: Simulation) -> Table | None:
 
 
 def _curves(result: Simulation) -> Iterator[Plot]:
-    axis = Axis(with_unit(msg("Time"), result.time_unit), limits=(0, result.horizon))
+    axis = Axis(time_title(result.time_unit), limits=(0, result.horizon))
 
     def plot(caption: str, label: str, figure: Estimate) -> Plot:
         band = Series(result.times, figure.low, kind="band", upper=figure.high, colour=0)

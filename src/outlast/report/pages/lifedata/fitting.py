@@ -12,7 +12,7 @@ from outlast.lifedata.choice import MANY_FAILURES
 from outlast.lifedata.fitted import Fit
 from outlast.lifedata.fitting import Fitting
 from outlast.lifedata.nonparametric import Survival
-from outlast.report.document import Document, Item, Table, percent
+from outlast.report.document import Document, Item, Table, percent, time_title
 from outlast.report.laws import parameter_title, spelled
 from outlast.report.pages import page
 from outlast.report.pages.lifedata import paper
@@ -140,7 +140,7 @@ def _predictions(result: Fitting) -> Iterator[Table]:
     bounds, titles = result.bounds or {}, bound_titles(result.confidence)
     if result.times and result.reliability:
         ends = [bounds["reliability"].low, bounds["reliability"].high] if bounds else []
-        header = [with_unit(msg("Time"), result.time_unit), msg("Reliability"), *titles[: len(ends)]]
+        header = [time_title(result.time_unit), msg("Reliability"), *titles[: len(ends)]]
         yield Table(header, list(zip(result.times, result.reliability, *ends, strict=True)), brief=50)
     if result.percent_life:
         sides = [bounds["percent_life"].low, bounds["percent_life"].high] if bounds else []
@@ -216,14 +216,17 @@ def _assumptions(result: Fitting) -> Iterator[str]:
 
 
 def _survival_table(curve: Survival) -> Table:
-    header, columns = [with_unit(msg("Time"), curve.time_unit), msg("Reliability")], [curve.times, curve.reliability]
+    header, columns = [time_title(curve.time_unit), msg("Reliability")], [curve.times, curve.reliability]
     if curve.bounds:
         header, columns = (
             [*header, msg("Lower bound"), msg("Upper bound")],
             [*columns, curve.bounds.low, curve.bounds.high],
         )
     else:
-        header, columns = [with_unit(msg("From"), curve.time_unit), *header], [curve.starts, *columns]
+        header, columns = (
+            [*(with_unit(end, curve.time_unit) for end in (msg("From"), msg("To"))), header[1]],
+            [curve.starts, *columns],
+        )
     caption = msg("Kaplan-Meier") if curve.estimator == "kaplan-meier" else msg("Turnbull")
     return Table(header, list(zip(*(column.tolist() for column in columns), strict=True)), caption=caption)
 
@@ -239,7 +242,7 @@ def _(curve: Survival) -> Document:
             share=percent(float(curve.reliability.min(initial=1))), time=quantity(end, curve.time_unit),
         )
     )  # fmt: skip
-    axes = Axis(with_unit(msg("Time"), curve.time_unit)), Axis(msg("Reliability"))
+    axes = Axis(time_title(curve.time_unit)), Axis(msg("Reliability"))
     plot = Plot(msg("The share still working."), *axes, paper.survival_series(curve, end))
     document.add(msg("Reliability"), plot, _survival_table(curve))
     return document

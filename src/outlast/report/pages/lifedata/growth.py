@@ -10,7 +10,7 @@ from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot, Series
 from outlast._base.units import quantity, with_unit
 from outlast.lifedata.growth import Growth, model_title
-from outlast.report.document import Document, Table, percent
+from outlast.report.document import Document, Table, percent, time_title
 from outlast.report.laws import parameter_title, spelled
 from outlast.report.pages import page
 from outlast.report.pages.lifedata.fitting import bound_titles, refusals
@@ -90,7 +90,7 @@ def _details(result: Growth) -> Iterator[Table | Plot]:
     for i, fit in enumerate(result.fits):
         expected, name = fit._model.expected(fit._x, grid), model_title(fit.model)
         series.append(Series(grid * result.end, expected, name, kind="dashed" if i else "line", colour=i + bool(i)))
-    x = Axis(with_unit(msg("Time"), result.time_unit), limits=(0, None))
+    x = Axis(time_title(result.time_unit), limits=(0, None))
     yield Plot(
         msg("Failures so far. A curve that bends over means growth."),
         x,

@@ -17,6 +17,7 @@ from outlast.lifedata.fitting import Fitting
 from outlast.lifedata.nonparametric import Survival, plotting_positions
 from outlast.lifedata.records import Records
 from outlast.lifedata.stresses import Accelerated
+from outlast.report.document import time_title
 
 _MOST_POINTS = 300
 _PERCENTS = (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 0.3, 1, 2, 5, 10, 20, 30, 50, 70, 90, 99, 99.9, 99.999)
@@ -75,7 +76,7 @@ def probability_plot(fit: Fit, caption: str, others: Sequence[Fit] = ()) -> Plot
     for position, share in zip(_height(paper, np.log1p(-np.array(_PERCENTS) / 100)).tolist(), _PERCENTS, strict=True):
         if position > max(ticks, default=-math.inf) + (limits[1] - limits[0]) / 16:
             ticks[position] = share
-    x = Axis(with_unit(msg("Time"), records.time_unit), log=in_logs, limits=(grid[0], grid[-1]))
+    x = Axis(time_title(records.time_unit), log=in_logs, limits=(grid[0], grid[-1]))
     return Plot(caption, x, Axis(msg("Failed, %"), limits=limits, ticks=ticks), series)
 
 
@@ -113,17 +114,15 @@ def survival_plot(result: Fitting) -> Plot:
         for i, fit in enumerate(result.fits[:3])
     ]
     caption = msg("The share still working, with no law assumed, beside the best laws.")
-    return Plot(
-        caption, Axis(with_unit(msg("Time"), result.time_unit), limits=(0, None)), Axis(msg("Reliability")), series
-    )
+    return Plot(caption, Axis(time_title(result.time_unit), limits=(0, None)), Axis(msg("Reliability")), series)
 
 
 def histogram(result: Fitting) -> Plot:
     """Each bar holds the fall of the reliability across it, so suspensions and inspections count as they should."""
     curve, records = result.survival, result._records
-    given = result.bins.edges if result.bins and not records.timed else ()
-    edges = np.array([edge for edge in given if edge < math.inf])
-    if not 2 < len(edges) < 60:
+    edges = np.array([edge for edge in (result.bins.edges if result.bins else ()) if edge < math.inf])
+    # Pearson's bins will do, but for the narrow and uneven ones that are chosen to hold equal shares of exact times.
+    if not 2 < len(edges) < 60 or (records.timed and not np.allclose(np.diff(edges), edges[1] - edges[0], atol=0)):
         first, last = float(curve.starts.min()), float(curve.times.max())
         count = min(max(round(2 * records.failures ** (1 / 3)), 4), 50)
         edges = np.linspace(first if last / 3 < first < last else 0, last or 1, count + 1)
@@ -144,7 +143,7 @@ def histogram(result: Fitting) -> Plot:
     y = Axis(with_unit(msg("Density"), result.time_unit, -1), limits=(0, 1.5 * heights.max()))
     return Plot(
         msg("A histogram of lives with the fitted densities."),
-        Axis(with_unit(msg("Time"), result.time_unit)),
+        Axis(time_title(result.time_unit)),
         y,
         series,
     )

@@ -79,10 +79,11 @@ def _plots(result: Adequacy) -> Iterator[Item]:
     capacity, load = result._capacity, result._load
     levels = np.linspace(min(load.min(), 0.6 * result.installed_mw), max(1.02 * result.installed_mw, load.max()), 400)
     risk = capacity.below[capacity.under(levels)]
-    x = Axis(msg("Load, MW"), marks={float(load.max()): msg("peak")})
+    peak = msg("peak") if result.renewable_credit_mw is None else msg("peak, less wind and sun")
+    x = Axis(msg("Load, MW"), marks={float(load.max()): peak})
     series = Series(levels, np.where(risk > 0, risk, np.nan), kind="steps")
     yield Plot(msg("The chance that the capacity is below a load"), x, Axis("LOLP", log=True), [series])
     if len(load) > 48 and np.ptp(load):
         daily = np.add.reduceat(capacity.below[capacity.under(load)], np.arange(0, len(load), 24))
         series = Series(np.arange(1, len(daily) + 1), daily, kind="bars")
-        yield Plot(msg("When the risk falls"), Axis(msg("Day")), Axis(msg("LOLE, hours")), [series])
+        yield Plot(msg("The risk, day by day"), Axis(msg("Day")), Axis(msg("LOLE, hours")), [series])

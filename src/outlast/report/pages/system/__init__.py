@@ -9,7 +9,10 @@ from outlast.system.analysis import Analysis
 
 @page.register
 def _(analysis: Analysis) -> Document:
-    document = Document(analysis.model.title or msg("Reliability analysis"), analysis)
+    title = analysis.model.title
+    if title and title == analysis.model.system.name:  # an Open-PSA model is called after its top gate
+        title = msg("Reliability analysis: {title}", title=title)
+    document = Document(title or msg("Reliability analysis"), analysis)
     structure.add_drawings(document, analysis)
     mission.add(document, analysis)
     safety.add(document, analysis)

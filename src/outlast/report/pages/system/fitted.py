@@ -5,9 +5,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from outlast._base.messages import msg, some
-from outlast._base.units import quantity, with_unit
+from outlast._base.units import quantity
 from outlast.laws.catalogue import law_title
-from outlast.report.document import Document, Item, Table, percent
+from outlast.report.document import Document, Item, Table, percent, time_title
 from outlast.report.laws import law_text
 from outlast.system.analysis import Analysis
 from outlast.system.uncertainty import fitted_components, names_of
@@ -66,8 +66,9 @@ def _bounds(analysis: Analysis) -> Table | None:
     ends = (analysis.bounds or {}).get("reliability")
     if not ends or not analysis.reliability or len(analysis.times) < 2:
         return None
-    header = [with_unit(msg("Time"), analysis.time_unit), msg("Reliability"), msg("Lower bound"), msg("Upper bound")]
-    return Table(header, list(zip(analysis.times, analysis.reliability, ends.low, ends.high, strict=True)), brief=50)
+    header = [time_title(analysis.time_unit), msg("Reliability"), msg("Lower bound"), msg("Upper bound")]
+    rows = list(zip(analysis.times, analysis.reliability, ends.low, ends.high, strict=True))
+    return Table(header, rows, caption=msg("The system, as far as the records tell"), brief=50)
 
 
 def _plots(fits: Mapping["Fit", tuple[str, ...]]) -> Iterator[Item]:

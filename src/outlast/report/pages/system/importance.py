@@ -1,8 +1,8 @@
 """Which parts limit the system."""
 
 from outlast._base.messages import msg
-from outlast._base.units import quantity
 from outlast.report.document import Document, Table, percent
+from outlast.report.pages.system.mission import at_the_end
 from outlast.system.analysis import Analysis
 
 
@@ -30,5 +30,11 @@ def add(document: Document, analysis: Analysis) -> None:
         " with the part has occurred. RAW is how many times the risk grows with the part failed, and RRW how many times"
         " it shrinks with the part perfect."
     )
-    title = msg("Importance at {time}", time=quantity(analysis.times[-1], analysis.time_unit))
-    document.add(title, Table(header, cells).without_empty_columns(), lambda: [legend])
+    common = msg(
+        "Names in square brackets stand for the common cause that fails those parts together. A member's own row is"
+        " for its failing alone."
+    )
+    document.add(
+        at_the_end(msg("Importance"), analysis), Table(header, cells).without_empty_columns(),
+        common if analysis.model.common_cause else None, lambda: [legend],
+    )  # fmt: skip

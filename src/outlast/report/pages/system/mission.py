@@ -9,7 +9,8 @@ import numpy as np
 from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot, Series
 from outlast._base.units import quantity, with_unit
-from outlast.report.document import Document, Table, percent
+from outlast.model.chain import Markov
+from outlast.report.document import Document, Table, percent, time_title
 from outlast.system.analysis import Analysis
 
 _MOST_CURVES = 4
@@ -23,22 +24,44 @@ def add(document: Document, analysis: Analysis) -> None:
     }  # fmt: skip
     document.findings += _findings(analysis)
     unit = analysis.time_unit
-    if analysis.reliability and analysis.unreliability:
-        header = [with_unit(msg("Time"), unit), msg("Reliability"), msg("Unreliability")]
+    if not analysis.depends_on_time:
+        document.names |= dict.fromkeys(("hazard", "mttf", "percent_life"), "")
+        if analysis.reliability and analysis.unreliability:
+            row = analysis.reliability[-1], analysis.unreliability[-1]
+            document.add(msg("Reliability without repair"), Table(_titles(analysis), [row]))
+    elif analysis.reliability and analysis.unreliability:
+        header = [time_title(unit), *_titles(analysis)]
         columns = [analysis.times, analysis.reliability, analysis.unreliability]
-        if analysis.hazard and analysis.depends_on_time:
+        if analysis.hazard:
             header.append(with_unit(msg("Hazard"), unit, -1))
             columns.append(analysis.hazard)
-        table = Table(header, list(zip(*columns, strict=True)), brief=50)
-        document.add(msg("Reliability without repair"), table, partial(_curves, analysis))
-        document.assumptions.append(
-            msg("Reliability, hazard and MTTF suppose that nothing is repaired in the mission.")
-        )
+            document.assumptions += _assumptions(analysis)
+        title = msg("Reliability without repair") if analysis.hazard else msg("The state at each time")
+        document.add(title, Table(header, list(zip(*columns, strict=True)), brief=50), partial(_curves, analysis))
     if analysis.percent_life and analysis.depends_on_time:
         header = [msg("Still working, %"), with_unit(msg("Life"), unit)]
         document.add(msg("Gamma-percent lives"), Table(header, list(analysis.percent_life.items())))
     if analysis.block_details and len(analysis.block_details) > 1:
-        document.add(msg("Blocks at {time}", time=quantity(analysis.times[-1], unit)), _blocks(analysis))
+        document.add(at_the_end(msg("Blocks"), analysis), _blocks(analysis))
+
+
+def at_the_end(title: str, analysis: Analysis) -> str:
+    """A title with the last time, if time matters."""
+    time = quantity(analysis.times[-1], analysis.time_unit)
+    return msg("{title} at {time}", title=title, time=time) if analysis.depends_on_time else title
+
+
+def _titles(analysis: Analysis) -> list[str]:
+    """A system that can come back from failure has no hazard, and its chance of working is no reliability."""
+    if analysis.hazard is None and analysis.depends_on_time:
+        return [msg("Chance of working"), msg("Chance of being failed")]
+    return [msg("Reliability"), msg("Unreliability")]
+
+
+def _assumptions(analysis: Analysis) -> Iterator[str]:
+    yield msg("Reliability, hazard and MTTF suppose that nothing is repaired in the mission.")
+    if any(isinstance(block, Markov) for block in analysis.model.blocks):
+        yield msg("A state graph keeps its transitions between up states, repairs among them, until it first fails.")
 
 
 def _findings(analysis: Analysis) -> Iterator[str]:
@@ -64,7 +87,7 @@ def _blocks(analysis: Analysis) -> Table:
     assert analysis.blocks is not None and analysis.block_details is not None  # noqa: PT018
     unit = analysis.time_unit
     header = [
-        msg("Block"), msg("Reliability"), msg("Unreliability"), with_unit(msg("Hazard"), unit, -1),
+        msg("Block"), *_titles(analysis), with_unit(msg("Hazard"), unit, -1),
         with_unit(msg("MTTF"), unit), with_unit(msg("90% life"), unit), msg("Criticality"),
     ]  # fmt: skip
     rows = [
@@ -88,7 +111,7 @@ def _curves(analysis: Analysis) -> Iterator[Plot]:
     chances = law.chances(times, density=law._is_life)
     rows = [0, *(1 + np.argsort(-chances.true[1:, -1], kind="stable")[: _MOST_CURVES * (len(study.blocks) > 1)])]
     names = [msg("system"), *(study.labels[study.blocks[row - 1]] for row in rows[1:])]
-    axis = Axis(with_unit(msg("Time"), analysis.time_unit), limits=(0, end), marks={last: msg("mission")})
+    axis = Axis(time_title(analysis.time_unit), limits=(0, end), marks={last: msg("mission")})
 
     def plot(caption: str, y: Axis, table: np.ndarray) -> Plot:
         series = [
@@ -98,12 +121,11 @@ def _curves(analysis: Analysis) -> Iterator[Plot]:
         return Plot(caption, axis, y, series)
 
     caption = msg("The system and its least reliable blocks.") if len(rows) > 1 else msg("The system.")
+    working, failed = _titles(analysis)
     if chances.true[0].max() < 0.01:
-        yield plot(caption, Axis(msg("Unreliability"), log=True), np.where(chances.true > 0, chances.true, np.nan))
+        yield plot(caption, Axis(failed, log=True), np.where(chances.true > 0, chances.true, np.nan))
     else:
-        yield plot(
-            caption, Axis(msg("Reliability"), limits=(0 if chances.false[0].min() < 0.5 else None, 1)), chances.false
-        )
+        yield plot(caption, Axis(working, limits=(0 if chances.false[0].min() < 0.5 else None, 1)), chances.false)
     if law._is_life:
         y = Axis(with_unit(msg("Hazard"), analysis.time_unit, -1), limits=(0, None))
         yield plot(

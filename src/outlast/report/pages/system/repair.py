@@ -10,7 +10,7 @@ from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot, Series
 from outlast._base.units import HOURS, quantity, with_unit
 from outlast.model.chain import Markov
-from outlast.report.document import Document, Item, Table
+from outlast.report.document import Document, Item, Table, time_title
 from outlast.report.drawings.graphs import Link, Node, node_link
 from outlast.report.upkeep import repair_assumptions
 from outlast.system.analysis import Analysis
@@ -40,6 +40,8 @@ def add(document: Document, analysis: Analysis) -> None:
     if tables:
         document.add(msg("With repair"), *tables, partial(_curve, analysis))
     document.assumptions += repair_assumptions(analysis.model)
+    if names.keys() & (analysis.bounds or {}).keys():
+        document.assumptions.append(msg("The bounds of figures with repair allow for the noise of simulation alone."))
     if analysis.operational_readiness:
         document.assumptions.append(
             msg("Operational readiness is being up at a random moment, and then lasting the time without repair.")
@@ -49,9 +51,11 @@ def add(document: Document, analysis: Analysis) -> None:
 def _findings(analysis: Analysis) -> Iterator[str]:
     unit = analysis.time_unit
     if analysis.availability is not None and analysis.unavailability is not None:
-        figures = {"a": analysis.availability, "hours": float(f"{8760 * analysis.unavailability:.3g}")}
+        hours = 8760 * analysis.unavailability
+        fitting = next((name for name in ("h", "min") if hours >= HOURS[name]), "s" if hours else "h")
+        figures = {"a": analysis.availability, "time": quantity(float(f"{hours / HOURS[fitting]:.3g}"), fitting)}
         if unit in HOURS:
-            yield msg("With repair the long-run availability is {a}: it is down for {hours} h a year.", **figures)
+            yield msg("With repair the long-run availability is {a}: it is down for {time} a year.", **figures)
         else:
             yield msg("The long-run availability is {a}.", a=analysis.availability)
     if analysis.failure_frequency and analysis.mean_down_time is not None:
@@ -81,7 +85,7 @@ def _long_run(analysis: Analysis) -> Table:
         for key, label in labels.items()
         if (value := getattr(analysis, key)) is not None
     ]
-    return Table([msg("Figure"), msg("Value"), msg("Low"), msg("High")], rows).without_empty_columns()
+    return Table([msg("Figure"), msg("Value"), msg("Lower bound"), msg("Upper bound")], rows).without_empty_columns()
 
 
 def _over_time(analysis: Analysis) -> Table:
@@ -98,7 +102,7 @@ def _over_time(analysis: Analysis) -> Table:
         if (values := getattr(analysis, key))
         for i, time in enumerate(analysis.times)
     ]
-    header = [msg("Figure"), with_unit(msg("Time"), analysis.time_unit), msg("Value"), msg("Low"), msg("High")]
+    header = [msg("Figure"), time_title(analysis.time_unit), msg("Value"), msg("Lower bound"), msg("Upper bound")]
     return Table(header, rows, brief=50).without_empty_columns()
 
 
@@ -111,7 +115,7 @@ def _curve(analysis: Analysis) -> Iterator[Plot]:
     marks = {limit: msg("long run")} if limit and math.isfinite(limit) else {}
     yield Plot(
         msg("The chance of being down at each time, from a start with everything new."),
-        Axis(with_unit(msg("Time"), analysis.time_unit), limits=(0, end)),
+        Axis(time_title(analysis.time_unit), limits=(0, end)),
         Axis(msg("Point unavailability"), limits=(0, None), marks=marks),
         [Series(times, curve(times)[0])],
     )

@@ -2,8 +2,9 @@
 
 from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot, Series
-from outlast._base.units import quantity, with_unit
-from outlast.report.document import Document, Table, percent
+from outlast._base.units import quantity
+from outlast.report.document import Document, Table, percent, time_title
+from outlast.report.pages.system.mission import at_the_end
 from outlast.system.analysis import Analysis
 
 
@@ -12,7 +13,7 @@ def add(document: Document, analysis: Analysis) -> None:
     time = quantity(analysis.times[-1], analysis.time_unit)
     span = (analysis.bounds or {}).get("unreliability")
     if span and (analysis.unreliability is None or analysis.mean_unreliability):
-        header = [with_unit(msg("Time"), analysis.time_unit), msg("Lower bound"), msg("Upper bound")]
+        header = [time_title(analysis.time_unit), msg("Lower bound"), msg("Upper bound")]
         document.add(
             msg("Bounds on the unreliability"),
             Table(header, list(zip(analysis.times, span.low, span.high, strict=True))),
@@ -46,5 +47,5 @@ def add(document: Document, analysis: Analysis) -> None:
             [Series(names, chances, kind="bars")],
         )
         document.add(
-            msg("Sequences at {time}", time=time), Table([msg("Sequence"), msg("Probability")], rows, brief=30), plot
+            at_the_end(msg("Sequences"), analysis), Table([msg("Sequence"), msg("Probability")], rows, brief=30), plot
         )

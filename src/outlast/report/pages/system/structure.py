@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 
 from outlast._base.messages import msg
-from outlast._base.units import quantity
+from outlast._base.units import with_unit
 from outlast.laws.certain import Constant
 from outlast.model.arrangements import Gate, Network, Standby
 from outlast.model.block import Block, walk
@@ -17,6 +17,7 @@ from outlast.report.drawings.outline import worst_within
 from outlast.report.drawings.shapes import Drawing
 from outlast.report.drawings.trees import fault_tree
 from outlast.report.laws import law_text
+from outlast.report.pages.system.mission import at_the_end
 from outlast.system.analysis import Analysis
 
 _MOST_DRAWINGS = 6
@@ -78,8 +79,8 @@ def _network(network: Network, weight: Mapping[Block, float]) -> Drawing:
     }
     links = [Link(a, b, names[block], weight[block] / worst) for a, b, block in network.links]
     caption = msg(
-        'The network "{name}". Its terminals are square, and the shade shows what matters most.',
-        name=labels([network])[network],
+        "{name}. Its terminals are square, and the shade shows what matters most.",
+        name=msg('The network "{name}"', name=network.name) if network.name else msg("The network"),
     )
     return node_link(caption, nodes, links, network.directed)
 
@@ -96,7 +97,8 @@ def _components(analysis: Analysis) -> Table:
     )
     time = analysis.times[-1]
     laws = {law: (law_text(law), float(law.unreliability(time))) for _, law, _, _ in kinds}
-    header = [msg("Component"), msg("Count"), msg("Life"), msg("Unreliability"), msg("Repair"), msg("Description")]
+    life, repair = (with_unit(title, analysis.time_unit) for title in (msg("Life"), msg("Repair")))
+    header = [msg("Component"), msg("Count"), life, msg("Unreliability"), repair, msg("Description")]
     rows = [
         (
             name,
@@ -108,5 +110,5 @@ def _components(analysis: Analysis) -> Table:
         )
         for (name, law, repair, text), count in kinds.items()
     ]
-    caption = msg("Each component alone, at {time}", time=quantity(time, analysis.time_unit))
+    caption = at_the_end(msg("Each component alone"), analysis)
     return Table(header, rows, caption=caption).without_empty_columns()
