@@ -89,7 +89,10 @@ def test_json_labels_every_figure_and_is_the_same_in_russian(cli, write):
     [
         (["analyse"], 'Did you mean "analyze"?'),
         (["analyze"], "one model is needed"),
-        (["analyze", "n.yaml"], 'n.yaml: there is no such file. Did you mean "m.yaml"?'),
+        (["analyze", "m.yml"], 'm.yml: there is no such file. Did you mean "m.yaml"?'),
+        (["analyze", "mm.yaml"], 'Did you mean "m.yaml"?'),
+        (["analyze", "other.yaml"], "no such file. Check its path."),
+        (["fit", "--lang", "ru", "."], "(это папка)"),
         (["analyze", "m.yaml", "--tme", "1"], 'Did you mean "--time"?'),
         (["analyze", "m.yaml", "--time", "-1"], "time cannot be -1"),
         (["analyze", "m.yaml", "--confidence", "90"], "--confidence cannot be 90"),
@@ -119,7 +122,7 @@ def test_a_failed_run_leaves_the_older_report_whole(cli, write, tmp_path, monkey
     older = write("r.html", "older")
     cli("analyze", "bad.yaml", "--report", "r.html", status=2)
     monkeypatch.setattr(type(older), "write_bytes", full_disk)
-    assert "No space left" in cli("analyze", "m.yaml", "--report", "r.html", status=2).err
+    assert "the disk is full" in cli("analyze", "m.yaml", "--report", "r.html", status=2).err
     assert older.read_text() == "older"
     assert sorted(path.name for path in tmp_path.iterdir()) == ["bad.yaml", "m.yaml", "r.html"]
 

@@ -1,6 +1,7 @@
 """Writing files so that a failure leaves the old one whole, and so that users' text stays text in a spreadsheet."""
 
 import csv
+import errno
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -8,6 +9,16 @@ from pathlib import Path
 
 from outlast._base.errors import InputError
 from outlast._base.messages import msg
+
+
+def reason_of(error: Exception) -> str:
+    """Why the operating system refused. Its commonest reasons are messages, so that they can be translated."""
+    known: dict[int | None, str] = {
+        errno.EACCES: msg("permission denied"), errno.EISDIR: msg("it is a folder"),
+        errno.ENOENT: msg("no such folder"), errno.ENOTDIR: msg("no such folder"),
+        errno.ENOSPC: msg("the disk is full"), errno.EROFS: msg("the disk is read-only"),
+    }  # fmt: skip
+    return known.get(getattr(error, "errno", None)) or getattr(error, "strerror", None) or str(error)
 
 
 @contextmanager
@@ -19,7 +30,7 @@ def replacing(path: Path) -> Iterator[Path]:
         yield draft
         draft.replace(target)
     except OSError as error:
-        reason = error.strerror or str(error)
+        reason = reason_of(error)
         raise InputError(
             msg("it cannot be written ({reason}). Choose another place, or close it if it is open.", reason=reason),
             str(path),

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from outlast._base.arguments import check_fields
-from outlast._base.errors import InputError, suggest
+from outlast._base.errors import InputError, closest
+from outlast._base.files import reason_of
 from outlast._base.messages import msg
 
 
@@ -67,13 +68,13 @@ def read_bytes(path: Path, most: int) -> bytes:
             with path.open("rb") as file:
                 data = b"" if path.is_file() else file.read(most + 1)
     except FileNotFoundError:
-        near = (
-            [other.name for other in path.parent.glob("*" + path.suffix.strip("*[]"))] if path.parent.is_dir() else []
-        )
-        remedy = suggest(path.name, sorted(near)[:200]) if near else msg("Check its path.")
+        others = sorted(path.parent.glob("*")) if path.parent.is_dir() else []
+        stems = {other.stem: other.name for other in sorted(others, key=lambda other: other.suffix == path.suffix)}
+        stem = closest(path.stem, stems)  # by whole names, the ending alone would make any two alike
+        remedy = msg('Did you mean "{name}"?', name=stems[stem]) if stem else msg("Check its path.")
         raise InputError(msg("there is no such file. {remedy}", remedy=remedy), str(path)) from None
     except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or str(error)
+        reason = reason_of(error)
         raise InputError(msg("it cannot be read ({reason}). Check its path.", reason=reason), str(path)) from None
     if len(data) > most or (path.is_file() and path.stat().st_size > most):
         raise InputError(msg("it is larger than {size} MB. Split it, or cut it down.", size=most >> 20), str(path))

@@ -7,7 +7,7 @@ from typing import Any
 
 from outlast._base.arguments import parameters
 from outlast._base.errors import InputError, suggest
-from outlast._base.files import replacing
+from outlast._base.files import reason_of, replacing
 from outlast._base.messages import msg
 from outlast.formats.calculator_input import read_rows, row_of
 from outlast.formats.reading import reading
@@ -60,7 +60,7 @@ def write_coefficients(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(
-            msg("the folder cannot be made ({reason}). Choose another.", reason=error.strerror), str(folder)
+            msg("the folder cannot be made ({reason}). Choose another.", reason=reason_of(error)), str(folder)
         ) from None
     for name in _ROWS:
         with replacing(folder / f"{name}.csv") as draft:
