@@ -26,7 +26,8 @@ _SPELLINGS = {
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
 _QUANTITY = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*(\S.*)", re.ASCII)
 _PER = re.compile(r"(?:1\s*)?(?:/|per\s+|в\s+)\s*(\S+)|(\S+?)\^?-1")
-_SCALED = re.compile(r"[x×*·]?\s*(?:1e|10\^?)-(\d\d?)(?:\s+1)?\s*/\s*(\S+)")  # handbooks head a column "1e-6/h"
+_SCALED = re.compile(r"[x×*·]?\s*(?:1e|10\^?)-(\d\d?)(?:(?:\s+1)?\s*/\s*(\S+)| (\S+?)\^?-1)")  # as in "1e-6/h"
+_PER_MILLION = re.compile(r"(?:f|failures|1)?\s*(?:/|per )\s*(?:million|10\^?6|1e6) (\S+)")
 _THOUSANDS = re.compile(r"(?:тыс\.\s*|тыс |thousand |[x×]?\s*1000 |10\^3 )(.+)")
 _NAMED_RATES = {"fit": 1e-9, "фит": 1e-9, "fpmh": 1e-6}
 
@@ -74,7 +75,9 @@ def measure(word: str, target: str) -> tuple[float, int]:
     if word in _NAMED_RATES:
         return _NAMED_RATES[word] / ratio("h", target), -1
     if scaled := _SCALED.fullmatch(word):
-        return 10.0 ** -int(scaled[1]) / ratio(time_unit(scaled[2]), target), -1
+        return 10.0 ** -int(scaled[1]) / ratio(time_unit(scaled[2] or scaled[3]), target), -1
+    if per := _PER_MILLION.fullmatch(word):
+        return 1e-6 / ratio(time_unit(per[1]), target), -1
     if per := _PER.fullmatch(word):
         return 1 / ratio(time_unit(per[1] or per[2]), target), -1
     size, unit = multiple(word)
