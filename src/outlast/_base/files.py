@@ -1,5 +1,6 @@
 """Writing files so that a failure leaves the old one whole, and so that users' text stays text in a spreadsheet."""
 
+import codecs
 import csv
 import errno
 import os
@@ -52,12 +53,18 @@ def create(files: Mapping[Path, bytes]) -> None:
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    """Text that a spreadsheet would run as a formula gets an apostrophe before it.
+
+    A file that is not ASCII gets the mark without which Excel takes UTF-8 for a code page.
+    """
 
     def inert(cell: object) -> object:
         return "'" + cell if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
 
-    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(map(inert, header))
-        writer.writerows(map(inert, row) for row in rows)
+    with replacing(path) as draft:
+        with draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
+            writer = csv.writer(file)
+            writer.writerow(map(inert, header))
+            writer.writerows(map(inert, row) for row in rows)
+        if not (data := draft.read_bytes()).isascii():
+            draft.write_bytes(codecs.BOM_UTF8 + data)

@@ -13,7 +13,8 @@ import click
 import outlast
 from outlast._base.messages import msg
 from outlast.cli import commands, usage
-from outlast.cli.console import STAND_INS, Console
+from outlast.cli.console import Console
+from outlast.cli.respelling import respell_for_terminal
 
 
 class _Commands(usage.Group):
@@ -61,9 +62,7 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> NoReturn:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors=STAND_INS)
+    respell_for_terminal()
     try:
         status = run(sys.argv[1:])
         sys.stdout.flush()

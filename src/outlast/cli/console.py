@@ -1,6 +1,5 @@
 """The terminal: answers on standard output; errors, notes and progress on standard error."""
 
-import codecs
 import json
 import os
 import sys
@@ -16,20 +15,6 @@ from outlast.report.language import from_locale, language
 from outlast.report.text import harmless
 
 _PATIENCE = 1.0
-_PLAIN = {
-    "«": '"', "»": '"', "—": "-", "–": "-", "…": "...", "·": "*", "±": "+/-", "²": "2", "≥": ">=", "≤": "<=",
-    "γ": "gamma", "μ": "mu", "σ": "sigma", "χ": "chi", "∞": "inf",
-}  # fmt: skip
-
-
-def _stand_ins(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeEncodeError)
-    return "".join(_PLAIN.get(sign, "?") for sign in error.object[error.start : error.end]), error.end
-
-
-STAND_INS = "outlast"
-"""How a stream writes the signs that its code page lacks, as cp866 lacks even Russian quotation marks."""
-codecs.register_error(STAND_INS, _stand_ins)
 
 
 class Console:

@@ -1,5 +1,6 @@
 """From YAML to objects, by the annotations of whatever is being made. A new field is thereby a new key."""
 
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import is_dataclass
 from pathlib import Path
@@ -89,4 +90,15 @@ class Binder:
             word = str(self.text(node, name))
             if hint is bool:
                 return _TRUTH[accept(word.lower(), Literal["true", "false", "yes", "no"], name)]
-            return self.folder / word.replace("\\", "/") if hint is Path else word
+            return self.folder / _file_name(word) if hint is Path else word
+
+
+def _file_name(word: str) -> str:
+    """Either slash parts folders. Where the locale cannot spell a name, it is taken to be in UTF-8."""
+    if "\0" in word:
+        raise InputError(msg("there is no such file. {remedy}", remedy=msg("Check its path.")))
+    try:
+        os.fsencode(word)
+    except UnicodeError:
+        word = os.fsdecode(word.encode(errors="replace"))
+    return word.replace("\\", "/")

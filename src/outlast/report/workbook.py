@@ -86,6 +86,6 @@ class _Sheet:
         if isinstance(cell, Real) and not isinstance(cell, bool) and abs(cell) < 1e308:  # type: ignore[operator]
             self.sheet.write_number(row, column, float(cell), style)
         elif cell is not None and not (isinstance(cell, float) and math.isnan(cell)):
-            text = self.language.say(cell)
+            text = self.language.say(cell).encode(errors="replace").decode()  # a file's name may be in no encoding
             # XlsxWriter takes text in these tags for its own rich-text markup.
             self.sheet.write_string(row, column, text + " " * (text[:3] == "<r>" and text[-4:] == "</r>"), style)
