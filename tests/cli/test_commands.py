@@ -1,3 +1,4 @@
+import io
 import os
 import re
 import subprocess
@@ -156,10 +157,30 @@ def test_a_small_analysis_loads_nothing_heavy(write):
     ] == []
 
 
-@pytest.mark.parametrize("console", ["ascii", "cp866"])
-def test_any_console_encoding_will_do(write, console):
-    done = fresh("-m", "outlast", "analyze", write("m.yaml", MODEL), "--lang", "ru", PYTHONIOENCODING=console)
+@pytest.mark.parametrize(("encoding", "text"), [("cp866", "при gamma = 90%"), ("ascii", "Gamma-protsentnyj resurs")])
+def test_what_a_terminal_cannot_show_is_respelt(write, encoding, text):
+    done = fresh("-m", "outlast", "analyze", write("m.yaml", MODEL), "--lang", "ru", PYTHONIOENCODING=encoding)
+    assert text in done.stdout.decode(encoding)
     assert (done.returncode, done.stderr) == (0, b"")
     assert b"0,606531" in done.stdout
-    assert b"gamma = 90%" in done.stdout
-    assert (b"?" in done.stdout) == (console == "ascii")
+    assert b"?" not in done.stdout
+
+
+def test_russian_file_names_in_an_ascii_locale(write, tmp_path):
+    write("насосы.csv", "id,mttf\nнасос,8")
+    write("м.yaml", "components: насосы.csv\nsystem: насос\nmission_time: 1")
+    plain = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    done = fresh(
+        "-m", "outlast", "analyze", "м.yaml", "--report", "о.xlsx", "--cut-sets", "s.csv", folder=tmp_path, **plain
+    )
+    assert done.returncode == 0, done.stderr
+    assert (tmp_path / "о.xlsx").exists()
+    assert (tmp_path / "s.csv").read_text("utf-8").startswith("\ufeffprobability")  # the mark is for Excel
+
+
+def test_an_open_psa_file_on_standard_input(cli, monkeypatch):
+    gate = '<define-gate name="g"><or><event name="a"/></or></define-gate>'
+    event = '<define-basic-event name="a"><float value="0.25"/></define-basic-event>'
+    data = f'<opsa-mef><define-fault-tree name="t">{gate}{event}</define-fault-tree></opsa-mef>'.encode("utf-16")
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BufferedReader(io.BytesIO(data))))
+    assert cli("analyze", "-", "--json").json["unreliability"] == pytest.approx([0.25])

@@ -152,3 +152,19 @@ def test_pandapower_couplers_three_windings_and_far_breakers(cli, write):
     flags = "--equipment", "kinds.csv", "--loads", "people.csv", "--json"
     found = cli("power", "feeder", write("net.json", json.dumps({"_object": net})), *flags).json
     assert [row["ens_mwh"] for row in found["loads"]] == approx([0.02 * 100 + 0.2 * 5, 0.02 * 100])
+
+
+def test_names_match_in_any_case(cli, town):
+    def results():
+        commands = ("feeder", town), ("outages", town / "outage-log.csv", "--customers", 1325)
+        return [json.dumps(cli("power", *command, "--json").json).lower() for command in commands]
+
+    clean = results()
+    for path in town.glob("*.csv"):
+        lines = path.read_text().splitlines()
+        if path.stem == "sections":  # it is here that the nodes get their names
+            lines[-1] = lines[-1].replace("cable", "CABLE").replace("transformer", "TRANSFORMER")
+        else:
+            lines[1::2] = map(str.upper, lines[1::2])
+        path.write_text("\n".join(lines))
+    assert results() == clean

@@ -23,6 +23,8 @@ def ends(records):
         "hours;state\n24;Failed\n48;right-censored\n120;FAILURE",
         "Наработка, ч;Состояние\n24;отказ\n48;приостановка\n120;Отказ",
         "Наработка, сут;Статус\n1;О\n2;П\n5;О",
+        "Наработка;Состояние\n24;неисправна\n48;в эксплуатации\n120;Вышло из строя",
+        "hours,installed,failure date\n24,2020-01-01,2020-03-01\n48,2020-01-01,\n120,2020-01-01,2021-01-01",
         "duration,event\n24,1\n48,0\n120,1",
         "duration,censored\n24,0\n48,1\n120,0",
         "time,failed\n24,yes\n48,no\n120,TRUE",
@@ -123,3 +125,15 @@ def test_single_letters_are_enough_to_tell_the_code_page(write, encoding, letter
 
 def test_an_old_excel_workbook_with_a_title_dates_and_booleans():
     assert ends(read_records(Path(__file__).with_name("made-up-records.xls"))) == CLEAN
+
+
+def test_a_mode_is_the_same_in_any_case_and_a_missing_one_is_warned_of():
+    records = read_records({"time": [1, 2, 3], "mode": ["Wear", "WEAR", ""]})
+    assert (records.modes, records.mode.tolist()) == (("Wear",), [0, 0, -1])
+    assert "even with no mode" in records.warnings[0]
+
+
+def test_a_number_of_failures_counts_units_only_between_inspections():
+    assert read_records({"от": [0, 5], "до": [5, 9], "Количество отказов": [2, 3]}).count.tolist() == [2, 3]
+    with pytest.raises(InputError, match="Name it count"):
+        read_records({"time": [5, 9], "number of failures": [2, 0]})

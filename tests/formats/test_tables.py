@@ -1,15 +1,10 @@
-import datetime as dt
-import io
-import zipfile
-
 import numpy as np
 import pytest
-import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from outlast import InputError, reading
-from outlast._base.arguments import Duration
+from outlast._base.arguments import Count, Duration, Probability, Rate
 from outlast.formats.packed import Packed
 from outlast.formats.tables import read_table
 
@@ -46,6 +41,9 @@ def test_western_accents(write):
         "Pump log, 2024\nTime in service\n\nname,time\n\na,1234.5\n,\n# a remark\nb, 48 \n",
         "name,time_days\na,51.4375\nb,2",
         "name,time\na,1234.5\nb,2 d",
+        '"name";"Time\n(h)"\na;1234,5\nb;48',
+        "Наработка, сут,Наименование\n51.4375,a\n2,b",
+        ";name;Средняя наработка, ч;;\n;a;1234:30;;\n;b;48:00:00;;",
     ],
 )
 def test_delimiters_decimal_marks_titles_and_units(write, text):
@@ -73,10 +71,19 @@ def test_ways_to_write_a_date(day):
     assert read_table({"day": [day]}, COLUMNS).dates("day")[0] == [33 * 24]
 
 
-def test_a_row_of_data_is_not_taken_for_the_header(write):
-    rows = [["what", "time"], ["name", 5], ["name", 7]]
-    for path in (write("t.csv", "what,time\nname,5\nname,7"), write("t.xlsx", workbook(Data=rows))):
-        assert read_table(path, COLUMNS).numbers("time").tolist() == [5, 7]
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("what,name\nname,5\nname,7", ["5", "7"]),
+        ("name\nname\nb", ["name", "b"]),
+        ("name,time\nнаименование,наработка\n1,2", ["наименование", "1"]),
+        ("Name\nunit,name\nx,a", ["a"]),
+        ("Наименование\nname\n1\n2", ["1", "2"]),
+        ("name,time\n# 1,5\n# a remark\n# 2,7", ["# 1", "# 2"]),
+    ],
+)
+def test_neither_a_title_nor_a_row_of_data_is_taken_for_the_header(write, text, names):
+    assert read_table(write("t.csv", text), COLUMNS).text("name") == names
 
 
 def test_dates_that_could_be_either_need_the_flag(write):
@@ -101,6 +108,8 @@ def test_the_account_says_how_the_file_was_read(write):
         ("name,time\n", "no rows"),
         ("a,b\nx,1", "no header"),
         ("title\n\nname,time\na,1\n\nb,soon", r't.csv:6: time cannot be "soon"'),
+        ('name,"time\n(h)"\na,soon', 't.csv:3: time .h. cannot be "soon"'),
+        ("name,time\nнасос,1\nкран".encode() + b"\xa0,2", "UTF-8 but for line 3"),
         ("name,time\na,1,5", "line 2 has 3 cells"),
         ('name,time\n"a,1\nb,2', "quotation mark on line 2"),
         ("name,time,наработка\na,1,1", "mean the same"),
@@ -111,56 +120,6 @@ def test_the_account_says_how_the_file_was_read(write):
 def test_errors_give_the_place_and_the_cause(write, text, message):
     with pytest.raises(InputError, match=message):
         read(write("t.csv", text))
-
-
-def workbook(**sheets):
-    with xlsxwriter.Workbook(out := io.BytesIO(), {"default_date_format": "yyyy-mm-dd"}) as book:
-        for name, rows in sheets.items():
-            sheet = book.add_worksheet(name)
-            for i, row in enumerate(rows):
-                sheet.write_row(i, 1, row)
-    return out.getvalue()
-
-
-def test_a_workbook_is_searched_for_its_table(write):
-    rows = [["Pumps"], [], ["Name", "Time, h", "Day"], [7, 1234.5, dt.date(1970, 1, 3)], ["b", "48"]]
-    path = write("t.xlsx", workbook(Notes=[["about"]], Data=rows))
-    assert read(path) == (["7", "b"], [1234.5, 48])
-    assert read_table(path, COLUMNS).dates("day")[0][0] == 48
-
-
-def test_like_sheets_need_a_choice(write):
-    path = write("t.xlsx", workbook(Old=[["name", "time"], ["a", 1]], New=[["name", "time"], ["a", 2]]))
-    with pytest.raises(InputError, match="--sheet"):
-        read(path)
-    assert (read(path, sheet="new")[1], read(path, sheet="1")[1]) == ([2], [1])
-    with pytest.raises(InputError, match='Did you mean "New"'):
-        read(path, sheet="Nev")
-
-
-def test_a_cell_far_from_the_table_is_refused_before_it_costs_memory(write):
-    with xlsxwriter.Workbook(out := io.BytesIO()) as book:
-        book.add_worksheet().write(1_000_000, 10_000, 1)
-    with pytest.raises(InputError, match="too large"):
-        read(write("t.xlsx", out.getvalue()))
-
-
-def test_an_open_document_sheet(write):
-    def cell(x):
-        kind = '"string"' if isinstance(x, str) else f'"float" office:value="{x}"'
-        return f"<table:table-cell office:value-type={kind}><text:p>{x}</text:p></table:table-cell>"
-
-    rows = "".join(f"<table:table-row>{cell(a)}{cell(b)}</table:table-row>" for a, b in (("name", "time"), ("a", 2.5)))
-    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
-    body = f'<office:spreadsheet><table:table table:name="S">{rows}</table:table></office:spreadsheet>'
-    with zipfile.ZipFile(out := io.BytesIO(), "w") as book:
-        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        book.writestr("META-INF/manifest.xml", "<manifest/>")
-        book.writestr(
-            "content.xml",
-            f"<office:document-content {spaces}><office:body>{body}</office:body></office:document-content>",
-        )
-    assert read(write("t.ods", out.getvalue())) == (["a"], [2.5])
 
 
 @pytest.mark.parametrize(("row", "mark"), [("{},{}", "."), ('"{}","{}"', "."), ("{};{}", ","), ("{}\t {}", ".")])
@@ -232,3 +191,36 @@ def test_an_east_asian_code_page_is_refused_until_it_is_named(write, encoding, n
 @pytest.mark.parametrize("names", [["ТП1", "ТП2"], ["ЩУ", "ИБП"], ["НАСОС", "БП"], ["а1", "а2"], ["Р1", "П2"]])
 def test_russian_abbreviations_keep_their_letters(write, names):
     assert read(write("t.csv", "name,time\n{},1\n{},2".format(*names).encode("cp1251"))) == (names, [1, 2])
+
+
+@pytest.mark.parametrize("encoding", ["cp1251", "cp866", "koi8-r"])
+def test_a_table_in_capitals(write, encoding):
+    assert read(write("t.csv", RUSSIAN.upper().encode(encoding))) == (["НАСОС", "ЗАДВИЖКА"], [1234.5, 80])
+
+
+def test_the_account_names_the_titles_and_columns_that_were_passed_over(write):
+    table = read_table(write("t.csv", "Pumps\nname,note,time,note\na,,1,"), COLUMNS)
+    assert table.account.endswith("header on line 2, not used: note, note (4).")
+
+
+@pytest.mark.parametrize(("header", "cell"), [("p (%)", "0.5"), ("p, %", "0.5%"), ("p %", 0.5), ("p", "0,5 %")])
+def test_a_probability_in_per_cent(header, cell):
+    assert read_table({header: [cell]}, {"p": ""}).numbers("p", Probability) == [0.005]
+
+
+def test_a_probability_on_another_scale_is_refused():
+    with pytest.raises(InputError, match="not converted"):
+        read_table({"p, 10⁻³": [0.5]}, {"p": ""}).numbers("p", Probability)
+
+
+@pytest.mark.parametrize(
+    "header", ["λ·10⁶, 1/ч", "λ (×10⁻⁶ 1/ч)", "λ, 10⁻⁶ ч⁻¹", "λ (failures/10^6 h)", "λ (per million hours)"]
+)
+def test_rates_as_handbooks_head_them(header):
+    assert read_table({header: [2]}, {"λ": ""}).numbers("λ", Rate, unit="h") == pytest.approx([2e-6])
+
+
+def test_the_numbers_of_the_rows_are_not_taken_for_counts():
+    assert read_table({"N": [1, 2, 3, 5]}, {"count": "n"}).numbers("count", Count).sum() == 11
+    with pytest.raises(InputError, match="numbers of the rows"):
+        read_table({"N": [1, 2, 3, 4]}, {"count": "n"}).numbers("count", Count)

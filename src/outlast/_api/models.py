@@ -7,6 +7,7 @@ from outlast._base.errors import InputError
 from outlast._base.memory import collector_paused
 from outlast._base.messages import msg
 from outlast._base.results import Result
+from outlast.formats.reading import is_xml
 from outlast.model.block import Block
 from outlast.model.model import Model
 
@@ -18,7 +19,7 @@ def load(path: str | PathLike[str], *more: str | PathLike[str], top: str | None 
     `top` chooses the gate of an Open-PSA model that is analysed.
     """
     paths = [Path(one) for one in (path, *more)]
-    if more or top is not None or paths[0].suffix.lower() in (".xml", ".opsa"):
+    if more or top is not None or is_xml(paths[0]):
         from outlast.formats.mef.reader import read_mef
 
         if other := next((one for one in paths if one.suffix.lower() in (".yaml", ".yml")), None):

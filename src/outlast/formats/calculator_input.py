@@ -122,8 +122,6 @@ def table_for(source: Any, row: type[Row]) -> Table:
 
 def rows_of(table: Table, row: type[Row], unit: str) -> tuple[Any, ...]:
     columns = parameters(row)
-    if table.others:
-        table.note(msg("not used: {names}", names=table.others))
     cells = {name: _column(table, name, column, unit) for name, column in columns.items() if name in table}
     rows = tuple(row(**dict(zip(cells, values, strict=True))) for values in zip(*cells.values(), strict=True))
     for i, made in enumerate(rows):
@@ -157,12 +155,13 @@ def _matrix(source: Any, limits: Range) -> Matrix:
     if isinstance(source, list | tuple | np.ndarray) and len(source) and not isinstance(source[0], Mapping):
         return _numbered([str(i + 1) for i in range(len(source))], source, limits)
     table = read_table(source, {})
+    table.others = []
     first, *columns = table.headers
     if not isinstance(source, str | os.PathLike) and all(isinstance(cell, Real) for cell in table.raw(first)):
         names, columns = [str(name) for name in getattr(source, "index", range(1, len(table) + 1))], [first, *columns]
     else:
         names = table.text(first)
-    columns = [name for name in columns if name]
+    columns = [name for name in columns if table.headers[name]]
     if not columns:
         raise InputError(msg("it has one column. Put the names in the first, and numbers in the rest."), table.source)
     for i, name in enumerate(names):

@@ -1,8 +1,10 @@
-"""Numbers and dates as people type them. A reading that could be wrong is refused, never guessed."""
+"""Numbers, dates and labels as people type them. A reading that could be wrong is refused, never guessed."""
 
 import datetime as dt
+import math
 import re
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from outlast._base.errors import InputError
@@ -11,6 +13,26 @@ from outlast._base.messages import msg
 _SPACES = re.compile(r"(?<=\d)[ \xa0\u202f\u2009'](?=\d{3}(?!\d))")
 _NUMERIC = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+
+
+def as_text(cell: Any) -> str:
+    if isinstance(cell, float):
+        return "" if math.isnan(cell) else f"{cell:.15g}"
+    return "" if cell is None or str(cell) in ("<NA>", "NaT") else str(cell)
+
+
+def alike(texts: Sequence[str], known: Iterable[str] = ()) -> list[str]:
+    """Texts that differ only in case or spacing become one: a `known` spelling, or else the first."""
+
+    def folded(text: str) -> str:
+        return " ".join(unicodedata.normalize("NFKC", text).casefold().replace("ё", "е").split())
+
+    known = dict.fromkeys(known)
+    if not (others := [text for text in dict.fromkeys(texts) if text not in known]):
+        return list(texts)
+    first = {folded(text): text for text in reversed([*known, *others])}
+    spelt = {text: first[folded(text)] for text in others}
+    return [spelt.get(text, text) for text in texts]
 
 
 def tidy(cell: str) -> str:

@@ -83,6 +83,13 @@ def read_bytes(path: Path, most: int) -> bytes:
     return data
 
 
+def is_xml(path: Path) -> bool:
+    """By its name, or for standard input by its first character."""
+    if str(path) == "-" and hasattr(sys.stdin.buffer, "peek"):
+        return bool(sys.stdin.buffer.peek(1).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<"))
+    return path.suffix.lower() in (".xml", ".opsa")
+
+
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
@@ -90,6 +97,11 @@ _MARKS = {
 _RUSSIAN_BY_FREQUENCY = "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё"
 _SIGNS = "\xa0°№«»–—µ±·€’“”…²³½"
 _ACCENTED = re.compile("[À-ÖØ-öø-ÿŒœŠšŽž]+")
+_UTF8_LETTER = re.compile("[À-žЁ-џ]")
+_UNSPEAKABLE = re.compile(
+    "^[ьъы]|[аеёиоуыэюяй][ьъы]|ъ(?![еёюя])|^й[^оеа]|[^аеёиоуыэюя]й|й[аиуыэю]|[жчшщц][яю]|[чщ]ы|[гкх][ыья]"
+    "|[фх][бгджзпфхцчшщ]|[бгжчшщц][пфх]|п[бвгджзмфх]"
+)
 _ABBREVIATION = re.compile("[А-ИК-ЩЭ]{2,4}")
 _UNIT = re.compile("(к|м|мк|н|п|М|Г)(А|В|ВА|Вт|Ом|Ф|Гн|Гц|Па|Н)")
 
@@ -119,7 +131,13 @@ def _guess(data: bytes) -> str:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         data.isascii() or data.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        mixed = data[:1_000_000].decode("utf-8", "replace")
+        if len(_UTF8_LETTER.findall(mixed)) >= 3 + mixed.count("\ufffd"):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                msg("it is UTF-8 but for line {line}. Type that line again, or give --encoding.", line=line)
+            ) from None
         start = max(0, re.search(rb"[\x80-\xff]", data).start() - 20)  # type: ignore[union-attr]
         sample = b" ".join(set(re.findall(rb"[@-\xff]+\d?", re.sub(rb"\d", b"0", data[start : start + 20_000]))))
         scores = {name: _plausibility(sample, name) for name in ("cp1252", "cp1251", "cp866", "koi8-r")}
@@ -157,7 +175,9 @@ def _plausibility(sample: bytes, encoding: str) -> float:
             score += 2 * len(word)
         elif min(ranks) >= 0 and not latin:
             tidy = word.islower() or word.istitle() or _UNIT.fullmatch(word)
-            score += sum(2 - rank / 18 for rank in ranks) * (1 if tidy else 0.8 if word.isupper() else 0.2)
+            # Small letters in cp1251 are capitals in KOI8-R, and the other way round. The commoner page gets the doubt.
+            weight = 1 if tidy else 0.2 if not word.isupper() else 0.8 if encoding == "koi8-r" else 0.95
+            score += sum(2 - rank / 18 for rank in ranks) * weight / (1 + len(_UNSPEAKABLE.findall(word.lower())))
         elif _ACCENTED.fullmatch("".join(foreign)) and 2 * latin >= len(foreign):
             score += 2 * len(foreign)
         else:

@@ -12,7 +12,7 @@ from outlast._base import units
 from outlast._base.arguments import Count, Duration, Range
 from outlast._base.arrays import Bools, Floats
 from outlast._base.errors import InputError, at, suggest
-from outlast._base.messages import msg, some
+from outlast._base.messages import msg
 from outlast.formats import cells
 from outlast.formats.reading import current
 from outlast.formats.tables import Table, read_table
@@ -23,13 +23,14 @@ COLUMNS = {
     "runtime|running time|service time|operating hours|mileage|distance|cumulative time|hours|hrs|h|minutes|seconds|"
     "days|weeks|months|years|cycles|km|miles|наработка|наработка до отказа|наработка на отказ|время|время работы|"
     "время до отказа|время отказа|длительность|возраст|пробег|ресурс|срок службы|часы|сутки|дни|месяцы|годы|циклы|км",
-    "status": "state|outcome|f/s|censoring|censor|cens|состояние|статус|исход|цензурирование",
+    "status": "state|outcome|f/s|censoring|censor|cens|состояние|статус|исход|цензурирование|признак цензурирования",
     "count": "counts|n|qty|quantity|frequency|freq|number of units|количество|кол-во|число|частота",
+    "failures": "number of failures|failure count|число отказов",
     "lower": "lower bound|left|from|last inspection|last inspected|от|нижняя граница|начало интервала",
     "upper": "upper bound|right|to|до|верхняя граница|конец интервала",
     "entry": "entry time|entry age|truncation|left truncation|вход|начало наблюдения|начальная наработка|усечение",
     "mode": "failure mode|cause|вид отказа|причина|причина отказа|тип отказа",
-    "failed": "event|failure|fail|observed|is failed|event observed|отказ|отказал|событие",
+    "failed": "event|failure|fail|observed|is failed|event observed|отказ|отказал|событие|признак отказа",
     "censored": "suspended|suspension|is censored|right censored|running|survived|цензурировано|приостановка|работает",
     "start": "start date|started|installed|installed on|install date|installation date|date installed|in service|"
     "in-service|in service date|in-service date|date in service|commissioned|ввод|дата ввода|ввод в эксплуатацию|"
@@ -40,12 +41,16 @@ COLUMNS = {
     # Everyday headers that would otherwise be taken for slips of those above.
     **dict.fromkeys(("model", "country", "county", "account", "line", "stage", "tire", "ranking"), ""),
 }
-_FAILED_WORDS = "f|fail|failed|failure|broken|dead|event|о|o|отк|отказ|отказал|отказала|отказало|отказавший|неисправен"
+_FAILED_WORDS = (
+    "f|fail|failed|failure|broken|dead|event|о|o|отк|отказ|отказал|отказала|отказало|отказавший|неисправен|неисправна|"
+    "неисправно|неработоспособен|неработоспособна|неработоспособно|вышел из строя|вышла из строя|вышло из строя"
+)
 _RUNNING_WORDS = (
     "s|c|r|susp|suspended|suspension|censored|right censored|running|still running|working|operating|in service|"
     "survived|survivor|alive|ok|pass|passed|no failure|not failed|п|ц|с|р|приостановка|приостановлен|"
     "приостановлена|приостановлено|цензурировано|цензурирован|цензурирование|работает|в работе|исправен|"
-    "работоспособен|без отказа|нет отказа|не отказал|снят"
+    "работоспособен|без отказа|нет отказа|не отказал|не отказала|не отказало|снят|снята|снято|приост|цензура|"
+    "исправна|исправно|работоспособна|работоспособно|в эксплуатации"
 )
 _FAILED, _RUNNING = set(_FAILED_WORDS.split("|")), set(_RUNNING_WORDS.split("|"))
 _LEGEND = re.compile(r"\b([01])\s*[-=:–—]\s*([^,;)\]]+)")
@@ -79,6 +84,10 @@ def read_records(
         unit = unit or _own_unit(table, "time")
         lower = table.numbers("time", Duration, unit=unit)
         failed = _status(table, used)
+        if failed is None and "failure date" in table:
+            failed = np.array([bool(text.strip("-—")) for text in table.text("failure date")])
+            table.note(msg("no date of failure means suspended"))
+            used.add("failure date")
         upper = lower if failed is None else np.where(failed, lower, np.inf)
         used.add("time")
     if as_of is not None and "start" not in used:
@@ -88,10 +97,11 @@ def read_records(
         late = (entry >= upper) & (entry > 0) | (entry > lower) & ((lower > 0) | (upper == np.inf))
         _refuse(table, late, msg("the unit enters observation only after its time. Give an earlier entry."))
         lower = np.maximum(lower, entry)
-    count = table.numbers("count", Count, blank=1.0)
+    count = _counts(table, used)
     if not 0 < count.sum() < _MOST_UNITS:
         raise InputError(msg("the counts add up to {n}. Check them.", n=count.sum()), table.source)
     names, mode = table.categories("mode") if "mode" in table else ([], None)
+    names = cells.alike(names)
     modes = tuple(dict.fromkeys(filter(None, names)))
     columns = {name: _stress_column(table, name) for name in stresses}
     records = Records(
@@ -107,6 +117,21 @@ def read_records(
 def _refuse(table: Table, wrong: Bools, message: str) -> None:
     if wrong.any():
         raise InputError(message, table.place(int(np.argmax(wrong))))
+
+
+def _counts(table: Table, used: set[str]) -> Floats:
+    """Beside a time, a number of failures may be a status, or count units, or count the repairs of one unit."""
+    if "failures" not in table:
+        return table.numbers("count", Count, blank=1.0)
+    if "count" in table or "upper" not in used:
+        text = msg(
+            'the column "{name}" is not clear. Name it count if it counts units, or failed if it is a status; or'
+            " remove it.",
+            name=table.headers["failures"],
+        )
+        raise InputError(text, table.source)
+    used.add("failures")
+    return table.numbers("failures", Count)
 
 
 def _own_unit(table: Table, *names: str) -> str | None:
@@ -228,11 +253,13 @@ def _stress_column(table: Table, name: str) -> str:
 
 def _account(table: Table, used: set[str]) -> tuple[str, ...]:
     """Note the columns that were left aside, and warn where one of them may be the missing status."""
-    aside = [name for name in table.headers if name and name not in used]
-    if aside:
-        table.note(msg("not used: {names}", names=some([table.headers[name] for name in aside])))
-    if used & {"status", "failed", "censored", "upper", "start"} or any(name in used for name in table.others):
+    aside = [name for name, header in table.headers.items() if header and name not in used]
+    found = used & {"status", "failed", "censored", "upper", "start", "failure date", *table.others}
+    table.others = [table.headers[name] for name in aside]
+    if found:
         return ()
+    if "mode" in table and "" in (modes := table.categories("mode")[0]) and any(modes):
+        return (msg("Every row is taken as a failure, even with no mode. If some units still run, add a status."),)
     flags = _TRUE | _FALSE | _FAILED | _RUNNING
     doubtful = [name for name in aside if {str(cell).strip().lower() for cell in table.raw(name)[:200]} & flags]
     return tuple(

@@ -29,7 +29,7 @@ command = usage.Group("power", help=msg("Power supply: feeders, generation adequ
         " generators and costs. It may also be a pandapower JSON file, with --equipment and --loads."
     ),
 )
-@answers(("encoding", "delimiter", "decimal"))
+@answers(TABLES)
 @click.argument("network", type=PATH)
 @option("--equipment", type=PATH, metavar="TABLE", help=msg("Failure data, in place of the network's own."))
 @option("--loads", type=PATH, metavar="TABLE", help=msg("Loads and their customers, likewise."))

@@ -31,13 +31,13 @@ def read_coefficients(folder: Path | None, unit: str) -> Coefficients:
         for path in (
             p for p in found if p.suffix.lower() in (".csv", ".xlsx", ".xls", ".ods") and p.name[0] not in ".~"
         ):
-            if path.stem not in _ROWS:
+            if path.stem.lower() not in _ROWS:
                 raise InputError(
                     msg("no table of coefficients has this name. {remedy}", remedy=suggest(path.stem, _ROWS)), str(path)
                 )
-            if own.setdefault(path.stem, path) != path:
+            if own.setdefault(path.stem.lower(), path) != path:
                 raise InputError(
-                    msg("{other} is the same table. Remove one of them.", other=own[path.stem].name), str(path)
+                    msg("{other} is the same table. Remove one of them.", other=own[path.stem.lower()].name), str(path)
                 )
         if not own:
             raise InputError(

@@ -7,6 +7,7 @@ import numpy as np
 from outlast._base.arguments import Duration, NonNegative, Probability
 from outlast._base.errors import InputError, at
 from outlast._base.messages import msg
+from outlast.formats.cells import alike
 from outlast.formats.power.columns import names, words
 from outlast.formats.tables import Table
 from outlast.power.damage import Damage, Process, production_loss
@@ -38,7 +39,7 @@ def read_costs(table: Table | None) -> dict[str, Damage]:
     hints |= {"duration_h": Duration, "tripped": Probability, "stage_share": Probability}
     columns = {name: table.numbers(name, hint, blank=math.nan, unit="h").tolist() for name, hint in hints.items()}
     rows: dict[str, list[int]] = {}
-    for row, kind in enumerate(names(table, "class")):
+    for row, kind in enumerate(alike(names(table, "class"))):
         rows.setdefault(kind, []).append(row)
     processes, found = words(table, "process", _PROCESSES), {}
     for kind, own in rows.items():

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from outlast._base.answers import flag
-from outlast._base.arguments import Count, Finite, Lifetime, NonNegative, Positive, Probability, Range, accept
+from outlast._base.arguments import Count, Finite, Lifetime, NonNegative, Positive, Probability, accept
 from outlast._base.arrays import Floats
 from outlast._base.errors import InputError
 from outlast._base.messages import msg
@@ -53,8 +53,9 @@ def read_units(source: Any) -> list[Unit]:
             table, np.isnan(mttr), msg("{name} is empty. Fill it in, or remove the row.", name=table.headers["mttr_h"])
         )
     else:
-        outage = _shares(table, "forced_outage_rate", None)
-    derated, chance = amounts(table, "derated_mw", MEGAWATTS, blank=math.nan), _shares(table, "derated_rate", math.nan)
+        outage = table.numbers("forced_outage_rate", Probability)
+    derated = amounts(table, "derated_mw", MEGAWATTS, blank=math.nan)
+    chance = table.numbers("derated_rate", Probability, blank=math.nan)
     if "derated_mw" in table or "derated_rate" in table:
         unclear = np.where(chance > 0, ~(derated < capacity), np.isnan(chance) & (derated > 0))
         refuse(
@@ -70,12 +71,6 @@ def read_units(source: Any) -> list[Unit]:
 
 def _hours(table: Table, name: str) -> Floats:
     return table.numbers(name, Lifetime, blank=math.nan, unit="h")
-
-
-def _shares(table: Table, name: str, blank: float | None) -> Floats:
-    if table.unit(name) == "%":
-        return table.numbers(name, Range(0, 100, "[]"), blank=blank) / 100
-    return table.numbers(name, Probability, blank=blank)
 
 
 def read_hours(load: Any, renewable: Any) -> Hours:

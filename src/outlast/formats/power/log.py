@@ -6,14 +6,16 @@ import numpy as np
 
 from outlast._base.arguments import Count, Duration
 from outlast._base.messages import msg
+from outlast.formats.cells import alike
 from outlast.formats.power.columns import MEGAWATTS, amounts, places, refuse, spelt, texts, words
 from outlast.formats.tables import read_table
 from outlast.power.outages import Log
 
 _COLUMNS = {
-    "start": "start time|started|begin|began|outage start|time off|начало|время начала|время отключения|отключение",
+    "start": "start time|started|begin|began|outage start|time off|начало|время начала|время отключения"
+    "|дата отключения|отключение",
     "end": "end time|ended|restored|restoration|outage end|time on|конец|окончание|время окончания|время включения"
-    "|время восстановления|включение",
+    "|дата включения|время восстановления|включение",
     "duration": "длительность|продолжительность",
     "customers": "customers affected|customers interrupted|customers out|consumers|потребители|число потребителей"
     "|абоненты|точки поставки",
@@ -43,9 +45,9 @@ def read_log(source: Any) -> Log:
         hours,
         np.ones(len(table)) if one_each else table.numbers("customers", Count),
         places(table),
-        location=texts(table, "location") if "location" in table and any(table.text("location")) else None,
-        feeder=table.text("feeder") if "feeder" in table else None,
-        cause=table.text("cause") if "cause" in table else None,
+        location=alike(texts(table, "location")) if "location" in table and any(table.text("location")) else None,
+        feeder=alike(table.text("feeder")) if "feeder" in table else None,
+        cause=alike(table.text("cause")) if "cause" in table else None,
         planned=np.array(words(table, "planned", _PLANNED)) == "yes" if "planned" in table else None,
         load_mw=amounts(table, "load_mw", MEGAWATTS) if "load_mw" in table else None,
     )

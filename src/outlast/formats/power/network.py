@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from outlast._base.arguments import Count, Duration, NonNegative, Probability, R
 from outlast._base.arrays import Floats
 from outlast._base.errors import InputError, closest, suggest
 from outlast._base.messages import msg
+from outlast.formats.cells import alike
 from outlast.formats.power.columns import KILOMETRES, MEGAWATTS, amounts, names, places, refuse, spelt, texts, words
 from outlast.formats.power.costs import CLASS, COSTS, read_costs
 from outlast.formats.tables import Table, read_table
@@ -54,7 +55,7 @@ COLUMNS = {
         "peak_mw": spelt("peak|peak load|максимальная нагрузка|пиковая нагрузка|максимум", MEGAWATTS),
         "class": CLASS,
     },
-    "sources": {"node": "source node|узел|узел питания"},  # not "source" or "bus", which a node may well be called
+    "sources": {"node": "source node|source|bus|узел|узел питания|источник|шина"},
     "ties": {"from": _FROM, "to": _TO, "capacity_mw": _CAPACITY},
     "generators": {"node": _NODE, "capacity_mw": _CAPACITY, "availability": "готовность|коэффициент готовности"},
     "costs": COSTS,
@@ -96,7 +97,7 @@ class Tables:
             elif Path(source).suffix.lower() in _SUFFIXES[3:]:
                 self._book = Path(source)
             else:
-                if not Path(source).exists():
+                if not Path(source).exists() and str(source) != "-":
                     raise InputError(msg("there is no such file. {remedy}", remedy=msg("Check its path.")), self._place)
                 raise InputError(
                     msg("a network is several tables. Give their folder, a workbook or a pandapower file."), self._place
@@ -156,17 +157,21 @@ def read_network(source: Any, given: Mapping[str, Any]) -> Description:
 
         return read_pandapower(Path(source), given)
     tables = Tables(source, given)
-    sections, equipment = _sections(tables.needed("sections")), read_equipment(tables.needed("equipment"))
-    loads, sources, ties = _loads(tables.needed("loads")), tables.needed("sources"), tables.read("ties")
+    lines, equipment = tables.needed("sections"), read_equipment(tables.needed("equipment"))
+    sections, loads, sources = _sections(lines, equipment), tables.needed("loads"), tables.needed("sources")
+    nodes = [*names(lines, "from"), *names(lines, "to")]
+    feeding = alike(names(sources, "node"), nodes)
+    ties, generators = _ties(tables.read("ties"), nodes + feeding), read_generators(tables.read("generators"), nodes)
+    costs = read_costs(tables.read("costs"))
     return Description(
-        sections, equipment, loads, list(map(Source, names(sources, "node"), places(sources))), _ties(ties),
-        read_generators(tables.read("generators")), read_costs(tables.read("costs")), tables.notes,
+        sections, equipment, _loads(loads, nodes, costs), list(map(Source, feeding, places(sources))), ties,
+        generators, costs, tables.notes,
     )  # fmt: skip
 
 
-def _sections(table: Table) -> list[Section]:
+def _sections(table: Table, equipment: Iterable[str]) -> list[Section]:
     table.require("from", "to", "length_km", "type", "protection")
-    starts, ends, kinds = names(table, "from"), names(table, "to"), texts(table, "type")
+    starts, ends, kinds = names(table, "from"), names(table, "to"), alike(texts(table, "type"), equipment)
     lengths = amounts(table, "length_km", KILOMETRES, blank=math.nan)
     typed = np.array(list(map(bool, kinds)))
     refuse(table, typed & np.isnan(lengths), msg("the section has a type but no length. Give one, or 0."))
@@ -177,8 +182,8 @@ def _sections(table: Table) -> list[Section]:
     ]
     transformers = ["" if cell.lower() in ("-", "no", "none", "нет") else cell for cell in texts(table, "transformer")]
     protections = words(table, "protection", _PROTECTIONS)
-    columns = titles, starts, ends, np.nan_to_num(lengths).tolist(), kinds, protections, *switches, transformers
-    return list(map(Section, *columns, texts(table, "feeder"), places(table)))
+    columns = titles, starts, ends, np.nan_to_num(lengths).tolist(), kinds, protections, *switches
+    return list(map(Section, *columns, alike(transformers, equipment), alike(texts(table, "feeder")), places(table)))
 
 
 def read_equipment(table: Table) -> dict[str, Equipment]:
@@ -206,29 +211,30 @@ def read_equipment(table: Table) -> dict[str, Equipment]:
     return dict(zip(kinds, map(Equipment, *(column.tolist() for column in columns)), strict=True))
 
 
-def _loads(table: Table) -> list[Load]:
+def _loads(table: Table, nodes: list[str], classes: Iterable[str]) -> list[Load]:
     average, peak = amounts(table, "average_mw", MEGAWATTS), amounts(table, "peak_mw", MEGAWATTS, blank=math.nan)
     customers, peak = map(int, table.numbers("customers", Count).tolist()), np.where(np.isnan(peak), average, peak)
     columns = (
-        names(table, "node"),
+        alike(names(table, "node"), nodes),
         customers,
         average.tolist(),
         peak.tolist(),
-        texts(table, "class"),
+        alike(texts(table, "class"), classes),
         texts(table, "load"),
     )
     return list(map(Load, *columns, places(table)))
 
 
-def _ties(table: Table | None) -> list[Tie]:
+def _ties(table: Table | None, nodes: list[str]) -> list[Tie]:
     if table is None:
         return []
     capacity = amounts(table, "capacity_mw", MEGAWATTS, blank=math.inf).tolist()
-    return list(map(Tie, names(table, "from"), names(table, "to"), capacity, places(table)))
+    return list(map(Tie, *(alike(names(table, end), nodes) for end in ("from", "to")), capacity, places(table)))
 
 
-def read_generators(table: Table | None) -> list[Generator]:
+def read_generators(table: Table | None, nodes: Iterable[str] = ()) -> list[Generator]:
     if table is None:
         return []
     capacity, chance = amounts(table, "capacity_mw", MEGAWATTS), table.numbers("availability", Probability, blank=1.0)
-    return list(map(Generator, names(table, "node"), capacity.tolist(), chance.tolist(), places(table)))
+    sites = alike(names(table, "node"), nodes) if nodes else names(table, "node")
+    return list(map(Generator, sites, capacity.tolist(), chance.tolist(), places(table)))

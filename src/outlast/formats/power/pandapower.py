@@ -10,6 +10,7 @@ from outlast._base.answers import flag
 from outlast._base.arguments import Count, Finite, NonNegative, accept
 from outlast._base.errors import InputError, OutlastError, at, suggest
 from outlast._base.messages import msg, some
+from outlast.formats.cells import alike
 from outlast.formats.power.columns import MEGAWATTS, amounts, texts
 from outlast.formats.power.costs import read_costs
 from outlast.formats.power.network import Tables, read_equipment, read_generators
@@ -120,7 +121,7 @@ class _Net:
         by_bus = {str(bus): by_bus[name] for bus, name in self.buses.items() if name in by_bus} | by_bus
         if "load" not in table:
             table.require("node")
-        names, nodes, kinds = texts(table, "load"), texts(table, "node"), texts(table, "class")
+        names, nodes, kinds = texts(table, "load"), texts(table, "node"), alike(texts(table, "class"))
         counts, found = table.numbers("customers", Count), {}
         average, peak = (amounts(table, name, MEGAWATTS, blank=math.nan) for name in ("average_mw", "peak_mw"))
         for line in sorted(range(len(table)), key=lambda line: not names[line]):

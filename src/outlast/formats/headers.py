@@ -1,0 +1,103 @@
+"""Which row of a table is its header, and which of the wanted columns each of its cells names."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+from outlast._base import units
+from outlast.formats.cells import as_text
+
+HEAD = 60
+"""The header is looked for among so many rows."""
+_WITH_UNIT = re.compile(
+    r"(.+?)\s*(?:[(\[]\s*(.+?)\s*[)\]]|(?:,\s*|_| in | в | )((?:[x×*·]?10\^?-\d+ |тыс\.? |thousand |1000 )?\S+))"
+)
+_SCALED_RATE = re.compile(r"\s*[x×*·]\s*10\^?-?(\d\d?)\s*(, ?|\()1/")  # a handbook's "λ·10⁶, 1/ч"
+_NUMERAL = re.compile(r"\s*[-+]?\d[\d .,:/-]*")
+
+
+def _plain(text: object) -> str:
+    return " ".join(unicodedata.normalize("NFKC", str(text)[:200]).lower().replace("−", "-").split())
+
+
+def word_of(text: object) -> str:
+    """A header without what makes no difference to its meaning."""
+    word = re.sub(r"[\s_]+", " ", _plain(text).replace("ё", "е")).strip(" :*#?")
+    return re.sub(r"^(количество|кол-во)\b", "число", word)
+
+
+@lru_cache(maxsize=64)
+def _spellings(columns: tuple[tuple[str, str], ...]) -> Mapping[str, str]:
+    names = {word_of(word): name for name, others in columns for word in others.split("|") if word}
+    return names | {word_of(name): name for name, _ in columns}
+
+
+class Wanted:
+    """The columns that a caller wants, each with its other spellings. With none, the wordiest row is the header."""
+
+    def __init__(self, columns: Mapping[str, str]) -> None:
+        self.names, self.spellings = list(columns), _spellings(tuple(columns.items()))
+
+    def _name(self, text: object) -> str | None:
+        word = word_of(text)
+        rest = re.sub("^дата и время |^(mean|average|средн(ее|яя|ий)) ", "", word)
+        forms = (f"дата {rest}", f"время {rest}") if word.startswith("дата и время ") else (rest,)
+        return next(filter(None, map(self.spellings.get, (word, *forms))), None)
+
+    def recognise(self, header: object) -> tuple[str | None, str | None]:
+        """The wanted column that a header names, and the unit in it. A header that is only a unit is both."""
+        word, raw = word_of(header), _SCALED_RATE.sub(r"\g<2>10^-\1 1/", _plain(header))
+        if name := self._name(word):
+            return name, word if units.find_unit(word) else None
+        first, _, rest = word.partition(" ")
+        if rest and units.find_unit(first) and (name := self._name(f"time {rest}")):  # as in "hours to failure"
+            return name, first
+        for text in (raw, re.sub(r"[ _]per[ _]", " /", raw)):
+            if (
+                (match := _WITH_UNIT.fullmatch(text))
+                and (name := self._name(match[1]))
+                and (match[2] or match[3] == "%" or units.is_unit(match[3]) or ", " in text)
+            ):
+                return name, match[2] or match[3]
+        return None, None
+
+    def rejoined(self, header: Sequence[str]) -> list[str]:
+        """A header that was cut at its commas, with each unit put back after its name, as in "Наработка, ч"."""
+        cells: list[str] = []
+        for cell in header:
+            if cells and len(cell) < 7 and self._name(cells[-1]) and (units.find_unit(cell) or not self._name(cell)):
+                cell = f"{cells.pop()}, {cell}"
+            cells.append(cell)
+        return cells
+
+    def _score(self, row: Sequence[Any]) -> int:
+        if self.names:
+            found = len({self.recognise(cell)[0] for cell in row[:300] if isinstance(cell, str) and cell} - {None})
+            # A row of data may hold a word such as "failed" that is also a header. Its numbers give it away.
+            return found and 2 * found - any(_NUMERAL.fullmatch(str(cell)[:40]) for cell in row[:300])
+        titles = _filled(row[1:])
+        counted = any(titles[skip:] == [str(i + 1) for i in range(max(len(titles) - skip, 2))] for skip in (0, 1))
+        return 2 * sum(bool(re.search(r"[^\W\deE]|^[eE]", title)) for title in titles) + counted
+
+    def header(self, rows: Sequence[Sequence[Any]]) -> tuple[int, int]:
+        """How well the best of the first rows fits, which is 0 if none names a wanted column, and its index.
+
+        A title may happen to name a column, and so may a row of data. Of rows that fit equally, a later one is the
+        header only if it is wider, or if it is the last word above a single column of numbers.
+        """
+        scores = [self._score(row) for row in rows[:HEAD]]
+        best = max(scores, default=0)
+        chosen = last = scores.index(best) if best else 0
+        for i in range(chosen + 1, len(scores) if best else 0):
+            cells, width = _filled(rows[i]), len(_filled(rows[chosen]))
+            if cells and _NUMERAL.fullmatch(cells[0][:40]):
+                return best, last if width == 1 and not any(map(_filled, rows[last + 1 : i])) else chosen
+            if scores[i] == best:
+                chosen, last = i if len(cells) > width else chosen, i
+        return best, chosen
+
+
+def _filled(row: Sequence[Any]) -> list[str]:
+    return [text for cell in row if (text := as_text(cell).strip())]
