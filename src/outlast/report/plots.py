@@ -39,6 +39,8 @@ def plot_svg(plot: Plot, language: Language, number: int) -> str:
         axes = figure.add_subplot()
         axes.grid()
         handles = [_drawn(axes, series, i, language) for i, series in enumerate(plot.series)]
+        if all(np.asarray(series.x).dtype.kind == "i" for series in plot.series):
+            axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
         _scale(axes, plot.x, "x", language, named=any(_is_named(series) for series in plot.series))
         _scale(axes, plot.y, "y", language, named=False)
         if labels:

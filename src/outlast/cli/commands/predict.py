@@ -37,7 +37,12 @@ def _write_coefficients(context: click.Context, _: click.Parameter, folder: Path
 @answers(TABLES)
 @click.argument("parts", type=PATH)
 @option(
-    "--environment", metavar="NAME", help=msg("One of laboratory, field, van, railway, aircraft, rocket or storage.")
+    "--environment",
+    metavar="NAME",
+    help=msg(
+        "One of laboratory, field, van, railway, aircraft, rocket (or rocket-tail, rocket-first-stage,"
+        " rocket-first-stage-tail) or storage."
+    ),
 )
 @option(
     "--temperature",
