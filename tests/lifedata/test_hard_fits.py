@@ -102,6 +102,11 @@ def test_an_unbounded_shifted_likelihood_is_said():
         outlast.fit([105, 110, 130, 190, 400, 1200], "weibull", form="shifted")
 
 
+def test_tied_failures_give_no_shifted_exponential_law():
+    with pytest.raises(NoAnswerError, match="mean has no finite estimate"):
+        outlast.fit([50, 50, 50], "exponential", form="shifted")
+
+
 def test_very_thin_intervals_act_as_exact_failures():
     lives, width = np.array([12.0, 25, 31, 44, 58, 73]), 2.0**-36
     for thin, exact in zip(*(outlast.fit({"lower": lives, "upper": lives + w}).fits for w in (width, 0)), strict=True):

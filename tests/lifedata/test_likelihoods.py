@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import integrate, optimize, stats
+from scipy import integrate, optimize, special, stats
 
 import outlast
 from outlast.lifedata.families import FAMILIES
@@ -101,6 +101,30 @@ def test_the_profile_falls_by_the_right_amount_at_the_bounds_on_reliability_and_
             return -of_law("weibull", (time / (-math.log(chance)) ** (1 / shape), shape))
 
         assert optimize.minimize_scalar(lost, bounds=(1, 6)).fun + fit.loglik == pytest.approx(DROP, abs=1e-7)
+
+
+def test_a_bound_is_followed_along_the_edge_where_the_gamma_shape_vanishes():
+    lives, entry = np.array([22.6, 15, 89, 69.7, 86.5]), np.array([14.69, 8.542, 50.49, 15.11, 62.85])
+    fit = outlast.fit({"time": lives, "entry": entry}, "gamma").fits[0]
+    rate = fit.bounds["rate"][0]
+    at_shape_zero = -(rate * lives + np.log(lives * special.exp1(rate * entry))).sum()
+    assert fit.loglik - at_shape_zero == pytest.approx(DROP, abs=1e-5)
+
+
+def test_a_life_that_is_estimated_at_zero_still_has_an_upper_bound():
+    table = complete(np.array([1.0, 2, 4, 7, 12, 30, 60, 60, 60, 60, 60, 60]))
+    table["upper"] = np.where(table["lower"] == 60, math.inf, table["lower"])
+    fit = outlast.fit(table, "normal", form="limited-failure").fits[0]
+    bounds = fit.life_bounds(95)
+    assert fit.life.percent_life(95) == bounds.low == 0
+
+    def lost(v):
+        p, sd = v
+        part = stats.norm(bounds.high - sd * stats.norm.ppf(0.05 / p), sd)
+        return -loglik(lambda t: p * part.pdf(t), lambda t: 1 - p * part.cdf(t), table)
+
+    rest = optimize.minimize(lost, [0.5, 10], method="Nelder-Mead", options={"fatol": 1e-10})
+    assert rest.fun + fit.loglik == pytest.approx(DROP, abs=1e-6)
 
 
 @pytest.mark.parametrize(("last", "df"), [(400, 8), (300, 6)])

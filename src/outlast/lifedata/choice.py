@@ -9,6 +9,7 @@ import numpy as np
 
 from outlast._base.errors import InputError, NoAnswerError
 from outlast._base.messages import msg
+from outlast._base.units import quantity
 from outlast.laws import Law
 from outlast.laws.catalogue import law_title
 from outlast.lifedata import estimation, matching
@@ -177,14 +178,14 @@ def _cautions(law: Law, estimate: Estimate, accelerated: bool) -> tuple[str, ...
                 msg(
                     "By the longest record, {time}, only {share:.2g}% have failed under the {law} law. Its scale and"
                     " mean life extrapolate far beyond the data.",
-                    time=estimation.age(records, records.longest), share=100 * seen, law=law_title(law.name),
+                    time=quantity(records.longest, records.time_unit), share=100 * seen, law=law_title(law.name),
                 )
             )  # fmt: skip
     if estimate.at_edge:
         found.append(
             msg(
                 "The best shift, {time}, is at the edge of its range. The other bounds take it as known.",
-                time=estimation.age(records, law.parameters["shift"]),
+                time=quantity(law.parameters["shift"], records.time_unit),
             )
         )
     return tuple(found)

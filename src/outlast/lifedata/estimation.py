@@ -10,7 +10,7 @@ import numpy as np
 from outlast._base.arrays import Floats
 from outlast._base.errors import InputError, NoAnswerError
 from outlast._base.messages import msg
-from outlast._base.units import unit_name
+from outlast._base.units import quantity
 from outlast.laws.catalogue import law_title
 from outlast.lifedata.families import Exponential, Family, Normal
 from outlast.lifedata.forms import LimitedFailure, Shifted, TwoPopulations
@@ -29,11 +29,6 @@ class Estimate(NamedTuple):
     likelihood: Likelihood
     peak: Peak
     at_edge: int = 0
-
-
-def age(records: Records, time: float) -> str:
-    unit = records.time_unit
-    return msg("{value} {unit}", value=time, unit=unit_name(unit)) if unit else msg("{value}", value=time)
 
 
 def likelihood_of(family: Family, sample: Sample, fixed: Fixed) -> Likelihood:
@@ -69,8 +64,8 @@ def check_spread(family: Family, records: Records, fixed: Fixed) -> None:
     free = [p.name for p in family.parameters if p.name not in fixed]
     if len(free) < 2 or records.lower.max() > records.first_failure:
         return
-    time, law = age(records, records.first_failure), law_title(family.name)
-    spread = "shape" if "shape" in free else free[-1]
+    time, law = quantity(records.first_failure, records.time_unit), law_title(family.name)
+    spread = "shape" if "shape" in free else [name for name in free if name != "shift"][-1]
     remedy = msg("Fix it with --shape.") if spread == "shape" else msg("Fix it with --fix {name}=VALUE.", name=spread)
     if records.timed:
         cause = msg("{n} {n:failure is|failures are} at {time} and nothing ran longer", n=records.failures, time=time)
@@ -170,14 +165,12 @@ def _names(family: Family) -> set[str]:
 def shifted(base: Family, sample: Sample, fixed: Fixed) -> Estimate:
     """The likelihood may be unbounded at the first failure, so the estimate is a summit short of that, if any."""
     records = sample.records
-    check_spread(base, records, fixed)
     if type(base) is Normal:
         raise NoAnswerError(msg("a shift of the normal law only moves its mean. Use the plain form."))
-    if not records.first_failure:
-        raise NoAnswerError(zero_failure(records))
     first = records.first_failure / sample.unit
-    family, start = Shifted(base, first), _rough(base, records, sample.unit, fixed)
-    whole = likelihood_of(family, sample, fixed)
+    family = Shifted(base, first)
+    check_spread(family, records, fixed)
+    whole, start = likelihood_of(family, sample, fixed), _rough(base, records, sample.unit, fixed)
     if "shift" in fixed:
         return summit(whole, [[*start, 0.0]])
 
@@ -205,7 +198,7 @@ def shifted(base: Family, sample: Sample, fixed: Fixed) -> Estimate:
         msg(
             "the likelihood of the shifted {law} law is unbounded, or has no summit, as the shift nears the first"
             " failure at {time}. Use the plain form, or --fix shift=VALUE.",
-            law=law_title(base.name), time=age(records, records.first_failure),
+            law=law_title(base.name), time=quantity(records.first_failure, records.time_unit),
         )
     )  # fmt: skip
 

@@ -265,7 +265,7 @@ class Gamma(Family):
     def log_reliability(self, theta: Theta, t: Times, marks: Floats | None = None) -> Jet:
         shape, y = exp(theta[0]), theta[1] + log(t)
         a, u = float(shape), value_of(y)
-        if not 1e-6 < a < 1e12:
+        if not 1e-12 < a < 1e12:
             return y * math.nan
         x = np.exp(u)
         value = laws.Gamma(a, 1.0)._log_reliability(x)

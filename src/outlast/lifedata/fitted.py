@@ -118,13 +118,28 @@ class Fit:
 
     def life_bounds(self, percent: float) -> Interval:
         """Bounds on the age that `percent` per cent of units outlast."""
-        likelihood = self._estimate.likelihood
-        ends = np.array(self._needed_bounder.of(partial(likelihood.life, accept(percent, Percent, "percent"))))
+        likelihood, bounder = self._estimate.likelihood, self._needed_bounder
+        percent = accept(percent, Percent, "percent")
         if self.life.percent_life(percent) == math.inf:
             return Interval(None, math.inf)
+        if likelihood.lives_in_logs and self.life.reliability(0.0) <= percent / 100:
+            return Interval(0.0, self._last_age_with(percent / 100))
+        ends = np.array(bounder.of(partial(likelihood.life, percent)))
         with np.errstate(over="ignore"):
             lives = np.exp(ends) if likelihood.lives_in_logs else ends.clip(0)
         return Interval(*(lives * likelihood.sample.unit).tolist())
+
+    def _last_age_with(self, reliability: float) -> float:
+        """Where the upper bound falls to a reliability that the estimate lacks even at 0, as normal parts allow."""
+        from scipy.optimize import brentq
+
+        def margin(age: float) -> float:
+            return float(self.reliability_bounds([age]).high[0]) - reliability
+
+        if margin(0.0) <= 0:
+            return 0.0
+        longest = self._records.longest
+        return float(brentq(margin, 0.0, longest, xtol=1e-9 * longest)) if margin(longest) < 0 else math.inf
 
     @property
     def _records(self) -> Records:

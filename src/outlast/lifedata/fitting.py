@@ -10,11 +10,12 @@ import numpy as np
 from outlast._base.errors import InputError, NoAnswerError, suggest
 from outlast._base.messages import msg
 from outlast._base.results import EXACT, HIDDEN, NUMERICAL, ON_REQUEST, SIMULATED, Figures, Interval, Result
+from outlast._base.units import quantity
 from outlast.laws import Law
 from outlast.laws.catalogue import law_named, law_title
 from outlast.lifedata.choice import Form, Method, Plan, Ranking, Refusal
 from outlast.lifedata.damage import BELOW_ONE, suggested_law
-from outlast.lifedata.estimation import age, zero_failure
+from outlast.lifedata.estimation import zero_failure
 from outlast.lifedata.families import FAMILIES, USUAL
 from outlast.lifedata.fitted import Fit
 from outlast.lifedata.goodness import Bins, binned, bootstrap
@@ -151,7 +152,7 @@ def _reason(result: Fitting) -> str:
     return msg(
         "nothing failed, so no law can be fitted. At a constant failure rate, the mean life is above {bound} with"
         " {level}% confidence.",
-        bound=age(result._records, result.zero_failure.mtbf), level=100 * result.confidence,
+        bound=quantity(result.zero_failure.mtbf, result.time_unit), level=100 * result.confidence,
     )  # fmt: skip
 
 

@@ -40,7 +40,7 @@ def climb(function: Function, x: Floats, steps: int = 150) -> Peak:
         here, before = function(x), math.inf
         if not here.finite or not len(x):
             return Peak(x, float(here) if here.finite else -math.inf, np.eye(len(x)), here.finite, not here.finite)
-        setbacks = 0
+        setbacks, ridge = 0, None
         for _ in range(steps):
             height, slope, curvature = float(here), here.slope[:, 0], -here.curve[:, :, 0]
             size = np.sqrt(abs(curvature.diagonal())) + 1e-150
@@ -50,8 +50,10 @@ def climb(function: Function, x: Floats, steps: int = 150) -> Peak:
             noise = 1e-15 * (1 + abs(height))
             if stride < 1e-5 and (gain < noise or before / 4 < gain < 1e-7):
                 return Peak(x + step, height + gain / 2, curvature, bool(bends[0] > 1e-14 and size.min() > 1e-5))
-            if gain < 1e-11 and stride > 1e-3:
-                return Peak(x, height, curvature, False)
+            if gain < 1e-7 and stride > 1e-3:
+                ridge = Peak(x, height, curvature, False)
+                if gain < 1e-11:
+                    return ridge
             length, before = min(1.0, 1.5 / stride), gain
             for _ in range(25):
                 there = function(x + length * step)
@@ -63,6 +65,8 @@ def climb(function: Function, x: Floats, steps: int = 150) -> Peak:
             x, here = x + length * step, there
             if setbacks > 3 * steps:  # it is creeping along an edge
                 break
+        if ridge and float(here) < ridge.height + 1e-5:  # it had levelled out before the digits ran out
+            return ridge
         return Peak(x, float(here), -here.curve[:, :, 0], False, gain > 1e-5)
 
 
