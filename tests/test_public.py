@@ -1,16 +1,27 @@
-"""What programs rely on. Run this file as a script to add new names to public.txt; a line there is never removed."""
+"""What programs and stored models rely on.
 
+Run this file as a script to add new names to public.txt; a line there is never removed.
+"""
+
+import contextlib
 import dataclasses
 import inspect
+import io
+import json
+import shlex
+import tempfile
+import typing
 from pathlib import Path
 
 import click
 
 import outlast
 from outlast._base.calculators import every
-from outlast.cli import _outlast
+from outlast._base.results import HIDDEN
+from outlast.cli import _outlast, run
+from outlast.formats.schema import model_schema
 
-KEPT = Path(__file__).with_name("public.txt")
+KEPT = Path(__file__).resolve().with_name("public.txt")
 
 
 def arguments(name, function):
@@ -42,17 +53,57 @@ def flags(command, path):
             yield from flags(command.get_command(context, name), f"{path} {name}")
 
 
+def nested_keys(hint, path):
+    """The JSON keys of the rows and records inside a result."""
+    for inner in typing.get_args(hint):
+        yield from nested_keys(inner, path)
+    if dataclasses.is_dataclass(hint):
+        for field in dataclasses.fields(hint):
+            if field.metadata != HIDDEN and field.name[0] != "_":
+                yield f"{path}.{field.name}"
+                yield from nested_keys(field.type, f"{path}.{field.name}")
+
+
+def model_keys(schema, path):
+    """Every key of the model file, and every word that one may be set to."""
+    if isinstance(schema, list):
+        for part in schema:
+            yield from model_keys(part, path)
+    elif isinstance(schema, dict):
+        named = schema.get("properties", {})
+        if law := named.get("law", {}).get("const"):
+            path += f" {law}"
+        yield from (f"{path} = {word}" for word in schema.get("enum", ()))
+        for key, part in named.items():
+            yield f"{path} {key}"
+            yield from model_keys(part, f"{path} {key}")
+        for key, part in schema.get("$defs", {}).items():
+            yield from model_keys(part, f"{path} <{key}>")
+        yield from model_keys([part for key, part in schema.items() if key not in ("properties", "$defs")], path)
+
+
+def calculator_names(calculator):
+    """Its arguments, and the keys that its example gives."""
+    yield from (f"calc {calculator.name} {name}" for name in calculator.parameters)
+    for name, text in calculator.files.items():
+        Path(name).write_text(text, encoding="utf-8")
+    with contextlib.redirect_stdout(io.StringIO()) as out:
+        assert run(["calc", calculator.name, *shlex.split(calculator.call), "--json"]) == 0
+    yield from (f"calc {calculator.name} -> {key}" for key in json.loads(out.getvalue())["methods"])
+
+
 def surface():
-    calculators = (f"calc {one.name} {name}" for one in every() for name in one.parameters)
-    return {*python_names(), *flags(_outlast, "outlast"), *calculators}
+    names = {*python_names(), *flags(_outlast, "outlast"), *model_keys(model_schema(), "model")}
+    for name in outlast.__all__:
+        if isinstance(kind := getattr(outlast, name), type) and issubclass(kind, outlast.Result):
+            names.update(nested_keys(kind, name))
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        return names | {name for calculator in every() for name in calculator_names(calculator)}
 
 
-def test_nothing_public_has_gone():
-    assert sorted(set(KEPT.read_text().splitlines()) - surface()) == []
-
-
-def test_nothing_has_become_public_unnoticed():
-    assert sorted(surface() - set(KEPT.read_text().splitlines())) == []
+def test_nothing_public_has_gone_and_nothing_has_become_public_unnoticed():
+    kept, found = set(KEPT.read_text().splitlines()), surface()
+    assert {"gone": sorted(kept - found), "new": sorted(found - kept)} == {"gone": [], "new": []}
 
 
 if __name__ == "__main__":

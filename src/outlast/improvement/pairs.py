@@ -108,7 +108,7 @@ def repaired_pair(block: Block, trials: Trials, simulate: bool) -> Chance:
 
     pair, policy = with_twin(block), trials.model.repair
     parts = [part for part in walk([block]) if isinstance(part, Component)]
-    pools = [(pool, tuple(stem(part.name) for part in parts if pool.serves(part))) for pool in policy.spares]
+    pools = [(pool, tuple(stem(part.name) for part in parts if pool._serves(part))) for pool in policy.spares]
     policy = replace(policy, spares=tuple(replace(pool, of=of) for pool, of in pools if of))
     try:
         return chance_of(first_failure_law(pair, policy, _MOST_STATES), trials.time)

@@ -25,7 +25,7 @@ class SparePool:
         if not self.of:
             raise InputError(msg("a spare pool serves nothing. List its components under of."))
 
-    def serves(self, component: Component) -> bool:
+    def _serves(self, component: Component) -> bool:
         return component.name in self.of or component.name.partition("#")[0] in self.of
 
 

@@ -66,7 +66,7 @@ def _check_pools(policy: RepairPolicy, components: dict[str, Component]) -> None
         if known[name].repair_law is None:
             raise InputError(msg('a spare pool serves "{name}", which has no repair. Give it an mttr.', name=name))
     for component in components.values():
-        if sum(pool.serves(component) for pool in policy.spares) > 1:
+        if sum(pool._serves(component) for pool in policy.spares) > 1:
             raise InputError(msg('"{name}" draws on two spare pools. Keep it in one.', name=component.name))
 
 

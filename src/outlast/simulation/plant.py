@@ -99,7 +99,7 @@ class Layout:
         return row | {
             "life": self._law(unit.law, ageing > 0),
             "repair": self._law(unit.repair_law, False) if unit.repair_law else -1,
-            "pool": next((k for k, pool in enumerate(self._policy.spares) if pool.serves(unit)), -1),
+            "pool": next((k for k, pool in enumerate(self._policy.spares) if pool._serves(unit)), -1),
             "coverage": unit._coverage, "test_duration": unit.test_duration or 0, "reserve": unit.reserve or 0,
             "ageing": ageing, "replace_age": unit.replace_at_age or math.nan, "replace_time": unit.replace_time or 0,
             "rank": self._policy._rank(unit), "start": unit.start,

@@ -43,7 +43,7 @@ def check_memoryless(block: Block, policy: RepairPolicy) -> None:
             raise LimitError(msg('the repair of "{name}" is not exponential.', name=name))
         timed = [key for key in ("test_interval", "reserve", "replace_at_age", "replace_every") if getattr(part, key)]
         if part.repair_law:
-            timed += ["call_out"] * (policy.call_out > 0) + ["spares" for pool in policy.spares if pool.serves(part)]
+            timed += ["call_out"] * (policy.call_out > 0) + ["spares" for pool in policy.spares if pool._serves(part)]
         if timed:
             raise LimitError(msg('"{name}" is subject to {key}, which runs by the clock.', name=name, key=timed[0]))
 

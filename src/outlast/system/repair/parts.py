@@ -40,7 +40,7 @@ class Workshop:
 
     @cached_property
     def pooled(self) -> set[Component]:
-        return {component for pool in self.policy.spares for component in self.components if pool.serves(component)}
+        return {component for pool in self.policy.spares for component in self.components if pool._serves(component)}
 
     def short_of_crews(self, components: Iterable[Block]) -> bool:
         crews = self.policy.crews
