@@ -1,11 +1,13 @@
 """Meshed and large block diagrams: a bridge chain beside RePyability, a grid, and how the time grows with size."""
 
 import math
+from statistics import median
 
 from timing import PEERS, best, command
 
 import outlast
 from outlast import Component, Weibull
+from outlast.logic import networks
 
 BRIDGE = [("{0}", "a{0}"), ("{0}", "b{0}"), ("a{0}", "b{0}"), ("a{0}", "{1}"), ("b{0}", "{1}")]
 PEER = """
@@ -31,6 +33,8 @@ print([min(times), float(value)])
 
 
 def bridge_chain() -> float:
+    for remembered in (networks._small_sweep, networks._last_sweep):  # or a repeat would reuse the first run's work
+        remembered.cache_clear()
     life = Weibull(1000, 1.8)
     links = [
         (a.format(i, i + 1), b.format(i, i + 1), Component(f"{i}.{k}", life=life))
@@ -56,7 +60,8 @@ def series_parallel(n: int, **options: str) -> outlast.Analysis:
     return outlast.analyze(outlast.series(outlast.parallel(parts[i : i + 2]) for i in range(0, n, 2)), 1000, **options)
 
 
-own, (other, value) = best(bridge_chain, 7), command(PEERS, "-c", PEER).json
+turns = [(best(bridge_chain, 7), *command(PEERS, "-c", PEER).json) for _ in range(3)]
+own, other, value = map(min, zip(*turns, strict=True))
 assert math.isclose(value, bridge_chain(), rel_tol=1e-9)
 print(f"bridge chain: outlast {own * 1e3:.0f} ms, RePyability {other * 1e3:.0f} ms, {other / own:.1f} times as fast")
 grid(8)
@@ -70,7 +75,10 @@ for title, options in (("reliability", {"only": "reliability"}), ("every figure"
             best(lambda n=n, given=options: [series_parallel(n, **given).times for _ in range(100_000 // n)], 1)
             for n in (10_000, 100_000)
         ]
-        for _ in range(3)
+        for _ in range(7)
     ]
-    small, large = min(ten for ten, _ in rounds) / 10, min(one for _, one in rounds)
-    print(f"series-parallel, {title}: 10,000 parts {small:.2f} s, 100,000 {large:.2f} s, ratio {large / small:.1f}")
+    ratios = [10 * one / ten for ten, one in rounds]
+    print(
+        f"series-parallel, {title}: 100,000 parts {median(one for _, one in rounds):.2f} s,",
+        f"{median(ratios):.1f} times as long as 10,000 (rounds: {min(ratios):.1f} to {max(ratios):.1f})",
+    )
