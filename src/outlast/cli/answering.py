@@ -15,7 +15,7 @@ from outlast._base.progress import shown_on
 from outlast._base.results import Result
 from outlast.cli.console import Console
 from outlast.cli.usage import OUTPUT, READING, Decorator, Typed, option
-from outlast.formats.reading import Reading, current, reading
+from outlast.formats.reading import current, reading
 from outlast.report.pages import document_of
 from outlast.report.text import as_text
 from outlast.report.writing import check_path, write
@@ -59,14 +59,14 @@ def answers(reads: Sequence[str] = ()) -> Decorator:
             console.json = as_json
             for path in reports:
                 check_path(path)
-            with shown_on(console.progress), reading(**{name: arguments.pop(name) for name in reads}) as read:
+            with shown_on(console.progress), reading(**{name: arguments.pop(name) for name in reads}):
                 try:
                     result = function(**arguments)
                 except NoAnswerError as error:
                     if isinstance(error.best, Result):
-                        show(console, error.best, reports, read, error)
+                        show(console, error.best, reports, error)
                     raise
-                show(console, result, reports, read)
+                show(console, result, reports)
 
         for add in reversed(options):
             add(body)
@@ -81,10 +81,8 @@ def check_not_input(path: Path) -> None:
         raise InputError(msg("this file is an input. Write to another."), str(path))
 
 
-def show(
-    console: Console, result: Result, reports: Sequence[Path], read: Reading, error: NoAnswerError | None = None
-) -> None:
-    inputs = list(dict.fromkeys(entry if isinstance(entry, str) else entry.account for entry in read.log))
+def show(console: Console, result: Result, reports: Sequence[Path], error: NoAnswerError | None = None) -> None:
+    inputs = list(dict.fromkeys(entry if isinstance(entry, str) else entry.account for entry in current().log))
     if reports or not console.json:
         document = document_of(result)
         document.inputs = inputs

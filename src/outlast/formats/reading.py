@@ -43,16 +43,20 @@ def current() -> Reading:
 
 
 @contextmanager
-def reading(**options: Any) -> Iterator[Reading]:
-    """Read files with these options, on top of any already in force.
-
-    They are `encoding`, `delimiter`, `decimal` ("point" or "comma"), `sheet`, `status_one` (what a status of 1 means:
-    "failed" or "suspended") and `dates` ("dmy" or "mdy").
-    """
-    inner = Reading(**vars(current()) | {name: value for name, value in options.items() if value is not None})
-    token = _current.set(inner)
+def reading(
+    *,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    sheet: str | None = None,
+    status_one: Literal["failed", "suspended"] | None = None,
+    dates: Literal["dmy", "mdy"] | None = None,
+) -> Iterator[None]:
+    """Read files with these options, on top of any already in force. `status_one` is what a status of 1 means."""
+    given = {name: value for name, value in locals().items() if value is not None}
+    token = _current.set(Reading(**vars(current()) | given))
     try:
-        yield inner
+        yield
     finally:
         _current.reset(token)
 

@@ -18,6 +18,7 @@ from outlast._base.arrays import Floats
 from outlast._base.errors import LimitError
 from outlast._base.kernels import Kernel
 from outlast._base.messages import msg
+from outlast._base.progress import task
 from outlast.logic.diagram import Chances, Diagram
 from outlast.logic.graph import FALSE, Graph
 from outlast.logic.networks import disconnected
@@ -126,8 +127,10 @@ class Design:
                 yield (*hit, target), spared.union(order[:i])
 
         stack = [branches((), frozenset())]
-        while stack:
-            stack.append(branches(*branch)) if (branch := next(stack[-1], None)) else stack.pop()
+        with task(msg("Placing hits"), _MOST_VISITS) as reached:
+            while stack:
+                stack.append(branches(*branch)) if (branch := next(stack[-1], None)) else stack.pop()
+                reached(visits)
         loss = self.loss(chosen)
         for target in chosen:
             if self.loss(rest := tuple(other for other in chosen if other != target)) >= loss:

@@ -14,7 +14,6 @@ from outlast._base.calculators import Row, Spelt, calculator
 from outlast._base.errors import InputError, suggest
 from outlast._base.messages import msg, some
 from outlast._base.plots import Axis, Plot, Series
-from outlast._base.progress import task
 from outlast._base.requirements import add_up, alike, needed, one_of, ordered
 from outlast.improvement.hits import Arc, Design
 from outlast.laws import Law
@@ -125,8 +124,7 @@ def worst_hits(
     chances = (
         {hits or 0: 1.0} if hit_chances is None else dict(enumerate([max(1 - math.fsum(hit_chances), 0), *hit_chances]))
     )
-    with task(msg("Placing hits")):
-        found = {name: {r: d.worst(min(r, len(d.targets))) for r in chances} for name, d in designs.items()}
+    found = {name: {r: d.worst(min(r, len(d.targets))) for r in chances} for name, d in designs.items()}
     losses = {name: math.fsum(p * own[r][0] for r, p in chances.items()) for name, own in found.items()}
     best, advice = _choice(list(designs), [losses[name] / design.total for name, design in designs.items()])
     name = best or next(iter(designs))
