@@ -118,8 +118,8 @@ class Plan:
         fits.sort(key=self._merit)
         if close := [law_title(fit.law) for fit in fits[1:] if self._as_good(fit, fits[0])]:
             doubt = msg(
-                "The records cannot tell the {best} law from: {others}. Choose by the physics of failure, above all"
-                " outside the ages observed.",
+                "The records cannot tell these laws apart: {best}, {others}. Choose by the physics of failure, above"
+                " all outside the ages observed.",
                 best=law_title(fits[0].law), others=close,
             )  # fmt: skip
             fits[0] = replace(fits[0], warnings=(*fits[0].warnings, doubt))

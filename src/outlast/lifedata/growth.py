@@ -167,7 +167,7 @@ def fit_growth(
     if close := [model_title(fit.model) for fit in fits[1:] if fit.loglik > fits[0].loglik - 1]:
         figures.warn(
             msg(
-                "The records cannot tell the {best} model from: {others}.",
+                "The records cannot tell these models apart: {best}, {others}.",
                 best=model_title(fits[0].model),
                 others=close,
             )

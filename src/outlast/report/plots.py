@@ -84,18 +84,27 @@ def _drawn(axes: Any, series: Series, position: int, language: Language) -> Any:
     return axes.plot(x, y, color=colour, **looks[series.kind])[0]
 
 
+def _name_mark(axes: Any, side: str, position: float, name: str) -> None:
+    """Above its line, or below a level that leaves no room above."""
+    if side == "x":
+        where = {"xy": (position, 1), "xycoords": ("data", "axes fraction"), "ha": "center", "xytext": (0, 3)}
+    else:
+        rise = -10 if (axes.transScale + axes.transLimits).transform((1, position))[1] > 0.93 else 3
+        where = {"xy": (1, position), "xycoords": ("axes fraction", "data"), "ha": "right", "xytext": (0, rise)}
+    text = axes.annotate(name, textcoords="offset points", size=8, **where)
+    text.set(color="#555555", bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.5})
+
+
 def _scale(axes: Any, axis: Axis, side: str, language: Language, named: bool) -> None:
     ruler = getattr(axes, side + "axis")
     ruler.set_label_text(textwrap.fill(_said(axis.label, language, 120), 90 if side == "x" else 38))
     if axis.log:
         axes.set(**{side + "scale": "log"})
-    for position, label in axis.marks.items():
+    for position in axis.marks:
         (axes.axvline if side == "x" else axes.axhline)(position, color="#777777", linewidth=0.8, linestyle=":")
-        where = {"xy": (position, 1), "xycoords": ("data", "axes fraction"), "ha": "center"}
-        where = where if side == "x" else {"xy": (1, position), "xycoords": ("axes fraction", "data"), "ha": "right"}
-        text = axes.annotate(_said(label, language, 40), xytext=(0, 3), textcoords="offset points", size=8, **where)
-        text.set(color="#555555", bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.5})
     low, high = getattr(axes, f"set_{side}lim")(*axis.limits)
+    for position, label in axis.marks.items():
+        _name_mark(axes, side, position, _said(label, language, 40))
     if axis.ticks is not None:
         ticks = {
             position: _said(value, language, 22) for position, value in axis.ticks.items() if low <= position <= high
