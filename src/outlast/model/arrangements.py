@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 from outlast._base.arguments import PositiveCount, Probability, accept
 from outlast._base.errors import InputError, suggest
 from outlast._base.messages import msg
-from outlast.model.block import Block, rebuilt
+from outlast.model.block import Block, rebuilt, walk
 from outlast.model.component import Component
 
 MOST_BLOCKS = 3_000_000
@@ -176,7 +176,7 @@ def fails_when(
 def copies(block: Block, count: int) -> list[Block]:
     """Independent copies of a block and of everything in it. A model numbers them: sensor#1, sensor#2."""
     count = accept(count, PositiveCount, "copies")
-    check_size(count)
+    check_size(count * len(walk([block])))
     return [copy_of(block) for _ in range(count)]
 
 
