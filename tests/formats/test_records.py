@@ -137,3 +137,9 @@ def test_a_number_of_failures_counts_units_only_between_inspections():
     assert read_records({"от": [0, 5], "до": [5, 9], "Количество отказов": [2, 3]}).count.tolist() == [2, 3]
     with pytest.raises(InputError, match="Name it count"):
         read_records({"time": [5, 9], "number of failures": [2, 0]})
+
+
+@pytest.mark.parametrize("table", [{"time": [2, 1e308]}, {"lower": [1, 2], "upper": [3, 1e308]}])
+def test_a_time_too_large_to_sum_is_refused(table):
+    with pytest.raises(InputError, match=r"row 2.*the time is above"):
+        read_records(table)

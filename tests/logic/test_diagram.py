@@ -125,3 +125,14 @@ def test_a_chain_too_long_for_the_usual_orders_still_takes_few_nodes(monkeypatch
         block = (parallel, series)[i % 2](block, part)
     # With the first part failed, the chain settles at q = 1 - (1 - q / 2) / 2 = 2 / 3.
     assert analyze(block, only="reliability", max_nodes=20_000).unreliability[0] == approx(1 / 3)
+
+
+def test_bounds_hold_when_every_step_is_hard_and_the_work_runs_out():
+    n, p = 26, 0.2
+    causes = {(i, j): Component(f"{i}-{j}", probability=p) for i in range(n) for j in range(i)}
+    block = parallel([series([cause for pair, cause in causes.items() if i in pair]) for i in range(n)])
+    # Inclusion and exclusion over the k members that no cause has hit.
+    exact = sum((-1) ** k * math.comb(n, k) * (1 - p) ** (math.comb(n, 2) - math.comb(n - k, 2)) for k in range(n + 1))
+    bounds = analyze(block, only="reliability", max_nodes=100_000).bounds["unreliability"]
+    assert bounds.low[0] <= exact <= bounds.high[0]
+    assert bounds.high[0] - bounds.low[0] < 1

@@ -57,6 +57,8 @@ _LEGEND = re.compile(r"\b([01])\s*[-=:–—]\s*([^,;)\]]+)")
 _TRUE, _FALSE = {"1", "1.0", "1,0", "yes", "y", "true", "t", "да", "д", "истина"}, {"0", "0.0", "0,0"}
 _FALSE |= {"no", "n", "false", "нет", "н", "ложь"}
 _UPPER = Range(0, ends="[]", power=1)
+_LONGEST = 1e100
+"""Sums of squares of such times still fit a float."""
 _MOST_UNITS = 1e15
 
 
@@ -92,6 +94,8 @@ def read_records(
         used.add("time")
     if as_of is not None and "start" not in used:
         raise InputError(msg("--as-of is for records with dates, and these have times. Leave it out."), table.source)
+    huge = np.where(upper < np.inf, upper, lower) > _LONGEST
+    _refuse(table, huge, msg("the time is above {most}. Check it, or use a larger unit.", most=_LONGEST))
     entry = table.numbers("entry", Duration, blank=0.0, unit=unit) if "entry" in table else None
     if entry is not None:
         late = (entry >= upper) & (entry > 0) | (entry > lower) & ((lower > 0) | (upper == np.inf))

@@ -13,7 +13,7 @@ import numpy as np
 from outlast._base.arrays import Floats
 from outlast._base.kernels import Kernel
 from outlast._base.messages import msg
-from outlast._base.progress import task
+from outlast._base.progress import Advance, task
 from outlast.logic.graph import Graph
 from outlast.logic.layers import FIRST, UNKNOWN, reduced
 from outlast.logic.modules import Module
@@ -22,6 +22,7 @@ from outlast.logic.tables import MAX_NODES, Table
 from outlast.logic.tapes import Tape, tape_of
 
 _WORK_PER_NODE = 24
+_LEAST_WORK = 1_000_000
 _CLOSE = 1e-10
 
 
@@ -79,16 +80,22 @@ def _shares(level: Any, high: Any, low: Any, chance: Any, value: Any) -> None:
 
 
 class _Run:
-    """One pass over a tape. In each of its tables, the first node is "unknown"."""
+    """One pass over a tape. In each of its tables, the first node is "unknown".
 
-    def __init__(self, tape: Tape, chance: Floats, least: float, max_nodes: int) -> None:
-        self.chance, self.least, self.max_nodes = chance, least, max(max_nodes, 16)
+    A step may take a quarter of the work that is left, or else an even share of all that was allowed. The pass thus
+    costs a small multiple of `allowed`, however many of its steps are hard.
+    """
+
+    def __init__(self, tape: Tape, chance: Floats, least: float, max_nodes: int, allowed: int, did: Advance) -> None:
+        self.chance, self.least = chance, least
         self.work = 0
         held = {0: self._table([], 0)} | {level + 1: self._table([level], 4) for level in range(tape.levels)}
         steps = tape.steps.reshape(-1, 2).tolist()
         last_use = {x >> 1: i for i, pair in enumerate([*steps, tape.outputs.tolist()]) for x in pair}
         for i, (f, g) in enumerate(steps):
-            held[tape.levels + 1 + i] = self._both(held[f >> 1], f & 1, held[g >> 1], g & 1)
+            most = max(min(max((allowed - self.work) // 4, allowed // len(steps)), max_nodes), 16)
+            held[tape.levels + 1 + i] = self._both(held[f >> 1], f & 1, held[g >> 1], g & 1, most)
+            did(self.work)
             for register in {f >> 1, g >> 1}:
                 if last_use[register] == i:
                     del held[register]
@@ -105,11 +112,11 @@ class _Run:
         level = np.array([len(self.chance), *levels], np.int32)
         return Table(level, np.ones_like(level), np.zeros_like(level), (output,))
 
-    def _both(self, a: Table, a_flip: int, b: Table, b_flip: int) -> Table:
+    def _both(self, a: Table, a_flip: int, b: Table, b_flip: int, most: int) -> Table:
         f, g = a.outputs[0] ^ a_flip, b.outputs[0] ^ b_flip
         if not (f and g) or max(f, g) < 4:
             return self._table([], f and g and (1 if f == g == 1 else UNKNOWN))
-        least, room, count = self.least, min(2 * (len(a) + len(b)), self.max_nodes), -1
+        least, room, count = self.least, min(2 * (len(a) + len(b)), most), -1
         while True:
             pairs, edges, order = (np.empty(size * room, np.int32) for size in (4, 2, 1))
             slots, heads = np.zeros(2 << room.bit_length(), np.int32), np.zeros(len(self.chance), np.int32)
@@ -120,9 +127,9 @@ class _Run:
             self.work += room if count < 0 else count
             if count >= 0:
                 break
-            if room == self.max_nodes:
+            if room == most:
                 least = max(least * 3, min(least**0.75, 1e-7))
-            room = min(4 * room, self.max_nodes)
+            room = min(4 * room, most)
         order, number = order[:count], np.arange(count + FIRST, dtype=np.int32)
         number[order + FIRST] = number[FIRST:].copy()
         return reduced(
@@ -135,17 +142,19 @@ def rough_build(
 ) -> tuple[list[Table], list[int]]:
     """A table for each output, and the leaf that each level tests. The level after those is "unknown"."""
 
-    def run(order: list[int], least: float) -> _Run:
+    def run(order: list[int], least: float, share: int) -> _Run:
         chance = np.array([chances[leaf] for leaf in order]).clip(0, 1)
-        return _Run(tape_of(graph, module, order, max(max_nodes, MAX_NODES)), chance, least, max_nodes)
+        tape = tape_of(graph, module, order, max(max_nodes, MAX_NODES))
+        return _Run(tape, chance, least, max_nodes, share, lambda work: reached(spent + work))
 
-    allowed, least = _WORK_PER_NODE * max_nodes + 1_000_000, 1e-5
+    allowed, spent, least = _WORK_PER_NODE * max_nodes + _LEAST_WORK, 0, 1e-5
     with task(msg("Narrowing the bounds"), allowed) as reached:
-        best, order = min(((run(order, least), order) for order in orders(graph, module)), key=lambda pair: pair[0].gap)
+        trials = ((run(order, least, max(allowed // 16, _LEAST_WORK)), order) for order in orders(graph, module))
+        best, order = min(trials, key=lambda pair: pair[0].gap)
         last, spent = best, best.work
         while best.gap > _CLOSE and least > 1e-30 and last is best and spent + 2 * last.work < allowed:
             least /= 100 if 30 * last.work < allowed else 10
-            last = run(order, least)
+            last = run(order, least, allowed - spent)
             best = min(last, best, key=lambda other: other.gap)
-            reached(spent := spent + last.work)
+            spent += last.work
     return best.tables, order

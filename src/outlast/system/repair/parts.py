@@ -85,7 +85,10 @@ class Workshop:
                 )
             )  # fmt: skip
         if self._rough:
-            figures.warn(msg("Simulation saw too few failures for {names}: rely on the bounds.", names=self._rough))
+            text = msg(
+                "Simulation saw too few failures or survivals for {names}: rely on the bounds.", names=self._rough
+            )
+            figures.warn(text)
 
 
 def members(block: Block, kind: type[Series | Parallel]) -> list[Block]:
