@@ -22,7 +22,8 @@ from outlast.logic.tables import MAX_NODES, Table
 from outlast.logic.tapes import Tape, tape_of
 
 _WORK_PER_NODE = 24
-_LEAST_WORK = 1_000_000
+_TRIAL_WORK = 16_000_000
+"""A few seconds. Orders that are tried on much less are ranked by luck."""
 _CLOSE = 1e-10
 
 
@@ -147,9 +148,10 @@ def rough_build(
         tape = tape_of(graph, module, order, max(max_nodes, MAX_NODES))
         return _Run(tape, chance, least, max_nodes, share, lambda work: reached(spent + work))
 
-    allowed, spent, least = _WORK_PER_NODE * max_nodes + _LEAST_WORK, 0, 1e-5
+    allowed, spent, least = _WORK_PER_NODE * max_nodes + 1_000_000, 0, 1e-5
     with task(msg("Narrowing the bounds"), allowed) as reached:
-        trials = ((run(order, least, max(allowed // 16, _LEAST_WORK)), order) for order in orders(graph, module))
+        trial = max(allowed // 16, min(4 * allowed, _TRIAL_WORK))
+        trials = ((run(order, least, trial), order) for order in orders(graph, module))
         best, order = min(trials, key=lambda pair: pair[0].gap)
         last, spent = best, best.work
         while best.gap > _CLOSE and least > 1e-30 and last is best and spent + 2 * last.work < allowed:
