@@ -14,10 +14,9 @@ def add(document: Document, analysis: Analysis) -> None:
     span = (analysis.bounds or {}).get("unreliability")
     if span and (analysis.unreliability is None or analysis.mean_unreliability):
         header = [time_title(analysis.time_unit), msg("Lower bound"), msg("Upper bound")]
-        document.add(
-            msg("Bounds on the unreliability"),
-            Table(header, list(zip(analysis.times, span.low, span.high, strict=True))),
-        )
+        skip = not analysis.depends_on_time
+        spans = [row[skip:] for row in zip(analysis.times, span.low, span.high, strict=True)]
+        document.add(msg("Bounds on the unreliability"), Table(header[skip:], spans))
         ends = {"low": span.low[-1], "high": span.high[-1]}
         if analysis.mean_unreliability:
             document.names.setdefault("bounds", msg("bounds from the uncertain parameters"))
@@ -28,6 +27,8 @@ def add(document: Document, analysis: Analysis) -> None:
                 level=percent(analysis._study.confidence),
                 **ends,
             )
+        elif not analysis.depends_on_time:
+            text = msg("The chance of failure is surely from {low} to {high}. These are bounds, not a value.", **ends)
         else:
             text = msg(
                 "At {time} the chance of failure is surely from {low} to {high}. These are bounds, not a value.",
