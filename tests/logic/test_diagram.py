@@ -10,6 +10,7 @@ from pytest import approx
 from trees import probability, structures
 
 from outlast import Component, analyze, copies, fails_when, load, network, parallel, series, vote
+from outlast.logic import rough
 
 
 @given(st.booleans().flatmap(lambda negations: structures(negations, gates=12)))
@@ -127,7 +128,16 @@ def test_a_chain_too_long_for_the_usual_orders_still_takes_few_nodes(monkeypatch
     assert analyze(block, only="reliability", max_nodes=20_000).unreliability[0] == approx(1 / 3)
 
 
-def test_bounds_hold_when_every_step_is_hard_and_the_work_runs_out():
+@pytest.mark.parametrize("allowed", [None, 300_000])
+def test_bounds_hold_when_every_step_is_hard_even_if_the_work_runs_out(monkeypatch, allowed):
+    passes = []
+
+    class Rationed(rough._Run):
+        def __init__(self, tape, chance, least, max_nodes, share, did):
+            super().__init__(tape, chance, least, max_nodes, allowed or share, did)
+            passes.append(self.work)
+
+    monkeypatch.setattr(rough, "_Run", Rationed)
     n, p = 26, 0.2
     causes = {(i, j): Component(f"{i}-{j}", probability=p) for i in range(n) for j in range(i)}
     block = parallel([series([cause for pair, cause in causes.items() if i in pair]) for i in range(n)])
@@ -136,3 +146,4 @@ def test_bounds_hold_when_every_step_is_hard_and_the_work_runs_out():
     bounds = analyze(block, only="reliability", max_nodes=100_000).bounds["unreliability"]
     assert bounds.low[0] <= exact <= bounds.high[0]
     assert bounds.high[0] - bounds.low[0] < 1
+    assert max(passes) < 4 * allowed if allowed else min(passes) > 1_000_000
