@@ -14,9 +14,9 @@ def add(document: Document, analysis: Analysis) -> None:
     span = (analysis.bounds or {}).get("unreliability")
     if span and (analysis.unreliability is None or analysis.mean_unreliability):
         header = [time_title(analysis.time_unit), msg("Lower bound"), msg("Upper bound")]
-        skip = not analysis.depends_on_time
-        spans = [row[skip:] for row in zip(analysis.times, span.low, span.high, strict=True)]
-        document.add(msg("Bounds on the unreliability"), Table(header[skip:], spans))
+        times = [t if analysis.depends_on_time else None for t in analysis.times]
+        table = Table(header, list(zip(times, span.low, span.high, strict=True)))
+        document.add(msg("Bounds on the unreliability"), table.without_empty_columns())
         ends = {"low": span.low[-1], "high": span.high[-1]}
         if analysis.mean_unreliability:
             document.names.setdefault("bounds", msg("bounds from the uncertain parameters"))
