@@ -30,10 +30,10 @@ class Observations(NamedTuple):
 def _play(plant: Plant, random: Any, observed: Observations, halt: Any) -> int:
     """Fill a row of outcomes for each run, and give the number of runs that were finished."""
     run = plant.run[0]
-    _prepare(plant)
+    prepare(plant)
     for row in range(len(observed.outcomes)):
         outcome, spent_before = observed.outcomes[row], _spent(run)
-        _renew(plant, random)
+        renew(plant, random)
         if not _play_run(plant, random, observed, outcome, halt):
             return row
         outcome[COST] = _spent(run) - spent_before
@@ -48,7 +48,7 @@ def _spent(run: Any) -> float:
 
 
 @helper
-def _prepare(plant: Plant) -> None:
+def prepare(plant: Plant) -> None:
     """Work out once what is the same at the start of every run."""
     cancel_all(plant.lives)
     evaluate_gates(plant)
@@ -59,7 +59,7 @@ def _prepare(plant: Plant) -> None:
 
 
 @helper
-def _renew(plant: Plant, random: Any) -> None:
+def renew(plant: Plant, random: Any) -> None:
     """Everything is new, at time 0."""
     run = plant.run[0]
     run.now = run.operating_time = 0.0
@@ -94,17 +94,9 @@ def _play_run(plant: Plant, random: Any, observed: Observations, outcome: Any, h
     begin = run.warm_up * (1 + random.random()) if run.warm_up else 0.0
     end, next_time, watching = begin, -math.inf, False
     down = planned = False
-    cause = last_part = variable = value = times_seen = 0
+    cause = last_part = times_seen = 0
     while True:
-        propagate(plant, variable, value)
-        # Whatever is failed from the start counts as failed together, before anything is switched or judged.
-        if run.now > 0 or earliest(plant.lives)[1] > 0:
-            if run.pending:
-                variable, value = switch_over(plant, random)
-                continue
-            if run.unjudged:
-                variable, value = judge_order(plant)
-                continue
+        if settle(plant, random, last_part):
             if is_true(plant.nodes, run.top) != down:
                 down = not down
                 if down:
@@ -125,7 +117,7 @@ def _play_run(plant: Plant, random: Any, observed: Observations, outcome: Any, h
                 outcome[FAILURES] = 0
             continue
 
-        end_of_life, clock, due = _next_event(plant, down)
+        end_of_life, clock, due = next_event(plant, down)
         over = due > end or due == math.inf
         until = end if over else due
         if watching:
@@ -140,7 +132,7 @@ def _play_run(plant: Plant, random: Any, observed: Observations, outcome: Any, h
                 outcome[SHORTFALL] += step * shortfall(plant.flows)
             if over:
                 return True
-        _advance(plant, until, down, end_of_life and not over)
+        advance(plant, until, down, end_of_life and not over)
         if over:  # the warm-up
             continue
 
@@ -148,7 +140,24 @@ def _play_run(plant: Plant, random: Any, observed: Observations, outcome: Any, h
         if halt[0] or run.events > run.most_events:
             return False
         last_part = handle_event(plant, random, end_of_life, clock)
-        variable, value = parts[last_part].node, parts[last_part].down
+
+
+@helper
+def settle(plant: Plant, random: Any, i: int) -> bool:
+    """Carry out all that follows at once from an event of the i-th part. Say whether the system can now be judged."""
+    run = plant.run[0]
+    variable, value = plant.parts[i].node, plant.parts[i].down
+    while True:
+        propagate(plant, variable, value)
+        # Whatever is failed from the start counts as failed together, before anything is switched or judged.
+        if run.now == 0 and earliest(plant.lives)[1] == 0:
+            return False
+        if run.pending:
+            variable, value = switch_over(plant, random)
+        elif run.unjudged:
+            variable, value = judge_order(plant)
+        else:
+            return True
 
 
 @helper
@@ -165,7 +174,7 @@ def _observe(observed: Observations, seen: int, begin: float, until: float, down
 
 
 @helper
-def _next_event(plant: Plant, down: bool) -> tuple[bool, int, float]:
+def next_event(plant: Plant, down: bool) -> tuple[bool, int, float]:
     """Whether it is the end of a life, its clock, and its calendar time. At one instant, the calendar goes first."""
     run = plant.run[0]
     part, life_due = earliest(plant.lives)
@@ -178,7 +187,7 @@ def _next_event(plant: Plant, down: bool) -> tuple[bool, int, float]:
 
 
 @helper
-def _advance(plant: Plant, until: float, down: bool, to_end_of_life: bool) -> None:
+def advance(plant: Plant, until: float, down: bool, to_end_of_life: bool) -> None:
     run = plant.run[0]
     if not run.suspends_ageing:
         run.operating_time = until
