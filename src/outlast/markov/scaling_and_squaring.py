@@ -11,7 +11,7 @@ from functools import reduce
 
 import numpy as np
 
-from outlast._base.arrays import Floats
+from outlast._base.arrays import Floats, Ints
 
 
 class ScalingAndSquaring:
@@ -30,13 +30,29 @@ class ScalingAndSquaring:
 
     def at(self, start: Floats, times: Floats) -> Floats:
         """The state probabilities, with a row for each time."""
+        steps, rest = self._in_steps(times)
+        terms = np.array(list(self._terms(start)))
+        return self._finished(np.vander(rest, len(terms), increasing=True) @ terms, steps, rest)
+
+    def from_rows(self, starts: Floats, which: Ints, times: Floats) -> Floats:
+        """The same, where each time has its own start: the row of `starts` that `which` names for it."""
+        steps, rest = self._in_steps(times)
+        rows = np.zeros((len(times), starts.shape[1]))
+        for term in reversed(list(self._terms(starts))):
+            rows *= rest[:, None]
+            rows += term.take(which, axis=0)
+        return self._finished(rows, steps, rest)
+
+    def _in_steps(self, times: Floats) -> tuple[Floats, Floats]:
+        """The whole steps in each time, and the part of a step that is left."""
         with np.errstate(over="ignore"):
             exact = np.minimum(times / self._step, 2.0**1020)
-        steps, terms = np.floor(exact), np.array(list(self._terms(start)))
-        rest = exact - steps
-        rows: Floats = (
-            np.vander(rest, len(terms), increasing=True) @ terms * np.exp(-self._rate * self._step * rest)[:, None]
-        )
+        steps = np.floor(exact)
+        return steps, exact - steps
+
+    def _finished(self, series: Floats, steps: Floats, rest: Floats) -> Floats:
+        """From the sums of the series for the parts of a step, through the whole steps."""
+        rows: Floats = series * np.exp(-self._rate * self._step * rest)[:, None]
         needed = math.frexp(steps.max(initial=0))[1]
         while len(self._squares) < needed and not self._settled:
             self._squares.append(_stochastic(self._squares[-1] @ self._squares[-1]))

@@ -12,7 +12,9 @@ from outlast._base.arrays import Floats
 from outlast._base.errors import InputError
 from outlast._base.messages import msg
 from outlast.calculators.registry import calculator
+from outlast.markov.calendars import Calendar
 from outlast.markov.chain import Chain
+from outlast.markov.periodic import at_random_times
 from outlast.markov.steady import long_run, mean_time_to_absorption
 from outlast.markov.transient import Transient
 
@@ -179,15 +181,20 @@ def periodic_tests(
     interval: The mean time between tests. Without it there are none.
     duration: The mean time for which a test takes the unit out of service.
     """
-    seen, unseen, testing = coverage / mttf, (1 - coverage) / mttf, 1 / (interval or math.inf)
-    hidden = unseen / (seen + testing) if seen + testing else math.inf
-    odds = mttr / mttf + duration * testing + hidden * (1 + duration * testing)
+    seen, unseen = coverage / mttf, (1 - coverage) / mttf
+    up, hidden, in_repair, in_test, failed_in_test = range(5)
+    rates = np.zeros((5, 5))
+    rates[[up, up, hidden, in_repair], [hidden, in_repair, in_repair, up]] = unseen, seen, seen, 1 / mttr
+    begin = np.eye(5)[[in_test, failed_in_test, in_repair, in_test, failed_in_test]]
+    end = np.eye(5)[[up, hidden, in_repair, up, in_repair]]
+    chain = at_random_times(Chain.of_matrix(rates), Calendar(interval or math.inf, 0.0, duration), begin, end)
+    limit = long_run(chain, np.eye(5)[up]).values
     best = math.sqrt(max(unseen * (1 / duration - seen), 0)) - seen if duration else 0.0
     return answer(
-        msg("The long-run availability is {a}.", a=1 / (1 + odds)),
+        msg("The long-run availability is {a}.", a=float(limit[up])),
         msg("It is highest with a test every {time}.", time=span(1 / best)) if best > 0 else None,
-        availability=(msg("Availability"), 1 / (1 + odds)),
-        unavailability=(msg("Unavailability"), 1 / (1 + 1 / odds)),
+        availability=(msg("Availability"), limit[up]),
+        unavailability=(msg("Unavailability"), limit[hidden:].sum()),
         best_interval=(timed(msg("Best interval")), 1 / best) if best > 0 else None,
     )
 

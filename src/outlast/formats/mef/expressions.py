@@ -14,8 +14,9 @@ from outlast._base.errors import at
 from outlast._base.messages import msg
 from outlast.formats.mef.definitions import Definition, Definitions
 from outlast.formats.mef.elements import Element
+from outlast.formats.mef.periodic_tests import repaired_at_once, tested_at_once, tested_imperfectly
 from outlast.laws import Exponential, Weibull
-from outlast.laws.unavailability import Unavailability, repaired, tested, tested_and_repaired, tested_in_no_time
+from outlast.laws.unavailability import Unavailability, repaired
 
 TIME = "system-mission-time"
 _UNITS = ("bool", "int", "float", "hours", "hours-1", "years", "years-1", "fit", "demands")
@@ -41,9 +42,9 @@ _FORMS: dict[str, dict[tuple[Any, ...], Callable[..., Any]]] = {
     "GLM": {(_P, _N, _N, _N): repaired},
     "Weibull": {(Positive, Positive, _N, _N): lambda a, b, start, t: -np.expm1(-((np.maximum(t - start, 0) / a) ** b))},
     "periodic-test": {
-        (_N, Positive, _N, _N): tested,
-        (_N, _N, Positive, _N, _N): tested_in_no_time,
-        (_N, _N, _N, Positive, _N, _P, _N, _P, _P, _P, _N): tested_and_repaired,
+        (_N, Positive, _N, _N): repaired_at_once,
+        (_N, _N, Positive, _N, _N): tested_at_once,
+        (_N, _N, _N, Positive, _N, _P, _N, _P, _P, _P, _N): tested_imperfectly,
     },
     "uniform-deviate": {(Finite, Finite): lambda r, n, a, b: a + (b - a) * (r.random(n) if r else 0.5)},
     "normal-deviate": {(Finite, _N): lambda r, n, mean, sd: mean + sd * (r.standard_normal(n) if r else 0)},
