@@ -1,11 +1,12 @@
 """The periodic chain, against closed forms and against matrix exponentials multiplied out event by event."""
 
 import math
+from functools import reduce
 
 import numpy as np
 import pytest
 from scipy.linalg import expm
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, eye_array, kron
 
 from outlast._base.errors import LimitError
 from outlast.markov.calendars import Calendar, phases_and_weights
@@ -128,3 +129,73 @@ def test_a_batch_has_a_calendar_and_rates_for_each_draw():
     worn = rate * [3, 30, 1]  # at the instant of a test, it has not yet been made
     expected = np.exp(-worn) * sum(worn**k / math.factorial(k) for k in range(2, 30))
     assert batch.just_before(times, stacked([[0], [0], [1]]))[:, 0] == close(expected)
+
+
+class Units:
+    """Independent units as one large chain: up, hidden, hidden from all but the full test, and in repair.
+
+    One unit alone is small enough for dense matrices, which the tests above check, and the whole is the product.
+    """
+
+    def __init__(self, count, rate=1e-5, full_test=True, interval=100):
+        self.count, self.calendars = count, [Calendar(interval, 30), Calendar(3 * interval, 30)][: 1 + full_test]
+        self.rates = [
+            np.array([[0, rate * k, rate / 9, rate], [0, 0, 0, 0], [0, 0, 0, 0], [0.1 / k, 0, 0, 0]])
+            for k in range(1, count + 1)
+        ]
+
+    def jump(self, due):
+        return np.eye(4)[[0, 3, 3 if 1 in due else 2, 3]]
+
+    def alone(self):
+        return [PeriodicChain(Chain.of_matrix(own), np.eye(4)[0], self.calendars, self.jump) for own in self.rates]
+
+    def whole(self):
+        rates = sum(
+            kron(kron(eye_array(4**i), own), eye_array(4 ** (self.count - i - 1))) for i, own in enumerate(self.rates)
+        ).tocoo()
+        rates.eliminate_zeros()
+        chain = Chain(rates.row, rates.col, rates.data, np.zeros(4**self.count))
+
+        def jump(due):
+            return reduce(kron, [csr_array(self.jump(due))] * self.count).tocsr()
+
+        return PeriodicChain(chain, np.eye(1, 4**self.count)[0], self.calendars, jump)
+
+    def all_down_and_all_up(self):
+        return np.column_stack([reduce(np.kron, [own] * self.count) for own in DOWN_AND_UP.T])
+
+
+DOWN_AND_UP = np.eye(2)[[1, 0, 0, 0]]
+
+
+@pytest.mark.parametrize(("count", "rate"), [(4, 1e-5), (6, 1e-9), (6, 1e-3)])
+def test_a_large_chain_of_independent_units_is_their_product(count, rate):
+    units, times = Units(count, rate), np.array([1.0, 30, 200, 1000, 1e9])
+    whole, rewards = units.whole(), units.all_down_and_all_up()
+    for ask in (PeriodicChain.at, PeriodicChain.long_run):
+        expected = np.prod([ask(own, times, DOWN_AND_UP).values for own in units.alone()], axis=0)
+        assert ask(whole, times, rewards).values == close(expected, 1e-9)
+
+
+def test_a_large_chain_whose_deepest_failures_are_never_found_ends_down():
+    units = Units(5, 1e-4, full_test=False)
+    found = units.whole().long_run(np.array([50.0]), units.all_down_and_all_up())
+    assert found.values[0] == close([1, 0], 1e-9)
+
+
+def test_the_first_failure_of_a_large_chain():
+    """The first of many units to fail does so at the sum of their rates, whatever the tests do."""
+    units = Units(6, 1e-14)
+    whole, total = units.whole(), sum(own[0].sum() for own in units.rates)
+    down = units.all_down_and_all_up()[:, 1] == 0
+    assert whole.mean_time_to(down)[0] == close(1 / total, 1e-9)
+    times = np.array([10, 1e4, 3 / total])
+    found = whole.stopped_in(down).at(times, np.column_stack([down, ~down]).astype(float)).values
+    assert found == close(np.column_stack([-np.expm1(-total * times), np.exp(-total * times)]), 1e-9)
+
+
+def test_a_large_chain_and_a_small_one_agree_on_the_first_failure_of_a_pair_in_it():
+    small, large = Units(2, 1e-4), Units(6, 1e-4)
+    both = small.all_down_and_all_up()[:, 0] > 0
+    assert large.whole().mean_time_to(np.repeat(both, 4**4))[0] == close(small.whole().mean_time_to(both)[0], 1e-8)

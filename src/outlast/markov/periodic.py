@@ -17,10 +17,15 @@ from outlast._base.errors import LimitError
 from outlast.markov.calendars import TOLERANCE, Calendar, Occasion, Timetable, occasions_until, panels, timetable
 from outlast.markov.chain import Chain, Solution
 from outlast.markov.propagators import Batch, Dense, Leg, Propagator
+from outlast.markov.sparse_cycles import MOST_WORK, Sparse, work_of
 
 Jumps: TypeAlias = Callable[[tuple[int, ...]], Any]
 """Gives the jump for the calendars, by their places in the list, whose events fall at one instant. A jump is a dense
 or sparse matrix whose row i holds the chances of going from state i to each state, itself included."""
+_ALWAYS_DENSE, _EVER_DENSE = 200, 1600
+"""States. Between the two the cheaper way is taken: a dense product does ten multiplications for a sparse one."""
+_USUAL_CYCLES = 25
+"""That the long run of a large chain takes to find."""
 _ROUNDING = 1e-14
 """A time that is within this share of itself from an event is the instant of that event."""
 
@@ -35,11 +40,13 @@ class Flow(NamedTuple):
 class _Transient:
     """What one chain and a batch of them have in common: the way from time 0 to any time."""
 
-    def __init__(
-        self, propagator: Propagator, start: Floats, calendars: Sequence[Calendar], begin: Jumps, end: Jumps | None
-    ) -> None:
-        self._propagator, self._start, self._calendars = propagator, start, calendars
+    def __init__(self, start: Floats, calendars: Sequence[Calendar], begin: Jumps, end: Jumps | None) -> None:
+        self._start, self._calendars = start, calendars
         self._begin, self._end = cache(begin), end and cache(end)
+
+    @cached_property
+    def _propagator(self) -> Propagator:
+        raise NotImplementedError
 
     @cached_property
     def _timetable(self) -> Timetable:
@@ -85,9 +92,25 @@ class PeriodicChain(_Transient):
         self, chain: Chain, start: Floats, calendars: Sequence[Calendar], begin: Jumps, end: Jumps | None = None
     ) -> None:
         assert not chain.absorption_rate.any(), "give absorption a state of its own"
-        super().__init__(Dense(chain), start, calendars, begin, end)
-        self._chain = chain
+        super().__init__(start, calendars, begin, end)
+        self._chain, self._absorbing = chain, np.zeros(len(chain), bool)
         self.fastest_rate = float(chain.leaving.max())
+
+    @cached_property
+    def _propagator(self) -> Propagator:
+        """Dense matrices cost the cube of the size, and uniformization the fastest rate times the period."""
+        size = len(self._chain)
+        if size <= _ALWAYS_DENSE:
+            return Dense(self._chain)
+        try:
+            lengths = [leg.length for leg in self._cycle]
+        except LimitError:
+            lengths = [own.interval for own in self._calendars]
+        dense = size**3 / 10 * (30 + 30 * len(set(lengths)) + len(lengths))
+        sparse = _USUAL_CYCLES * sum(work_of(self._chain, length) for length in lengths)
+        if size <= _EVER_DENSE and dense < min(sparse, MOST_WORK):
+            return Dense(self._chain)
+        return Sparse(self._chain, self._absorbing)
 
     def at(self, times: Floats, rewards: Floats) -> Solution:
         """A row of expected rewards for each time. At the instant of an event, its jump has been made."""
@@ -137,7 +160,9 @@ class PeriodicChain(_Transient):
             return lambda calendars: _staying(jumps(calendars), absorbing)
 
         chain = self._chain.only(~absorbing[self._chain.source])
-        return PeriodicChain(chain, self._start, self._calendars, held(self._begin), self._end and held(self._end))
+        stopped = PeriodicChain(chain, self._start, self._calendars, held(self._begin), self._end and held(self._end))
+        stopped._absorbing = absorbing
+        return stopped
 
     def mean_time_to(self, absorbing: Bools) -> tuple[float, float]:
         """The mean time until one of these states is first reached, and its tolerance. It may be infinite."""
@@ -189,7 +214,8 @@ class PeriodicBatch(_Transient):
     def __init__(
         self, rates: Floats, start: Floats, calendar: Calendar, begin: Floats, end: Floats | None = None
     ) -> None:
-        super().__init__(Batch(rates), start, [calendar], lambda _: begin, lambda _: end)
+        super().__init__(start, [calendar], lambda _: begin, lambda _: end)
+        self._propagator = Batch(rates)
 
     def just_before(self, times: Floats, rewards: Floats) -> Floats:
         """A row of expected rewards for each draw, at its own time. A jump at that instant has not been made."""

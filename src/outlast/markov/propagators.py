@@ -1,4 +1,5 @@
-"""How a periodic chain is carried from jump to jump, and through many cycles: one way for each size of chain.
+"""How a periodic chain is carried from jump to jump, and through many cycles: by dense matrices, of one
+chain or of a batch. `sparse_cycles` has the way of a large chain.
 
 Distributions are rows. Every step adds non-negative terms only, so small probabilities keep their digits.
 """
@@ -17,6 +18,8 @@ from outlast.markov.steady import long_run
 
 _MOST_KEPT = 20_000_000
 """Entries of the transition matrices that are kept for use again, or of the rows that are worked on at once."""
+_FEW_ROWS = 200
+"""With so many states for each row, the rows are run by themselves sooner than a transition matrix is made."""
 _SHORT_STEP = 0.25
 """Rate times time, up to which a series is summed; a longer step is squared from it."""
 
@@ -80,6 +83,7 @@ class Dense(Propagator):
 
     def __init__(self, chain: Chain) -> None:
         self._chain = chain
+        self._last_cycle: tuple[Sequence[Leg], Floats] | None = None
         self._kept: Callable[[float], Floats] = lru_cache(1 + _MOST_KEPT // len(chain) ** 2)(self._matrix)
 
     @cached_property
@@ -92,6 +96,16 @@ class Dense(Propagator):
 
     def matrix(self, length: Any) -> Floats:
         return self._kept(float(length))
+
+    def run(self, rows: Floats, length: Any) -> Floats:
+        if len(self._chain) > _FEW_ROWS * len(rows):
+            return self._squaring.from_rows(rows, np.arange(len(rows)), np.full(len(rows), length))
+        return super().run(rows, length)
+
+    def cycle_matrix(self, legs: Sequence[Leg]) -> Floats:
+        if self._last_cycle is None or self._last_cycle[0] is not legs:
+            self._last_cycle = legs, super().cycle_matrix(legs)
+        return self._last_cycle[1]
 
     def rewards_after(self, origins: Floats, which: Ints, since: Floats, rewards: Floats) -> Floats:
         found, at_once = np.empty((len(since), rewards.shape[1])), 1 + _MOST_KEPT // (40 * len(self._chain))

@@ -39,7 +39,7 @@ class Uniformization:
         mean = min(self._rate * time, 1e300)
         depth = _DEPTH + 3  # enough at once for results down to 0.05
         while True:
-            last = _poisson_limit(mean, depth)
+            last = poisson_limit(mean, depth)
             if not self._advance(last):
                 return None
             steps = len(self._step_rewards) - 1
@@ -55,10 +55,7 @@ class Uniformization:
             depth = needed + 1
 
     def _poisson_mixture(self, mean: float, last: int) -> Floats:
-        counts, mode = np.arange(last + 1), int(mean)
-        weights = np.concatenate(
-            [np.cumprod(counts[mode:0:-1] / mean)[::-1], [1], np.cumprod(mean / counts[mode + 1 :])]
-        )
+        counts, weights = np.arange(last + 1), poisson_weights(mean, last)
         known = np.minimum(counts, len(self._step_rewards) - 1)
         log_left = np.array(self._log_left)[known] + (counts - known) * (self._decay or 0.0)
         table = np.column_stack([np.array(self._step_rewards)[known] * np.exp(log_left)[:, None], -np.expm1(log_left)])
@@ -87,7 +84,13 @@ class Uniformization:
         return last <= self._most
 
 
-def _poisson_limit(mean: float, depth: float) -> int:
+def poisson_weights(mean: float, last: int) -> Floats:
+    """In proportion to the chances of the counts from 0 to `last`. That of the mode is 1, so none overflows."""
+    counts, mode = np.arange(last + 1), int(mean)
+    return np.concatenate([np.cumprod(counts[mode:0:-1] / mean)[::-1], [1], np.cumprod(mean / counts[mode + 1 :])])
+
+
+def poisson_limit(mean: float, depth: float) -> int:
     """A count that a Poisson variable passes with a chance below exp(-depth), by Chernoff's bound."""
     count = mean + math.sqrt(2 * depth * mean) + depth
     for _ in range(5 if 1e-200 < mean < 1e12 else 0):
