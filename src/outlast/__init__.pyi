@@ -32,7 +32,9 @@ from outlast.laws import Mixture as Mixture
 from outlast.laws import Normal as Normal
 from outlast.laws import Piecewise as Piecewise
 from outlast.laws import Rayleigh as Rayleigh
+from outlast.laws import Triangular as Triangular
 from outlast.laws import TruncatedNormal as TruncatedNormal
+from outlast.laws import Uniform as Uniform
 from outlast.laws import Weibull as Weibull
 from outlast.lifedata.fitted import Fit as Fit
 from outlast.lifedata.fitting import Fitting as Fitting

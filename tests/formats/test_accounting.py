@@ -108,7 +108,7 @@ def test_a_word_about_tables_is_refused_where_there_is_none(cli, write):
 
 
 def test_a_header_that_only_looks_like_another_is_offered_no_meaning(cli, write):
-    write("c.csv", "id,mttf,median,test_coverage\na,5,4,0.9\nb,7,6,0.8")
+    write("c.csv", "id,mttf,meantime,paint_coverage\na,5,4,0.9\nb,7,6,0.8")
     (doubt,) = cli("analyze", "--formula", "a-b", "--components", "c.csv", "--time", 1, "--json").json["tables"][0][
         "doubts"
     ]

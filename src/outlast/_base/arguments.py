@@ -16,7 +16,7 @@ from typing import Annotated, Any, Literal, ParamSpec, TypeAlias, TypeVar, Union
 
 from outlast._base.errors import InputError, suggest
 from outlast._base.messages import msg
-from outlast._base.units import read_quantity
+from outlast._base.units import read_per_cent, read_quantity
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -24,13 +24,23 @@ R = TypeVar("R")
 
 @dataclass(frozen=True)
 class Range:
-    """The numbers that an argument takes. `ends` is two brackets; `power` is 1 for a time and -1 for a rate."""
+    """The numbers that an argument takes. `ends` is two brackets; `power` is 1 for a time and -1 for a rate.
+
+    "95%" is read as 0.95 for a share, and as 95 for a number that is `in_per_cent` already. A number that must lie
+    within 0 and 1 is a share; one that may pass 1 says so with `share`.
+    """
 
     low: float = -math.inf
     high: float = math.inf
     ends: str = "()"
     power: int = 0
     whole: bool = False
+    share: bool = False
+    in_per_cent: bool = False
+
+    @property
+    def is_share(self) -> bool:
+        return self.share or (self.low >= 0 and self.high <= 1 and not self.power and not self.whole)
 
     def holds(self, x: Any) -> Any:
         """Whether a number, or each of an array, lies in the range."""
@@ -61,6 +71,8 @@ class Range:
         shown = msg('"{text}"', text=value[:60]) if isinstance(value, str) and x is None else value
         if isinstance(value, str) and "," in value:
             remedy = msg("Write decimals with a point, and no mark between thousands.")
+        elif self.is_share and x is not None and x > 1 and self.holds(x / 100) and "%" not in str(value):
+            remedy = msg("Give {range}. If it is in per cent, write {x}%.", range=self.describe(), x=f"{x:.15g}")
         else:
             remedy = msg("Give {range}.", range=self.describe())
         raise InputError(msg("{name} cannot be {value}. {remedy}", name=name, value=shown, remedy=remedy))
@@ -76,6 +88,8 @@ class Range:
             text = str(value).strip()
         if text.lower() == ".inf":
             return math.inf
+        if self.is_share or self.in_per_cent:
+            return read_per_cent(text, as_share=self.is_share)
         return read_quantity(text, self.power, unit) if self.power else None
 
 
@@ -84,7 +98,11 @@ Positive: TypeAlias = Annotated[float, Range(0)]
 NonNegative: TypeAlias = Annotated[float, Range(0, ends="[)")]
 Probability: TypeAlias = Annotated[float, Range(0, 1, "[]")]
 Confidence: TypeAlias = Annotated[float, Range(0, 1)]
-Percent: TypeAlias = Annotated[float, Range(0, 100)]
+Percent: TypeAlias = Annotated[float, Range(0, 100, in_per_cent=True)]
+Share: TypeAlias = Annotated[float, Range(0, ends="[)", share=True)]
+"""Of something that may be exceeded, as a demand may."""
+Ratio: TypeAlias = Annotated[float, Range(0, share=True)]
+"""Such as a relative error or a coefficient of variation, which is often given in per cent."""
 Whole: TypeAlias = Annotated[int, Range(whole=True)]
 Count: TypeAlias = Annotated[int, Range(0, ends="[)", whole=True)]
 PositiveCount: TypeAlias = Annotated[int, Range(1, ends="[)", whole=True)]

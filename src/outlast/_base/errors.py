@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 
+from outlast._base.false_friends import advice_on
 from outlast._base.messages import msg, some
 from outlast._base.spelling import meant_by
 
@@ -67,6 +68,8 @@ def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
 def suggest(word: str, known: Iterable[str]) -> str:
     """The remedy for an unknown word: the one that was meant, or else the choices, those that begin alike first."""
     choices = list(known)
+    if word not in choices and (advice := advice_on(word, choices)):
+        return advice
     if near := meant_by(word, choices):
         return msg('Did you mean "{name}"?', name=near)
     if len(choices) > _MOST_CHOICES:

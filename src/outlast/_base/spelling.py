@@ -1,17 +1,55 @@
 """Which known word an unknown one was meant to be. Only a slip of the fingers counts, never a word that looks alike."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import islice
 
 _MOST_KNOWN = 20_000
 _LONG = 8
 """A word of so many letters is still recognisable after two slips."""
-_SYNONYMS = {"eta": "scale", "η": "scale", "lambda": "rate", "λ": "rate", "std": "sd", "stdev": "sd", "mtbf": "mttf"}
+_OTHER_NAMES = {
+    "scale": "eta η",
+    "rate": "lambda λ",
+    "sd": "std stdev",
+    "mttf": "mtbf",
+    # A component
+    "rate beside mttr": "failure_rate hazard_rate",
+    "mttf beside mttr": "mean_life mean_time_to_failure",
+    "mttr beside mttf": "repair_time mean_time_to_repair",
+    "probability beside mttf": "unreliability failure_probability",
+    "coverage beside test_interval": "dc diagnostic_coverage",
+    "test_interval beside coverage": "proof_test_interval inspection_interval test_period ti",
+    "test_coverage": "ptc proof_test_coverage",
+    "repair_after_test": "mrt",
+    "duty beside mttf": "duty_cycle",
+    "age beside mttf": "initial_age",
+    # A block, and the repair policy
+    "need beside of": "k required",
+    "switch beside dormancy": "switch_reliability",
+    "dormancy": "dormancy_factor",
+    "switch_time": "switchover_time changeover_time transfer_time",
+    "crews beside while_down": "repairmen repair_crews teams",
+    "call_out": "response_time",
+    # A law. Beta, alpha, mu and lambda mean different things in different laws and books, so have no entry.
+    "shape beside eta": "k slope",
+    "scale beside eta": "characteristic_life",
+    "shift beside eta": "gamma location threshold t0",
+    "mean beside law": "mttf mtbf mttr average",
+    "rate beside law mean": "failure_rate repair_rate",
+    "sd beside law": "sigma standard_deviation",
+    "error_factor": "ef",
+    "lower beside law": "minimum",
+    "upper beside law": "maximum",
+    "mode beside law upper": "most_likely peak",
+}
+"""The field's other names for a key. Where it depends on the place, the keys that tell the place follow "beside"."""
+_NO_OTHER_NAME = {("failure_rate", "shape"), ("repair_rate", "shape")}
+"""A word and a key that rules it out: a gamma law's rate is that of its shocks, and not of its failures."""
 _WORDS = (
     "mttf mttr mtbf mtbr mtbm mdt mut mrt mean median mode model theta beta eta zeta scale shape share spare rate ratio"
     " date time type cost count load lead pfd pfh saifi saidi caifi caidi maifi lole lolp lolf lold min max start state"
     " stage repair repaired failed stress strength series serial county country line tire ranking"
+    " mttfd mttfs mtbfd mttrs mttff mtbcf"
 )
 _TERMS = frozenset(_WORDS.split())
 """Words that mean something as they stand, and so are no slip for another."""
@@ -21,7 +59,7 @@ def meant_by(word: str, known: Iterable[str]) -> str | None:
     """The one known word that this is a slip for, or the field's other name for. None if several are as near."""
     by_folded = {name.lower(): name for name in islice(known, _MOST_KNOWN)}
     typed = word.lower()[:200]
-    if _SYNONYMS.get(bare := typed.lstrip("-")) and (same := typed.replace(bare, _SYNONYMS[bare])) in by_folded:
+    if same := _other_name(typed, by_folded):
         return by_folded[same]
     parts = _parts(typed)
     near = sorted(
@@ -30,6 +68,19 @@ def meant_by(word: str, known: Iterable[str]) -> str | None:
         if abs(len(folded) - len(typed)) < 5 and (slips := _slips(parts, _parts(folded))) is not None
     )
     return near[0][1] if near and (len(near) == 1 or near[0][0] < near[1][0]) else None
+
+
+def _other_name(typed: str, known: Collection[str]) -> str | None:
+    """The known key or flag that the field also calls so."""
+    bare = typed.lstrip("-")
+    dashes = typed.removesuffix(bare)
+    if typed in known or any(word == bare and key in known for word, key in _NO_OTHER_NAME):
+        return None
+    for entry, others in _OTHER_NAMES.items():
+        keys = [dashes + key for key in entry.split() if key != "beside"]
+        if bare in others.split() and all(key in known for key in keys):
+            return keys[0]
+    return None
 
 
 def _parts(name: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""Units of time and of rate. A year is 8760 h and a month a twelfth of it."""
+"""Units of time and of rate, and per cent. A year is 8760 h and a month a twelfth of it."""
 
 import math
 import re
@@ -27,6 +27,7 @@ _SPELLINGS = {
 }
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
 _QUANTITY = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*(\S.*)", re.ASCII)
+_PER_CENT = re.compile(r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:[eE]([-+]?[0-9]{1,4}))?\s*%")
 _PER = re.compile(r"(?:1\s*)?(?:/|per\s+|в\s+)\s*(\S+)|(\S+?)\^?-1")
 _SCALED = re.compile(r"[x×*·]?\s*(?:1e|10\^?)-(\d\d?)(?:(?:\s+1)?\s*/\s*(\S+)| (\S+?)\^?-1)")  # as in "1e-6/h"
 _PER_MILLION = re.compile(r"(?:f|failures|1)?\s*(?:/|per )\s*(?:million|10\^?6|1e6) (\S+)")
@@ -112,6 +113,13 @@ def read_quantity(text: str, power: int, unit: str | None) -> float | None:
         return None
     value = float(match[1]) * conversion(match[2], unit or "h", power)
     return value if unit else InHours(value)
+
+
+def read_per_cent(text: str, *, as_share: bool) -> float | None:
+    """A number with a per cent sign, as a share of 1 or else of 100. None if it is no such text."""
+    match = _PER_CENT.fullmatch(text.strip())
+    # Moving the point, where dividing would round again, makes 99.9% the very number that 0.999 is.
+    return float(f"{match[1]}e{int(match[2] or 0) - 2 * as_share}") if match else None
 
 
 def unit_name(unit: str | None) -> str:

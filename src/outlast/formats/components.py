@@ -1,48 +1,42 @@
-"""Components from a table: a row each, with a column for any of a component's numbers or of its law's parameters."""
+"""Components from a table: a row each, with a column for any of a component's keys or of its law's parameters."""
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from outlast._base.arguments import Duration, Range, parameters, range_of
+from outlast._base.doubts import sentences
 from outlast._base.errors import InputError
 from outlast._base.messages import msg
 from outlast.formats.accounting import accounting
 from outlast.formats.binding import Binder
-from outlast.formats.reading import reading_for_model
-from outlast.formats.tables import one_of, read_table
+from outlast.formats.component_headers import FIRST_RELEASE, Later, is_plain, later_columns, spellings
+from outlast.formats.headers import word_of
+from outlast.formats.laws import before_shift, refuse_point
+from outlast.formats.reading import current, reading_for_model
+from outlast.formats.tables import Table, one_of, read_table
 from outlast.formats.yaml_tree import Text
 from outlast.laws import Law
 from outlast.laws.catalogue import LAWS, law_named
+from outlast.laws.forms import POINT
+from outlast.laws.traits import other_names
 from outlast.model.component import Component
 
-_SPELLINGS = {
-    "id": "name|component|element|no|№|номер|номер элемента|№ элемента|"
-    "имя|название|наименование|элемент|компонент|обозначение",
-    "law": "distribution|закон|распределение|закон распределения",
-    "mttf": "mtbf|mean time to failure|mean time between failures|наработка на отказ|средняя наработка на отказ|"
-    "средняя наработка|средняя наработка до отказа|наработка до отказа",
-    "mttr": "repair time|mean time to repair|время ремонта|время восстановления|среднее время восстановления",
-    "rate": "failure rate|lambda|λ|интенсивность отказов",
-    "repair_rate": "интенсивность восстановления",
-    "reliability": "вбр|вероятность безотказной работы",
-    "probability": "вероятность отказа",
-    "mean": "среднее|математическое ожидание",
-    "sd": "std|ско|среднее квадратическое отклонение",
-    "scale": "eta|масштаб|параметр масштаба",
-    "shape": "beta|форма|параметр формы",
-    "cost": "price|стоимость|цена",
-    "priority": "приоритет",
-    "description": "описание",
-}
-_OWN = {name: parameter.limits for name, parameter in parameters(Component).items() if parameter.limits}
+_KEYS = {name: parameter for name, parameter in parameters(Component).items() if name not in ("name", "mtbf")}
+_OWN = {name: parameter.limits for name, parameter in _KEYS.items() if parameter.limits}
+_FLAGS = [name for name, parameter in _KEYS.items() if parameter.hint is bool]
+_TEXTS = ["id", "law", *(name for name, parameter in _KEYS.items() if parameter.hint in (Law, str))]
 _OF_LAWS = {
-    name: Range(ends="(]", power=parameter.limits.power)
+    name: Range(ends="(]", power=parameter.limits.power, share=parameter.limits.is_share)
     for law in LAWS.values()
     for name, parameter in parameters(law).items()
-    if parameter.limits
+    if parameter.limits and name not in other_names(law)
 } | {"shift": Duration}
+_COLUMNS = list(dict.fromkeys([*_TEXTS, *_OF_LAWS, *_OWN, *_FLAGS]))
+_OF_BOTH = _OWN.keys() & _OF_LAWS.keys()
+"""Such as `rate`: the law's where the row names one, and otherwise the component's."""
 
 
 def component_table(
@@ -58,11 +52,66 @@ def component_table(
 
 
 def read_components(path: Path, binder: Binder) -> dict[str, Component]:
-    wanted = ("id", "law", "life", "repair", "description", *_OF_LAWS, *_OWN)
-    table = read_table(path, {name: _SPELLINGS.get(name, "") for name in wanted})
-    columns: dict[str, list[Any]] = {name: table.text(name) for name in wanted[:5] if name in table or name == "id"}
+    if current().requests:  # the first release had no way to speak of columns, so this is no table of its time
+        return _components(read_table(path, spellings(_COLUMNS)), binder)
+    table = read_table(path, {name: FIRST_RELEASE[name] for name in _COLUMNS if name in FIRST_RELEASE})
+    later = later_columns(table, _COLUMNS)
+    if not later:
+        return _components(table, binder)
+    if not any(is_plain(table.headers[column]) for column, _ in later.values()):
+        with suppress(InputError):  # then the first release refused it, and there is no old model to keep
+            return _as_first_read(table, binder, later)
+    try:
+        return _with_later_columns(table, binder, later)
+    except InputError as error:
+        with suppress(InputError):
+            return _as_first_read(table, binder, later, error)
+        raise
+
+
+def _as_first_read(table: Table, binder: Binder, later: Later, error: InputError | None = None) -> dict[str, Component]:
+    """The model that the first release made of the table, with a warning of the columns that it leaves out."""
+    components = _components(table, binder)
+    columns = {meaning: column for meaning, (column, _) in later.items()}
+    names = list(columns.values())
+    headers = [msg('"{text}"', text=table.headers[name]) for name in names]
+    if error:
+        question = msg("the figures leave out {names}, with which the table cannot be read.", names=headers)
+        table.ask(sentences([question, error.text]), names, [table.ignoring(names)])
+    else:
+        question = msg("the figures leave out {names}, as they did in the first release.", names=headers)
+        table.ask(question, names, [table.naming(columns), table.ignoring(names)])
+    return components
+
+
+def _with_later_columns(table: Table, binder: Binder, later: Later) -> dict[str, Component]:
+    headers = [msg('"{text}"', text=table.headers[column]) for column, _ in later.values()]
+    for meaning, (column, unit) in later.items():
+        table.set_unit(table.reassign(column, meaning), unit)
+    try:
+        components = _components(table, binder)
+    except InputError:
+        for meaning in later:
+            table.used.pop(meaning, None)
+            table.reassign(meaning, None)
+        raise
+    table.note(msg("with {names}, which the first release did not read", names=headers))
+    return components
+
+
+def _cells(table: Table, binder: Binder) -> dict[str, list[Any]]:
+    """The columns that have a meaning, with "" for each cell that says nothing."""
+    present = table.headers.keys() - table.others
+    columns: dict[str, list[Any]] = {name: table.text(name) for name in _TEXTS if name in present or name == "id"}
+    columns |= {name: [flag or "" for flag in table.flags(name).tolist()] for name in _FLAGS if name in present}
+    if (
+        "lower" in present
+        and "min" in map(word_of, table.spellings("lower"))
+        and "(" not in "".join(table.spellings("lower"))
+    ):
+        table.set_unit("lower", None)  # here it is the least, and not minutes
     for name, limits in (_OF_LAWS | _OWN).items():
-        if name in table:
+        if name in present:
             # Whether mu and sigma are times depends on the law, so no unit in their header can be applied.
             unit = None if name in ("mu", "sigma") else binder.unit
             if unit is None and table.unit(name):
@@ -74,6 +123,11 @@ def read_components(path: Path, binder: Binder) -> dict[str, Component]:
         else:
             table.awaited[name] = limits if isinstance(limits, Range) else range_of(limits)
     table.awaited |= {} if "law" in table else {"law": one_of(LAWS)}
+    return columns
+
+
+def _components(table: Table, binder: Binder) -> dict[str, Component]:
+    columns = _cells(table, binder)
     components: dict[str, Component] = {}
     laws: dict[Any, Law] = {}
     for row, cells in enumerate(zip(*columns.values(), strict=True)):
@@ -92,9 +146,10 @@ def _component(given: dict[str, Any], binder: Binder, laws: dict[Any, Law]) -> C
     for key in ("life", "repair"):
         if key in given:
             given[key] = binder.value(Text(given[key]), Law, key)
-    own = {key: given.pop(key) for key in list(given) if key in _OF_LAWS and (key != "rate" or "law" in given)}
+    of_law = "law" in given or {"shift", "at"} <= given.keys()
+    own = {key: given.pop(key) for key in list(given) if key in _OF_LAWS and (of_law or key not in _OF_BOTH)}
     if own or "law" in given:
-        name = given.pop("law", "exponential" if set(own) <= {"mean", "shift"} else None)
+        name = given.pop("law", "exponential" if set(own) <= {"mean", "shift", *POINT} else None)
         if name is None:
             raise InputError(msg("the row has {keys} but no law. Name its law.", keys=list(own)))
         family = law_named(name)
@@ -103,6 +158,7 @@ def _component(given: dict[str, Any], binder: Binder, laws: dict[Any, Law]) -> C
         same = (family, *own.items())
         if same not in laws:
             shift = own.pop("shift", 0)
+            refuse_point(family, own)
             known = parameters(family)
             if own.keys() - known.keys() or any(p.required and name not in own for name, p in known.items()):
                 raise InputError(
@@ -110,10 +166,11 @@ def _component(given: dict[str, Any], binder: Binder, laws: dict[Any, Law]) -> C
                         "the {law} law was given {given}. It takes {keys}.",
                         law=family.name,
                         given=list(own) or msg("nothing"),
-                        keys=list(known),
+                        keys=[key for key in known if key not in other_names(family)],
                     )
                 )
-            laws[same] = family(**own).shifted(shift) if shift else family(**own)
+            law = before_shift(family, own, shift)
+            laws[same] = law.shifted(shift) if shift else law
         if "life" in given:
             raise InputError(msg("the row has both a life and a law. Keep one."))
         given["life"] = laws[same]

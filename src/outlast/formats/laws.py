@@ -1,6 +1,7 @@
 """Laws as written: `{law: weibull, scale: 700, shape: 2.5}` in a model, `weibull:scale=700,shape=2.5` in text."""
 
 import re
+from collections.abc import Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,12 +9,14 @@ from typing import Any
 from outlast._base.arguments import Duration, parameters
 from outlast._base.errors import InputError, at, suggest
 from outlast._base.messages import msg
+from outlast._base.units import InHours
 from outlast.formats.binding import Binder
 from outlast.formats.reading import current
 from outlast.formats.sources import source, source_keys
 from outlast.formats.yaml_tree import Entries, Node, Text, parse
-from outlast.laws import Law
+from outlast.laws import Fixed, Law
 from outlast.laws.catalogue import law_named
+from outlast.laws.forms import POINT
 from outlast.laws.traits import in_unit, origin_of, with_origin, with_source, with_time_unit
 
 
@@ -36,22 +39,57 @@ def _law(binder: Binder, node: Node, what: str) -> Law:
         origin = next((key for key in source_keys() if key in entries), None)
         own = Entries({key: value for key, value in entries.items() if key != "shift" and (origin or key != "law")})
         own.line = entries.line
+        shift = binder.value(entries[Text("shift")], Duration, "shift") if "shift" in entries else 0
         if origin:
             law = binder.call(source(origin), own, what, binder=binder)
         elif "law" in entries:
             name = binder.text(entries[Text("law")], "law")
             with at(binder.place(name)):
                 family = law_named(name)
-            law = binder.call(family, own, msg("the {law} law", law=family.name))
+            refuse_point(family, own)
+            what = msg("the {law} law", law=family.name)
+            binder.entries(entries, what, ("law", *parameters(family), "shift"))
+            law = before_shift(family, binder.arguments(family, own, what), shift)
         else:
             keys = ("law", *source_keys())
             remedy = suggest(next(iter(entries), ""), keys)
             raise InputError(msg("{what} does not say which law it follows. {remedy}", what=what, remedy=remedy))
         if binder.unit:
             law = with_time_unit(in_unit(law, binder.unit), None) if law.time_unit else law
-        if "shift" in entries and (shift := binder.value(entries[Text("shift")], Duration, "shift")):
+        if shift:
             law = with_origin(law.shifted(shift), origin_of(law))
         return _with_source(law, binder, origin, entries) if origin else law
+
+
+def refuse_point(family: type[Law], keys: Iterable[str]) -> None:
+    """`reliability` with `at` stands for a scale, which some laws lack."""
+    if POINT.isdisjoint(keys) or "at" in parameters(family):
+        return
+    if family is Fixed:
+        raise InputError(msg("a fixed life's reliability is only ever 1 or 0, so it cannot fix the law. Give time."))
+    raise InputError(
+        msg(
+            "the {law} law has no one scale for reliability with at to stand for. Give {keys}.",
+            law=family.name, keys=[key for key, parameter in parameters(family).items() if parameter.required],
+        )
+    )  # fmt: skip
+
+
+def before_shift(family: type[Law], arguments: Mapping[str, Any], shift: float) -> Law:
+    """The law that is to be shifted. `at` counts from time 0, so the reliability there is that of the shifted law."""
+    if not shift or "at" not in arguments:
+        return family(**arguments)
+    time = arguments["at"]
+    if isinstance(time, InHours) != isinstance(shift, InHours):
+        raise InputError(
+            msg(
+                "{name} has no unit, but another parameter has. Give both one.",
+                name="shift" if isinstance(time, InHours) else "at",
+            )
+        )
+    if time <= shift:
+        raise InputError(msg("at is not after shift, and nothing fails until then. Give a later time."))
+    return family(**{**arguments, "at": type(time)(time - shift)})
 
 
 def _with_source(law: Law, binder: Binder, origin: str, entries: Entries) -> Law:

@@ -45,10 +45,10 @@ class Numerals:
         if unit and limits.power and (own := self.table.unit(name)):
             with at(self.table.source):
                 scale = units.conversion(own, unit, limits.power)
-        elif (limits.low, limits.high) == (0, 1) and (own := self.table.unit(name)):
+        elif limits.is_share and (own := self.table.unit(name)):
             if own == "%":
                 self.table.note(msg('"{name}" in per cent', name=self.table.headers[name]))
-                limits, scale = Range(0, 100, limits.ends), 0.01
+                limits, scale = Range(100 * limits.low, 100 * limits.high, limits.ends, in_per_cent=True), 0.01
             elif re.search(r"(10\^?|e)-\d|‰|ppm", own):
                 text = msg(
                     'the column "{name}" is in a unit that is not converted. Give it in {unit}.',
@@ -129,8 +129,9 @@ class Numerals:
                     or units.find_unit(self.table.unit(name) or self.table.headers[name].rpartition("_")[2]) == "h"
                 ):
                     cell = f"{3600 * int(watch[1]) + 60 * int(watch[2]) + int(watch[3] or 0)} s"
-            elif limits.high in (1, 100) and (share := re.fullmatch(r"(\d+\.?\d*)\s*%", cell)):
-                cell = float(share[1]) / (100 / limits.high)
+            elif limits.in_per_cent or limits.high == 100:
+                # As a number it takes the scale of its column, which text with a unit of its own does not.
+                cell = cell if (number := units.read_per_cent(cell, as_share=False)) is None else number
         if as_text(cell) in ("", "-", "—", "NA", "NaN", "nan", "*", ".", "•"):
             if blank is None:
                 raise InputError(msg("{name} is empty. Fill it in, or remove the row.", name=self.table.headers[name]))

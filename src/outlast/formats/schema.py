@@ -4,6 +4,7 @@ import inspect
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import is_dataclass
+from itertools import product
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from outlast._base.arguments import Duration, PositiveCount, Range, parameters, range_of
@@ -13,6 +14,7 @@ from outlast.formats.model_file import SETTINGS, VERSION
 from outlast.formats.sources import source, source_keys
 from outlast.laws import Law
 from outlast.laws.catalogue import LAWS
+from outlast.laws.traits import needed_keys, other_names
 from outlast.model.block import Block
 from outlast.model.component import Component
 
@@ -25,9 +27,7 @@ def model_schema() -> Schema:
     kinds = {"series": members, "parallel": members, "formula": _NAME, "fails_when": _ref("gate")}
     kinds |= {kind: _call(block, "name") for kind, block in KEYED.items()}
     plain_gates = {kind: gates for kind in GATES if kind != "at_least"} | {"not": {"anyOf": [_ref("gate"), gates]}}
-    laws = [_call(law, law={"const": name}, shift=_of(Duration)) for name, law in LAWS.items()]
-    for law in laws:
-        law["required"].append("law")
+    laws = [_law(law) for law in LAWS.values()]
     laws += [_call(source(key), "binder", shift=_of(Duration)) for key in source_keys()]
     keys = {"outlast": {"const": VERSION}} | {key: _of(parameter.hint) for key, parameter in SETTINGS.items()}
     keys["components"] = {
@@ -67,6 +67,18 @@ def model_schema() -> Schema:
             }
         }
     )
+
+
+def _law(law: type[Law]) -> Schema:
+    schema = _call(law, law={"const": law.name}, shift=_of(Duration))
+    schema["required"].append("law")
+    names = other_names(law)
+    forms = [
+        {"required": list(keys)}
+        for form in needed_keys(law)
+        for keys in product(*([key, *(other for other in names if names[other] == key)] for key in form))
+    ]
+    return schema | ({"anyOf": forms} if forms else {})
 
 
 def _ref(name: str) -> Schema:

@@ -1,5 +1,6 @@
 """Life laws, vectorised over time and accurate far into both tails."""
 
+from outlast.laws.bounded import Triangular, Uniform
 from outlast.laws.composite import Competing, Mixture
 from outlast.laws.deterministic import Fixed
 from outlast.laws.gamma import Gamma
@@ -9,5 +10,5 @@ from outlast.laws.law import Law
 
 __all__ = [
     "DN", "Competing", "Exponential", "Fixed", "Gamma", "Gompertz", "Law", "Loglogistic", "Lognormal", "Mixture",
-    "Normal", "Piecewise", "Rayleigh", "TruncatedNormal", "Weibull",
+    "Normal", "Piecewise", "Rayleigh", "Triangular", "TruncatedNormal", "Uniform", "Weibull",
 ]  # fmt: skip

@@ -11,6 +11,7 @@ _OTHER_NAMES = {
     "exp": "exponential", "inverse_gaussian": "dn", "log_normal": "lognormal", "log_logistic": "loglogistic",
     "экспоненциальн": "exponential", "показательн": "exponential", "вейбулл": "weibull", "нормальн": "normal",
     "логнормальн": "lognormal", "гамм": "gamma", "рэле": "rayleigh", "усеченный_нормальн": "truncated_normal",
+    "равномерн": "uniform", "треугольн": "triangular", "triangle": "triangular", "rectangular": "uniform",
 }  # fmt: skip
 
 
@@ -28,7 +29,7 @@ def law_title(name: str) -> str:
         "competing": msg("competing causes"), "dn": msg("DN"), "exponential": msg("exponential"),
         "fixed": msg("fixed"), "gamma": msg("gamma"), "gompertz": msg("Gompertz"), "loglogistic": msg("log-logistic"),
         "lognormal": msg("lognormal"), "mixture": msg("mixture"), "normal": msg("normal"),
-        "piecewise": msg("piecewise hazard"), "rayleigh": msg("Rayleigh"),
-        "truncated_normal": msg("truncated normal"), "weibull": msg("Weibull"),
+        "piecewise": msg("piecewise hazard"), "rayleigh": msg("Rayleigh"), "triangular": msg("triangular"),
+        "truncated_normal": msg("truncated normal"), "uniform": msg("uniform"), "weibull": msg("Weibull"),
     }  # fmt: skip
     return titles.get(name, name)

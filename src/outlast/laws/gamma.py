@@ -1,12 +1,13 @@
 """The gamma law. Where SciPy's incomplete gamma functions underflow, a series or a continued fraction takes over."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import scipy
 
-from outlast._base.arguments import Lifetime, Positive, PositiveRate
+from outlast._base.arguments import Confidence, Lifetime, Positive, PositiveRate
 from outlast._base.arrays import Floats, log_of, log_power
 from outlast.laws.law import Law
 
@@ -20,17 +21,37 @@ _FAR_TAIL = -600
 
 @dataclass(frozen=True, init=False)
 class Gamma(Law):
-    """The time to the `shape`-th of a stream of shocks. Give their `rate`, or `scale` = 1 / rate."""
+    """The time to the `shape`-th of a stream of shocks.
+
+    Give with it their `rate`, `scale` = 1 / rate, the `mean`, or `reliability` with `at`. Or give `mean` and `sd`.
+    """
 
     name = "gamma"
+    _forms = ("shape rate", "shape scale", "mean sd", "shape mean", "shape reliability at")
     shape: float
     rate: float
 
     def __init__(
-        self, shape: Positive | None = None, rate: PositiveRate | None = None, *, scale: Lifetime | None = None
+        self,
+        shape: Positive | None = None,
+        rate: PositiveRate | None = None,
+        *,
+        scale: Lifetime | None = None,
+        mean: Lifetime | None = None,
+        sd: Lifetime | None = None,
+        reliability: Confidence | None = None,
+        at: Lifetime | None = None,
     ) -> None:
-        given = self._accept({"shape": shape, "rate": rate, "scale": scale}, "shape rate", "shape scale")
-        vars(self).update(shape=given["shape"], rate=given.get("rate") or 1 / given["scale"])
+        given = self._given(locals())
+        if "sd" in given:
+            given["shape"] = (given["mean"] / given["sd"]) * (given["mean"] / given["sd"])
+        if "mean" in given:
+            given["rate"] = given["shape"] / given["mean"]
+        elif "at" in given:
+            given["rate"] = 1 / max(self._scale_for(given, shape=given["shape"], rate=1.0), math.ulp(0.0))
+        elif "scale" in given:
+            given["rate"] = 1 / given["scale"]
+        self._keep(shape=given["shape"], rate=given["rate"])
 
     @property
     def scale(self) -> float:

@@ -3,19 +3,28 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Annotated, Self
+from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
 import scipy
 
-from outlast._base.arguments import Duration, Finite, Instant, Lifetime, Positive, Range
+from outlast._base.arguments import Confidence, Duration, Finite, Instant, Lifetime, Positive, Range, Ratio
 from outlast._base.arrays import Floats, log_complement
 from outlast._base.errors import InputError
 from outlast._base.messages import msg
+from outlast.laws.bounded import check_limits
+from outlast.laws.forms import LIMIT_NAMES, out_of_reach
 from outlast.laws.law import Law
 from outlast.laws.standard_normal import log_above, log_phi, mills_ratio
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_Z_95 = 1.6448536269514722
+"""The normal score of the 95th percentile, which over the median is a lognormal law's error factor."""
+_FARTHEST_MU = 2.0**20
+"""In sigmas from the time that is given. Beyond that the two tails of the parent no longer keep their digits."""
+
+_UpperLimit: TypeAlias = Annotated[float, Range(0, ends="(]", power=1)]
+_ErrorFactor: TypeAlias = Annotated[float, Range(1)]
 
 
 def _log_normal_hazard(z: Floats) -> Floats:
@@ -32,14 +41,42 @@ def _log_mass(z: Floats | float, width: Floats | float) -> Floats:
     return np.where(span * (1 + abs(low)) < 0.5, thin, wide)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Normal(Law):
-    """Wear-out. It is not cut off at 0, so some units count as failed from the start."""
+    """Wear-out. It is not cut off at 0, so some units count as failed from the start.
+
+    `reliability` with `at` may stand for either of `mean` and `sd`.
+    """
 
     name = "normal"
     _earliest = -np.finfo(float).max
-    mean: Instant = field()
-    sd: Lifetime = field()
+    _forms = ("mean sd", "sd reliability at", "mean reliability at")
+    mean: float = field()
+    sd: float = field()
+
+    def __init__(
+        self,
+        mean: Instant | None = None,
+        sd: Lifetime | None = None,
+        *,
+        reliability: Confidence | None = None,
+        at: Lifetime | None = None,
+    ) -> None:
+        given = self._given(locals())
+        if "at" in given:
+            score = float(scipy.special.ndtri(given["reliability"]))
+            if "sd" in given:
+                given["mean"] = given["at"] + score * given["sd"]
+            elif score * (given["mean"] - given["at"]) > 0:
+                given["sd"] = (given["mean"] - given["at"]) / score
+            else:
+                raise InputError(
+                    msg(
+                        "a normal law's reliability is above 0.5 before its mean and below 0.5 after it, so these do"
+                        " not fix its sd. Check them, or give sd."
+                    )
+                )
+        self._keep(mean=given["mean"], sd=given["sd"])
 
     def _log_reliability(self, t: Floats) -> Floats:
         return log_above((t - self.mean) / self.sd)
@@ -61,20 +98,54 @@ class Normal(Law):
         return self.sd * self.sd
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class TruncatedNormal(Law):
-    """A normal law kept between `lower` and `upper`. `mu` and `sigma` are those of the parent."""
+    """A normal law kept between `lower` and `upper`. `mu` and `sigma` are those of the parent.
+
+    `reliability` with `at` may stand for `mu`.
+    """
 
     name = "truncated_normal"
-    mu: Instant
-    sigma: Lifetime
-    lower: Duration = 0.0
-    upper: Annotated[float, Range(0, ends="(]", power=1)] = math.inf
+    _forms = ("mu sigma [lower] [upper]", "sigma reliability at [lower] [upper]")
+    _other_names = LIMIT_NAMES
+    mu: float
+    sigma: float
+    lower: float = 0.0
+    upper: float = math.inf
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.lower >= self.upper:
-            raise InputError(msg("lower is not below upper. Swap them or widen the range."))
+    def __init__(
+        self,
+        mu: Instant | None = None,
+        sigma: Lifetime | None = None,
+        lower: Duration | None = None,
+        upper: _UpperLimit | None = None,
+        *,
+        min: Duration | None = None,
+        max: _UpperLimit | None = None,
+        low: Duration | None = None,
+        high: _UpperLimit | None = None,
+        reliability: Confidence | None = None,
+        at: Lifetime | None = None,
+    ) -> None:
+        given = self._given(locals())
+        limits = {"lower": given.get("lower", 0.0), "upper": given.get("upper", math.inf)}
+        check_limits(**limits)
+        self._keep(mu=self._mu_for(given, limits) if "at" in given else given["mu"], sigma=given["sigma"], **limits)
+
+    def _mu_for(self, given: dict[str, Any], limits: dict[str, float]) -> float:
+        """The reliability at any time within the limits rises with mu, so there is one root."""
+        at, sigma = given["at"], given["sigma"]
+
+        def excess(score: float) -> float:
+            law = TruncatedNormal(at + score * sigma, sigma, **limits)
+            return float(law.log_reliability(at)) - math.log(given["reliability"])
+
+        reach = 1.0
+        while not excess(-reach) < 0 < excess(reach):
+            if reach > _FARTHEST_MU:
+                raise out_of_reach(self.name, given)
+            reach *= 4
+        return float(at + sigma * scipy.optimize.brentq(excess, -reach, reach, xtol=1e-14))
 
     def _log_share(self, start: Floats | float, end: Floats | float) -> Floats:
         return _log_mass((start - self.mu) / self.sigma, (end - start) / self.sigma) - self._log_kept
@@ -110,9 +181,18 @@ class TruncatedNormal(Law):
 
 @dataclass(frozen=True, init=False)
 class Lognormal(Law):
-    """A life whose logarithm is normal. Give `mu` and `sigma` of the logarithm, or `mean` and `sd` of the life."""
+    """A life whose logarithm is normal. Give `mu` and `sigma` of the logarithm, or `mean` and `sd` of the life.
+
+    `median`, `mean`, or `reliability` with `at` may stand for `mu`. `error_factor`, the 95th percentile over the
+    median, may stand for `sigma`.
+    """
 
     name = "lognormal"
+    # Not mu with sd, which may well be meant as the logarithm's. Nor sd with a reliability, which several laws may fit.
+    _forms = (
+        "mu sigma", "mean sd", "median error_factor", "median sigma", "median sd", "mean error_factor", "mean sigma",
+        "mu error_factor", "sigma reliability at", "error_factor reliability at",
+    )  # fmt: skip
     mu: float
     sigma: float
 
@@ -123,13 +203,32 @@ class Lognormal(Law):
         *,
         mean: Lifetime | None = None,
         sd: Lifetime | None = None,
+        median: Lifetime | None = None,
+        error_factor: _ErrorFactor | None = None,
+        reliability: Confidence | None = None,
+        at: Lifetime | None = None,
     ) -> None:
-        given = self._accept({"mu": mu, "sigma": sigma, "mean": mean, "sd": sd}, "mu sigma", "mean sd")
+        given = self._given(locals())
+        spread = self._sigma_from(given)
+        if "mean" in given:
+            given["mu"] = math.log(given["mean"]) - spread * spread / 2
+        elif "median" in given:
+            given["mu"] = math.log(given["median"])
+        elif "at" in given:
+            given["mu"] = math.log(given["at"]) + spread * float(scipy.special.ndtri(given["reliability"]))
+        self._keep(sigma=spread, mu=given["mu"])
+
+    @staticmethod
+    def _sigma_from(given: dict[str, float]) -> float:
+        if "error_factor" in given:
+            return math.log(given["error_factor"]) / _Z_95
+        if "sigma" in given:
+            return given["sigma"]
         if "mean" in given:
             cv = given["sd"] / given["mean"]
-            spread = math.log1p(cv * cv)
-            given = self._accept({"mu": math.log(given["mean"]) - spread / 2, "sigma": math.sqrt(spread)})
-        vars(self).update(given)
+            return math.sqrt(math.log1p(cv * cv))
+        ratio = given["sd"] / given["median"]  # its square is cv² (1 + cv²)
+        return math.sqrt(math.log1p(ratio * ratio / (0.5 + math.hypot(0.5, ratio))))
 
     def _z(self, t: Floats) -> Floats:
         return (np.log(t) - self.mu) / self.sigma
@@ -163,13 +262,28 @@ class Lognormal(Law):
         return type(self)(self.mu + math.log(factor), self.sigma)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class DN(Law):
-    """The non-monotone diffusion law, or inverse Gaussian: the time that noisy wear takes to reach a limit."""
+    """The non-monotone diffusion law, or inverse Gaussian: the time that noisy wear takes to reach a limit.
+
+    `reliability` with `at` may stand for `mean`.
+    """
 
     name = "dn"
-    mean: Lifetime = field()
-    cv: Positive
+    _forms = ("mean cv", "cv reliability at")
+    mean: float = field()
+    cv: float
+
+    def __init__(
+        self,
+        mean: Lifetime | None = None,
+        cv: Ratio | None = None,
+        *,
+        reliability: Confidence | None = None,
+        at: Lifetime | None = None,
+    ) -> None:
+        given = self._given(locals())
+        self._keep(mean=given.get("mean") or self._scale_for(given, mean=1.0, cv=given["cv"]), cv=given["cv"])
 
     def _tails(self, t: Floats) -> tuple[Floats, Floats]:
         """The standard score, and the nearer tail over the normal density there. The factor exp(2/cv²) cancels."""

@@ -1,14 +1,15 @@
 """Laws that are simplest to state by their hazard."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 import scipy
 
-from outlast._base.arguments import Duration, Lifetime, Positive, PositiveRate, Rate, set_fields
+from outlast._base.arguments import Confidence, Duration, Lifetime, Positive, PositiveRate, Rate, set_fields
 from outlast._base.arrays import Floats, log_complement, log_power
 from outlast._base.errors import InputError
 from outlast._base.messages import msg
@@ -22,14 +23,25 @@ def _exp(x: float) -> float:
 
 @dataclass(frozen=True, init=False)
 class Exponential(Law):
-    """A constant hazard: sudden failures, no ageing. Give `mean` or `rate`."""
+    """A constant hazard: sudden failures, no ageing. Give `mean`, `rate`, or `reliability` with `at`."""
 
     name = "exponential"
+    _forms = ("mean", "rate", "reliability at")
     mean: float = field()
 
-    def __init__(self, mean: Lifetime | None = None, *, rate: PositiveRate | None = None) -> None:
-        given = self._accept({"mean": mean, "rate": rate}, "mean", "rate")
-        set_fields(self, {"mean": given.get("mean") or 1 / given["rate"]})
+    def __init__(
+        self,
+        mean: Lifetime | None = None,
+        *,
+        rate: PositiveRate | None = None,
+        reliability: Confidence | None = None,
+        at: Lifetime | None = None,
+    ) -> None:
+        given = self._given(locals())
+        if "at" in given:
+            self._keep(mean=-given["at"] / math.log(given["reliability"]))
+        else:
+            set_fields(self, {"mean": given.get("mean") or 1 / given["rate"]})
 
     @property
     def rate(self) -> float:
@@ -54,19 +66,34 @@ class Exponential(Law):
 
 @dataclass(frozen=True, init=False)
 class Weibull(Law):
-    """Wear-in for shape < 1, wear-out for shape > 1. Give `scale`, or `theta` for exp(-theta t^shape)."""
+    """Wear-in for `shape` (or `beta`) below 1, and wear-out above 1.
+
+    Give with it `scale` (or `eta`), `theta` for exp(-theta t^shape), or `reliability` with `at`.
+    """
 
     name = "weibull"
+    _forms = ("scale shape", "theta shape", "shape reliability at")
+    _other_names: ClassVar[Mapping[str, str]] = {"eta": "scale", "beta": "shape"}
     scale: float
     shape: float
 
     def __init__(
-        self, scale: Lifetime | None = None, shape: Positive | None = None, *, theta: Positive | None = None
+        self,
+        scale: Lifetime | None = None,
+        shape: Positive | None = None,
+        *,
+        theta: Positive | None = None,
+        eta: Lifetime | None = None,
+        beta: Positive | None = None,
+        reliability: Confidence | None = None,
+        at: Lifetime | None = None,
     ) -> None:
-        given = self._accept({"scale": scale, "shape": shape, "theta": theta}, "scale shape", "theta shape")
+        given = self._given(locals())
         if "theta" in given:
-            given |= self._accept({"scale": _exp(-math.log(given["theta"]) / given["shape"])})
-        set_fields(self, {"scale": given["scale"], "shape": given["shape"]})
+            given["scale"] = _exp(-math.log(given["theta"]) / given["shape"])
+        elif "at" in given:
+            given["scale"] = self._scale_for(given, scale=1.0, shape=given["shape"])
+        self._keep(scale=given["scale"], shape=given["shape"])
 
     def _log_reliability(self, t: Floats) -> Floats:
         return -((t / self.scale) ** self.shape)
@@ -98,12 +125,19 @@ class Weibull(Law):
         return Weibull(self.scale * _exp(-math.log(factor) / self.shape), self.shape)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Rayleigh(Law):
-    """A hazard that grows in step with age: t / mode²."""
+    """A hazard that grows in step with age: t / mode². `reliability` with `at` may stand for `mode`."""
 
     name = "rayleigh"
-    mode: Lifetime
+    _forms = ("mode", "reliability at")
+    mode: float
+
+    def __init__(
+        self, mode: Lifetime | None = None, *, reliability: Confidence | None = None, at: Lifetime | None = None
+    ) -> None:
+        given = self._given(locals())
+        self._keep(mode=given.get("mode") or self._scale_for(given, mode=1.0))
 
     def _log_reliability(self, t: Floats) -> Floats:
         return np.square(t / self.mode) * -0.5
@@ -123,13 +157,28 @@ class Rayleigh(Law):
         return self.mode * self.mode * (2 - math.pi / 2)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Gompertz(Law):
-    """A hazard that grows exponentially: rate exp(growth t)."""
+    """A hazard that grows exponentially: rate exp(growth t). `reliability` with `at` may stand for `rate`."""
 
     name = "gompertz"
-    rate: PositiveRate
-    growth: PositiveRate
+    _forms = ("rate growth", "growth reliability at")
+    rate: float
+    growth: float
+
+    def __init__(
+        self,
+        rate: PositiveRate | None = None,
+        growth: PositiveRate | None = None,
+        *,
+        reliability: Confidence | None = None,
+        at: Lifetime | None = None,
+    ) -> None:
+        given = self._given(locals())
+        if "at" in given:
+            exponent = given["growth"] * given["at"]
+            given["rate"] = -math.log(given["reliability"]) / given["at"] / float(scipy.special.exprel(exponent))
+        self._keep(rate=given["rate"], growth=given["growth"])
 
     def _log_reliability(self, t: Floats) -> Floats:
         return -self.rate / self.growth * np.expm1(self.growth * t)
@@ -141,13 +190,30 @@ class Gompertz(Law):
         return np.log1p(-log_survival * self.growth / self.rate) / self.growth
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Loglogistic(Law):
-    """A hazard that rises and then falls. `scale` is the median; the mean is infinite for shape <= 1."""
+    """A hazard that rises and then falls. `scale` is the median; the mean is infinite for shape <= 1.
+
+    `reliability` with `at` may stand for `scale`.
+    """
 
     name = "loglogistic"
-    scale: Lifetime
-    shape: Positive
+    _forms = ("scale shape", "shape reliability at")
+    scale: float
+    shape: float
+
+    def __init__(
+        self,
+        scale: Lifetime | None = None,
+        shape: Positive | None = None,
+        *,
+        reliability: Confidence | None = None,
+        at: Lifetime | None = None,
+    ) -> None:
+        given = self._given(locals())
+        if "at" in given:
+            given["scale"] = self._scale_for(given, scale=1.0, shape=given["shape"])
+        self._keep(scale=given["scale"], shape=given["shape"])
 
     def _log_reliability(self, t: Floats) -> Floats:
         return -np.logaddexp(0, self.shape * np.log(t / self.scale))

@@ -13,13 +13,14 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from outlast._base.arguments import Duration, Percent, Positive, accept, accept_all, parameters
+from outlast._base.arguments import Duration, Percent, Positive, accept, accept_all, parameters, set_fields
 from outlast._base.arrays import Floats, log_complement
 from outlast._base.errors import InputError
 from outlast._base.messages import msg
 from outlast._base.quadrature import area_over_time
 from outlast._base.results import EXACT
 from outlast._base.units import InHours, ratio
+from outlast.laws.forms import in_one_form
 from outlast.laws.inversion import invert
 
 Values: TypeAlias = Any
@@ -55,6 +56,9 @@ class Law:
     _earliest: ClassVar[float] = 0.0
     _is_life: bool = True
     """False where there is only a probability of being failed at each time, which may fall as well as rise."""
+    _forms: ClassVar[tuple[str, ...]] = ()
+    """For a law with a constructor of its own: each set of keys that fixes it. See `laws/forms.py`."""
+    _other_names: ClassVar[Mapping[str, str]] = {}
 
     def reliability(self, t: ArrayLike) -> Values:
         """The probability of lasting beyond t."""
@@ -111,7 +115,8 @@ class Law:
         def log_f(t: Floats) -> Floats:  # measured from the mean, so that a narrow law keeps its digits
             return np.log(2 * abs(t - mean)) + np.where(t < mean, self.log_unreliability(t), self.log_reliability(t))
 
-        return area_over_time(log_f, mean, (mean, *self._breaks, *self._landmarks))[0]
+        # The integrand is 0 at the mean itself, where it would seem to have ended for a law that ends soon after.
+        return area_over_time(log_f, mean * (1 + 1e-12), (mean, *self._breaks, *self._landmarks))[0]
 
     @cached_property
     def sd(self) -> float:
@@ -221,17 +226,22 @@ class Law:
     def __post_init__(self) -> None:
         vars(self).update(self._accept(vars(self)))
 
-    def _accept(self, arguments: Mapping[str, Any], *forms: str) -> dict[str, Any]:
-        """Check the constructor's arguments, which must make up one of `forms` if any are named, and note a unit."""
+    def _given(self, arguments: Mapping[str, Any]) -> dict[str, Any]:
+        """Those of a constructor's `locals()` that were given, checked and under the law's own names."""
+        return in_one_form(self.name, self._accept(arguments), self._forms, self._other_names)
+
+    def _keep(self, **values: float) -> None:
+        """Set the parameters. One that was worked out from others may have overflowed, so each is checked again."""
+        set_fields(self, accept_all(type(self), values))
+
+    def _scale_for(self, given: Mapping[str, Any], **of_scale_one: float) -> float:
+        """How far the law with these parameters must be stretched to have the given `reliability` at `at`."""
+        with np.errstate(all="ignore"):
+            return float(given["at"] / type(self)(**of_scale_one)._life_at(np.log([given["reliability"]]))[0])
+
+    def _accept(self, arguments: Mapping[str, Any]) -> dict[str, Any]:
+        """Hold the constructor's arguments to their annotations, and note a unit."""
         given = accept_all(type(self), arguments)
-        if forms and " ".join(given) not in forms and not any(set(form.split()) == set(given) for form in forms):
-            raise InputError(
-                msg(
-                    "the {law} law was given {given}. Give {first}, or else {second}.",
-                    law=self.name, given=list(given) or msg("nothing"),
-                    first=" + ".join(forms[0].split()), second=" + ".join(forms[1].split()),
-                )
-            )  # fmt: skip
         if set(map(type, given.values())) == {float}:
             return given
         if any(isinstance(value, InHours) for value in given.values()):

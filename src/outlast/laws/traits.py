@@ -13,6 +13,19 @@ from outlast.laws.law import Law, State
 L = TypeVar("L", bound=Law)
 
 
+# How a law is given
+
+
+def other_names(kind: type[Law]) -> Mapping[str, str]:
+    """The keys that only rename one of its parameters."""
+    return kind._other_names
+
+
+def needed_keys(kind: type[Law]) -> list[list[str]]:
+    """For each way of giving it, the keys that cannot be left out. Empty where its fields say that."""
+    return [[key for key in form.split() if key[0] != "["] for form in kind._forms]
+
+
 # The shape of a law
 
 

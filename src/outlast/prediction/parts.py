@@ -7,7 +7,7 @@ from outlast._base.arguments import Count, Lifetime, NonNegative, Positive, Posi
 from outlast._base.rows import Row, Spelt
 
 Celsius = Annotated[float, Range(-273, 1000, "(]")]
-Percentage = Annotated[float, Range(0, 100, "[]")]
+Percentage = Annotated[float, Range(0, 100, "[]", in_per_cent=True)]
 Kilometres = Annotated[float, Range(0, 100, "[]")]
 _TEMPERATURE = Spelt("temp|ambient|temperature c|температура")
 

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from outlast._base.answers import Answer, answer, flag
-from outlast._base.arguments import Confidence, Finite, NonNegative, Positive, PositiveCount, Range
+from outlast._base.arguments import Confidence, Finite, NonNegative, Positive, PositiveCount, Range, Ratio, Share
 from outlast._base.bisection import least_number
 from outlast._base.errors import InputError, NoAnswerError
 from outlast._base.messages import msg
@@ -231,7 +231,7 @@ def strength_design(
     reliability=0.997227,
 )
 def safety_factor(
-    strength_cv: NonNegative, stress_cv: NonNegative, factor: Positive | None = None, target: Target | None = None
+    strength_cv: Share, stress_cv: Share, factor: Positive | None = None, target: Target | None = None
 ) -> Answer:
     """What a safety factor is worth, given the scatter; or the factor that a reliability needs.
 
@@ -270,7 +270,7 @@ def safety_factor(
 
 @calculator(msg("Safety factor with unknown laws"), "--cv 0.1 --factor 2", reliability=0.961538)
 def safety_bound(
-    cv: Positive, factor: Annotated[float, Range(1)] | None = None, target: Confidence | None = None
+    cv: Ratio, factor: Annotated[float, Range(1)] | None = None, target: Confidence | None = None
 ) -> Answer:
     """The reliability that a safety factor guarantees whatever the laws, by Chebyshev's inequality; or the reverse.
 

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from outlast._base.answers import Answer, answer, flag, span, timed
-from outlast._base.arguments import Confidence, Count, Lifetime, Positive, PositiveCount, Range
+from outlast._base.arguments import Confidence, Count, Lifetime, Positive, PositiveCount, Range, Ratio
 from outlast._base.bisection import least_number, least_whole
 from outlast._base.counting import binomial_tails
 from outlast._base.errors import NoAnswerError
@@ -74,9 +74,9 @@ def demonstration_size(reliability: Confidence, confidence: Confidence = 0.9, fa
 @calculator(msg("Sample size for the mean life"), "--law weibull --cv 0.5 --error 0.1", items=48, shape=2.10135)
 def mean_life_size(
     law: Literal["exponential", "weibull", "normal"],
-    error: Positive,
+    error: Ratio,
     confidence: OneSided = 0.9,
-    cv: Positive | None = None,
+    cv: Ratio | None = None,
 ) -> Answer:
     """How many items, all run to failure (plan NUN), give the mean life to a relative error.
 
@@ -142,8 +142,8 @@ def _censoring_penalty(x: float) -> float:
     time=356.74,
 )
 def timed_test_size(
-    cv: Positive,
-    error: Positive,
+    cv: Ratio,
+    error: Ratio,
     confidence: OneSided = 0.9,
     length_ratio: Positive | None = None,
     items: PositiveCount | None = None,
