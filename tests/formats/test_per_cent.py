@@ -31,7 +31,7 @@ def test_per_cent_is_the_very_number(text, hint, value):
 
 @pytest.mark.parametrize("hint", [Positive, Lifetime, Count])
 def test_what_is_no_share_takes_no_per_cent(hint):
-    with pytest.raises(InputError, match="cannot be|not a unit of time"):
+    with pytest.raises(InputError, match=r"cannot be|not a unit of time"):
         accept("100%", hint, "x")
 
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -58,45 +57,42 @@ def read_components(path: Path, binder: Binder) -> dict[str, Component]:
     later = later_columns(table, _COLUMNS)
     if not later:
         return _components(table, binder)
-    if not any(is_plain(table.headers[column]) for column, _ in later.values()):
-        with suppress(InputError):  # then the first release refused it, and there is no old model to keep
-            return _as_first_read(table, binder, later)
     try:
+        first_read = _components(table, binder)
+    except InputError:  # the first release refused it, so there is no old model to keep
         return _with_later_columns(table, binder, later)
-    except InputError as error:
-        with suppress(InputError):
-            return _as_first_read(table, binder, later, error)
-        raise
-
-
-def _as_first_read(table: Table, binder: Binder, later: Later, error: InputError | None = None) -> dict[str, Component]:
-    """The model that the first release made of the table, with a warning of the columns that it leaves out."""
-    components = _components(table, binder)
     columns = {meaning: column for meaning, (column, _) in later.items()}
+    headers = [msg('"{text}"', text=table.headers[column]) for column in columns.values()]
     names = list(columns.values())
-    headers = [msg('"{text}"', text=table.headers[name]) for name in names]
-    if error:
+    choices = [table.naming(columns), table.ignoring(names)]
+    if not any(is_plain(table.headers[name]) for name in names):
+        table.ask(
+            msg("the figures leave out {names}, as they did in the first release.", names=headers), names, choices
+        )
+        return first_read
+    try:
+        components = _with_later_columns(table, binder, later)
+    except InputError as error:
         question = msg("the figures leave out {names}, with which the table cannot be read.", names=headers)
         table.ask(sentences([question, error.text]), names, [table.ignoring(names)])
-    else:
-        question = msg("the figures leave out {names}, as they did in the first release.", names=headers)
-        table.ask(question, names, [table.naming(columns), table.ignoring(names)])
+        return first_read
+    meant = table.naming({meaning: meaning for meaning in list(later)[:1]}, msg("that is meant"))
+    question = msg("the figures take in {names}, which the first release left out.", names=headers)
+    table.ask(question, later, [meant, table.ignoring(list(later))])
     return components
 
 
 def _with_later_columns(table: Table, binder: Binder, later: Later) -> dict[str, Component]:
-    headers = [msg('"{text}"', text=table.headers[column]) for column, _ in later.values()]
+    """If this fails, the columns are left without a meaning, as they were."""
     for meaning, (column, unit) in later.items():
         table.set_unit(table.reassign(column, meaning), unit)
     try:
-        components = _components(table, binder)
+        return _components(table, binder)
     except InputError:
         for meaning in later:
             table.used.pop(meaning, None)
             table.reassign(meaning, None)
         raise
-    table.note(msg("with {names}, which the first release did not read", names=headers))
-    return components
 
 
 def _cells(table: Table, binder: Binder) -> dict[str, list[Any]]:
