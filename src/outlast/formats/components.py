@@ -1,6 +1,7 @@
 """Components from a table: a row each, with a column for any of a component's keys or of its law's parameters."""
 
 import math
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -52,8 +53,22 @@ def component_table(
 
 def read_components(path: Path, binder: Binder) -> dict[str, Component]:
     if current().requests:  # the first release had no way to speak of columns, so this is no table of its time
-        return _components(read_table(path, spellings(_COLUMNS)), binder)
-    table = read_table(path, {name: FIRST_RELEASE[name] for name in _COLUMNS if name in FIRST_RELEASE})
+        table = read_table(path, spellings(_COLUMNS))
+        components = _components(table, binder)
+    else:
+        table = read_table(path, {name: FIRST_RELEASE[name] for name in _COLUMNS if name in FIRST_RELEASE})
+        components = _of_any_release(table, binder)
+    if "mttf" in table and not table.is_named("mttf") and re.search("mtbf|between", table.headers["mttf"].lower()):
+        text = msg(
+            'the column "{name}" is read as mttf: the mean time at work between failures, without the repairs.',
+            name=table.headers["mttf"],
+        )
+        table.ask(text, ["mttf"], [table.naming({"mttf": "mttf"}, msg("that is meant"))])
+    return components
+
+
+def _of_any_release(table: Table, binder: Binder) -> dict[str, Component]:
+    """Take in the later columns where the table shows that it means them. Wherever that matters, say which was done."""
     later = later_columns(table, _COLUMNS)
     if not later:
         return _components(table, binder)
