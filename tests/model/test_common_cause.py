@@ -3,7 +3,7 @@ import math
 import pytest
 from pytest import approx
 
-from outlast import CommonCause, Component, InputError, Model, analyze, copies, parallel, standby, vote
+from outlast import CommonCause, Component, InputError, Model, analyze, copies, parallel, vote
 
 
 def failure(block, group, time=1):
@@ -57,8 +57,8 @@ def test_a_fixed_probability_is_split_as_a_probability():
         (parallel(pumps(2, rate=1)), ["pmup"], 'Did you mean "pump"'),
         (parallel(pumps(2, rate=1)), ["pump#1"], "fewer than two"),
         (parallel(pumps(2, rate=1)), ["pump", "pump#1"], "twice"),
-        (standby(pumps(2, rate=1)), ["pump"], "standby"),
-        (parallel(Component("a", rate=1), Component("b", rate=2)), ["a", "b"], "differ"),
+        (parallel(Component("a", rate=1), Component("b", rate=2000)), ["a", "b"], "nearer rates"),
+        (parallel(Component("a", rate=1), Component("b", probability=0.1)), ["a", "b"], "no mean life"),
     ],
 )
 def test_a_group_that_makes_no_sense_is_refused(block, members, cause):

@@ -175,7 +175,7 @@ def test_a_common_cause_does_not_make_improve_forget_that_a_spare_may_not_start(
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SlowStandby(Standby):
-    switch_time: float = 0.0
+    warm_up_time: float = 0.0
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False, kw_only=True)

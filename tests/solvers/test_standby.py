@@ -10,7 +10,6 @@ from outlast import (
     Exponential,
     Fixed,
     Gamma,
-    InputError,
     Lognormal,
     Weibull,
     analyze,
@@ -101,10 +100,11 @@ def test_what_only_simulation_can_serve_is_labelled_and_bounded():
     assert 0 < result.bounds["reliability"].high[0] - result.bounds["reliability"].low[0] < 0.01
 
 
-def test_a_member_may_not_be_used_outside_its_block():
+def test_a_spare_that_is_used_outside_its_block_always_runs():
     a, b = parts(Exponential(1), Exponential(1))
-    with pytest.raises(InputError, match="also used elsewhere"):
-        analyze(series(standby(a, b), b))
+    result = analyze(series(standby(a, b), b), times=[2])
+    assert result.reliability[0] == approx(math.exp(-2))
+    assert any("always runs" in warning for warning in result.warnings)
 
 
 @pytest.mark.parametrize("count", [2, 3])

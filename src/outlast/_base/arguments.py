@@ -186,13 +186,17 @@ def item_hints(hint: Any, count: int, name: str) -> tuple[Any, ...]:
 
 @dataclass(frozen=True)
 class Parameter:
-    """One argument of a function or class. `hint` has any `| None` taken off."""
+    """One argument of a function or class. `hint` has any `| None` taken off.
+
+    `other` is what may stand in place of a number: the law of `Duration | Law`.
+    """
 
     hint: Any
     required: bool
     default: Any
     limits: Range | None
     check: _Check | None
+    other: Any = None
 
 
 def parameters(target: Callable[..., Any]) -> dict[str, Parameter]:
@@ -204,15 +208,19 @@ def _parameters(target: Callable[..., Any]) -> dict[str, Parameter]:
     hints = get_type_hints(target.__init__ if isinstance(target, type) else target, include_extras=True)  # type: ignore[misc]
     found = {}
     for name, parameter in inspect.signature(target).parameters.items():
-        hint = hints[name]
+        hint, other = hints[name], None
         if get_origin(hint) in (Union, UnionType):
             kept = [arm for arm in get_args(hint) if arm is not NoneType]
             hint = kept[0] if len(kept) == 1 or range_of(kept[0]) else hint
+            other = kept[1] if len(kept) > 1 and range_of(hint) and kept[1] is not str else None
+        check = _check_for(hint) if other is None else partial(_either, hint, other)
         required = parameter.default is parameter.empty
-        found[name] = Parameter(
-            hint, required, None if required else parameter.default, range_of(hint), _check_for(hint)
-        )
+        found[name] = Parameter(hint, required, None if required else parameter.default, range_of(hint), check, other)
     return found
+
+
+def _either(number: Any, other: Any, value: object, name: str, unit: str | None) -> object:
+    return accept(value, other if isinstance(value, get_origin(other) or other) else number, name, unit)
 
 
 def accept_all(target: Any, values: Mapping[str, Any]) -> dict[str, Any]:

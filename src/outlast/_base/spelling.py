@@ -67,6 +67,8 @@ def meant_by(word: str, known: Iterable[str]) -> str | None:
         for folded, name in by_folded.items()
         if abs(len(folded) - len(typed)) < 5 and (slips := _slips(parts, _parts(folded))) is not None
     )
+    second_names = {other for _, name in near for other in _OTHER_NAMES.get(name, "").split()}
+    near = [entry for entry in near if entry[1] not in second_names or entry[0] < near[1][0]]
     return near[0][1] if near and (len(near) == 1 or near[0][0] < near[1][0]) else None
 
 

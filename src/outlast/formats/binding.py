@@ -1,17 +1,19 @@
 """From YAML to objects, by the annotations of whatever is being made. A new field is thereby a new key."""
 
 import os
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import is_dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
-from outlast._base.arguments import accept, item_hints, parameters, range_of
+from outlast._base.arguments import Parameter, accept, item_hints, parameters, range_of
 from outlast._base.errors import InputError, at, suggest
 from outlast._base.messages import msg
 from outlast.formats.yaml_tree import Entries, Items, Node, Text
 
 T = TypeVar("T")
+_NUMBER = re.compile(r"\s*([-+.\d]|$)")
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 
 
@@ -41,7 +43,7 @@ class Binder:
         for name, parameter in known.items():
             if parameter.required and name not in entries:
                 raise InputError(msg('{what} has no "{key}". Add it.', what=what, key=name), self.place(node))
-        return {str(key): self.value(item, known[key].hint, key) for key, item in entries.items()}
+        return {str(key): self.value(item, _hint_for(item, known[key]), key) for key, item in entries.items()}
 
     def entries(self, node: Node, what: str, keys: Mapping[str, Any] | tuple[str, ...] | None = None) -> Entries:
         """The node as a mapping; one with none but these keys, if they are given."""
@@ -91,6 +93,14 @@ class Binder:
             if hint is bool:
                 return _TRUTH[accept(word.lower(), Literal["true", "false", "yes", "no"], name)]
             return self.folder / _file_name(word) if hint is Path else word
+
+
+def _hint_for(node: Node, parameter: Parameter) -> Any:
+    """Where a number or something else may stand, a number is what begins like one."""
+    if parameter.other is None or (isinstance(node, Text) and _NUMBER.match(node)):
+        return parameter.hint
+    is_mapping = get_origin(parameter.other) is not None
+    return parameter.hint if is_mapping and not isinstance(node, Entries) else parameter.other
 
 
 def _file_name(word: str) -> str:

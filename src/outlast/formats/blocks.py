@@ -102,6 +102,8 @@ class BlockReader:
             )
         if "copies" in node:
             return self._members(node, what)[0]
+        if "start" in node and len(node) > 1:
+            return self._started(node, what)
         if len(binder.entries(node, msg("a block"), KINDS)) != 1:
             raise InputError(
                 msg("a block has {n} kinds. Give it exactly one of: {names}.", n=len(node), names=KINDS), place
@@ -117,6 +119,15 @@ class BlockReader:
             else:
                 block = binder.call(KEYED[kind], body, kind, name=None)
         return placed(block, place_of(block) or place)
+
+    def _started(self, node: Entries, what: str) -> Block:
+        """A block with `start` beside its kind. One that lacks the key, or means another thing by it, gets a frame."""
+        rest = Entries({key: value for key, value in node.items() if key != "start"})
+        rest.line = node.line
+        block, start = self._block(rest, what), self._binder.value(node[Text("start")], Probability, "start")
+        if not isinstance(block, Series | Parallel | Vote | Gate) or block.start < 1:
+            block = placed(Series((block,)), place_of(block))
+        return changed(block, start=start)
 
     def _gate(self, node: Node) -> Block:
         binder = self._binder

@@ -172,11 +172,13 @@ class _Writer:
 
     def _body(self, block: Block) -> dict[str, Any]:
         entries = self._entries(block)
+        start = {key: entries[key] for key in entries.keys() & {"start"}}
         if isinstance(block, Series | Parallel):
-            return {"series" if isinstance(block, Series) else "parallel": entries["of"]}
+            return {"series" if isinstance(block, Series) else "parallel": entries["of"], **start}
         if isinstance(block, Gate):
             of = entries["of"]
-            return {"fails_when": {"at_least": block.need, "of": of} if block.kind == "at_least" else {block.kind: of}}
+            gate = {"at_least": block.need, "of": of} if block.kind == "at_least" else {block.kind: of}
+            return {"fails_when": gate, **start}
         return {next(key for key, kind in KEYED.items() if isinstance(block, kind)): entries}
 
     def _entries(self, thing: Any) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from dataclasses import is_dataclass
 from itertools import product
 from typing import Annotated, Any, Literal, get_args, get_origin
 
-from outlast._base.arguments import Duration, PositiveCount, Range, parameters, range_of
+from outlast._base.arguments import Duration, Parameter, PositiveCount, Probability, Range, parameters, range_of
 from outlast.formats.blocks import GATES, KEYED
 from outlast.formats.components import component_table
 from outlast.formats.model_file import SETTINGS, VERSION
@@ -39,6 +39,7 @@ def model_schema() -> Schema:
     }
     keys |= {"blocks": {"type": "object", "additionalProperties": _ref("block")}, "system": _ref("block")}
     one = {"minProperties": 1, "maxProperties": 1}
+    one_kind = {"oneOf": [{"required": [kind]} for kind in kinds]}
     head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "Outlast model"}
     return (
         head
@@ -48,7 +49,7 @@ def model_schema() -> Schema:
                 "block": {
                     "anyOf": [
                         _NAME,
-                        _object(kinds) | one,
+                        _object(kinds | {"start": _of(Probability)}) | one_kind,
                         _object({"copies": {"const": 1}, "of": _ref("block")}, "copies", "of"),
                     ]
                 },
@@ -91,9 +92,14 @@ def _object(properties: Mapping[str, Schema], *required: str) -> Schema:
 
 def _call(target: Callable[..., Any], without: str = "", /, **more: Schema) -> Schema:
     known = {name: parameter for name, parameter in parameters(target).items() if name != without}
-    properties = {name: _of(parameter.hint) for name, parameter in known.items()} | more
+    properties = {name: _of_parameter(parameter) for name, parameter in known.items()} | more
     described = {"description": " ".join((inspect.getdoc(target) or "").split())}
     return described | _object(properties, *(name for name, parameter in known.items() if parameter.required))
+
+
+def _of_parameter(parameter: Parameter) -> Schema:
+    number = _of(parameter.hint)
+    return number if parameter.other is None else {"anyOf": [number, _of(parameter.other)]}
 
 
 def _of(hint: Any) -> Schema:

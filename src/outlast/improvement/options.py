@@ -13,10 +13,11 @@ from outlast.improvement.trials import Trials, loss_of
 from outlast.laws.traits import is_life
 from outlast.model.arrangements import Series
 from outlast.model.block import Block, walk
-from outlast.model.common_cause import expanded
-from outlast.model.component import Component, start_of
+from outlast.model.component import Component
+from outlast.model.expansion import expanded
 from outlast.model.labels import labels
 from outlast.model.model import Model
+from outlast.model.operation import start_of
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.planner import Planner
 

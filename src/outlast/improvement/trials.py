@@ -19,8 +19,9 @@ from outlast.laws.traits import method_of, tolerance_of
 from outlast.logic.diagram import Chances
 from outlast.model.arrangements import Parallel, Vote
 from outlast.model.block import Block, changed, substituted, walk
-from outlast.model.common_cause import CommonCause, expanded, is_member
+from outlast.model.common_cause import CommonCause, is_member
 from outlast.model.component import Component
+from outlast.model.expansion import expanded
 from outlast.model.model import Model, expanded_system
 from outlast.solvers.cutting import entangled_modules
 from outlast.solvers.estimate import Estimate

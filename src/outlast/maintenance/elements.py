@@ -12,8 +12,9 @@ from outlast.laws.traits import is_life
 from outlast.logic.diagram import Chances
 from outlast.model.arrangements import Series, in_series
 from outlast.model.block import Block, place_of, walk
-from outlast.model.common_cause import expanded, in_effect, is_member
+from outlast.model.common_cause import in_effect, is_member
 from outlast.model.component import Component, is_perfect
+from outlast.model.expansion import expanded
 from outlast.model.labels import labels
 from outlast.model.model import Model
 from outlast.model.structure import is_unit

@@ -5,9 +5,10 @@ from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any, Literal, Self, TypeAlias
 
-from outlast._base.arguments import PositiveCount, Probability, accept
+from outlast._base.arguments import Duration, PositiveCount, Probability, accept
 from outlast._base.errors import InputError, suggest
 from outlast._base.messages import msg
+from outlast.laws import Fixed, Law
 from outlast.model.block import Block, rebuilt, walk
 from outlast.model.component import Component
 
@@ -18,9 +19,12 @@ GateKind: TypeAlias = Literal["or", "and", "at_least", "not", "xor", "priority_a
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Group(Block):
+    """`start` is the chance that it starts when a standby block calls on it."""
+
     of: tuple[Block, ...]
     _: KW_ONLY
     name: str | None = None
+    start: Probability = 1.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -49,10 +53,14 @@ class Parallel(Group):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Vote(Group):
-    """Works while the voter and at least `need` members do."""
+    """Works while the voter and at least `need` members do.
+
+    With too few, the rest still give their capacity under `partial_output`.
+    """
 
     need: PositiveCount
     voter: Block | None = None
+    partial_output: bool = False
 
     @property
     def parts(self) -> tuple[Block, ...]:
@@ -66,13 +74,26 @@ class Vote(Group):
 class Standby(Group):
     """The first `need` members work, and the rest wait their turn, ageing at `dormancy` times working speed.
 
-    A switch-over succeeds with probability `switch`; one that fails fails the block. A spare that is dead or does not
-    start is passed over, and costs no switch-over.
+    A switch-over succeeds with probability `switch`, or while the block that `switch` names is sound, and keeps this
+    one down for `switch_time`. A spare that is dead or does not start is passed over, and costs no switch-over; `start`
+    here is that of each spare. A store covers the first `reserve` of each outage. Under `return_to_primary` the
+    earliest listed sound members work. With too few, the rest still give their capacity under `partial_output`.
     """
 
     need: PositiveCount = 1
     dormancy: Probability = 0.0
-    switch: Probability = 1.0
+    switch: Probability | Block = 1.0
+    switch_time: Duration | Law | None = None
+    reserve: Duration | None = None
+    return_to_primary: bool | None = None
+    partial_output: bool = False
+
+    @property
+    def parts(self) -> tuple[Block, ...]:
+        return (*self.of, self.switch) if isinstance(self.switch, Block) else self.of
+
+    def _of_parts(self, parts: Sequence[Block]) -> Self:
+        return self._with(of=tuple(parts[: len(self.of)]), switch=parts[-1] if switch_part(self) else self.switch)
 
     @property
     def is_dynamic(self) -> bool:
@@ -81,6 +102,22 @@ class Standby(Group):
     @property
     def spares(self) -> tuple[Block, ...]:
         return self.of[self.need :]
+
+
+def switch_part(standby: Standby) -> Block | None:
+    return standby.switch if isinstance(standby.switch, Block) else None
+
+
+def switch_chance(standby: Standby) -> float:
+    """That a switch-over succeeds, as long as any part that makes it is sound."""
+    return 1.0 if isinstance(standby.switch, Block) else standby.switch
+
+
+def switch_law(standby: Standby) -> Law | None:
+    """Of the time that a switch-over takes, if it takes any."""
+    time = standby.switch_time
+    law = time if isinstance(time, Law) else Fixed(time or 0.0)
+    return None if law == Fixed(0.0) else law
 
 
 def standby_blocks(blocks: Iterable[Block]) -> list[Standby]:
@@ -169,26 +206,49 @@ def _members(given: Iterable[Block | Iterable[Block]]) -> tuple[Block, ...]:
     return tuple(members)
 
 
-def series(*of: Block | Iterable[Block], name: str | None = None) -> Block:
-    """All must work."""
-    return Series(_members(of), name=name)
+def series(*of: Block | Iterable[Block], name: str | None = None, start: float = 1.0) -> Block:
+    """All must work. `start` is the chance that the whole starts when a standby block calls on it."""
+    return Series(_members(of), name=name, start=start)
 
 
-def parallel(*of: Block | Iterable[Block], name: str | None = None) -> Block:
+def parallel(*of: Block | Iterable[Block], name: str | None = None, start: float = 1.0) -> Block:
     """Any must work."""
-    return Parallel(_members(of), name=name)
+    return Parallel(_members(of), name=name, start=start)
 
 
-def vote(need: int, *of: Block | Iterable[Block], voter: Block | None = None, name: str | None = None) -> Block:
+def vote(
+    need: int,
+    *of: Block | Iterable[Block],
+    voter: Block | None = None,
+    name: str | None = None,
+    start: float = 1.0,
+    partial_output: bool = False,
+) -> Block:
     """At least `need` must work, and the voter if there is one."""
-    return Vote(_members(of), need=need, voter=voter, name=name)
+    return Vote(_members(of), need=need, voter=voter, name=name, start=start, partial_output=partial_output)
 
 
 def standby(
-    *of: Block | Iterable[Block], need: int = 1, dormancy: float = 0.0, switch: float = 1.0, name: str | None = None
+    *of: Block | Iterable[Block],
+    need: int = 1,
+    dormancy: float = 0.0,
+    switch: float | Block = 1.0,
+    name: str | None = None,
+    start: float = 1.0,
+    switch_time: Any = None,
+    reserve: Any = None,
+    return_to_primary: bool | None = None,
+    partial_output: bool = False,
 ) -> Block:
-    """`need` members work and the rest wait in order. `dormancy` runs from 0 (cold) to 1 (hot)."""
-    return Standby(_members(of), need=need, dormancy=dormancy, switch=switch, name=name)
+    """`need` members work and the rest wait in order. `dormancy` runs from 0 (cold) to 1 (hot).
+
+    `switch` is the chance that a switch-over succeeds, or the block that must be sound for one. It takes `switch_time`,
+    a time or a law, and a store covers the first `reserve` of each outage. `start` is that of each spare.
+    """
+    return Standby(
+        _members(of), need=need, dormancy=dormancy, switch=switch, name=name, start=start, switch_time=switch_time,
+        reserve=reserve, return_to_primary=return_to_primary, partial_output=partial_output,
+    )  # fmt: skip
 
 
 def network(

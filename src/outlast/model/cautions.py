@@ -1,12 +1,18 @@
 """Things in a model that are allowed, but are more often a slip than meant."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from outlast._base.messages import msg, some
-from outlast.laws import Normal
-from outlast.laws.traits import origin_of
-from outlast.model.arrangements import standby_blocks
+from outlast.laws import Exponential, Normal
+from outlast.laws.deterministic import Constant
+from outlast.laws.traits import is_life, origin_of
+from outlast.model.arrangements import Standby, Vote
+from outlast.model.block import stem
+from outlast.model.component import REPAIR_KEYS, Component
+from outlast.model.detection import coverage_of
+from outlast.model.expansion import members_by_group
 from outlast.model.model import Model
+from outlast.model.standby_checks import standby_cautions
 
 _REAL_MASS = 1e-4
 
@@ -14,15 +20,28 @@ _REAL_MASS = 1e-4
 def cautions(model: Model) -> Iterator[str]:
     """Those from reading the model, those from fitting its laws, and its own."""
     yield from model.warnings
-    spares = {part for block in standby_blocks(model.blocks) for part in block.spares}
-    idle: dict[str, bool] = {}
+    yield from _of_lives(model.components.values())
+    yield from standby_cautions(model.system, model.blocks)
+    yield from _of_tests([component for component in model.components.values() if _has_detection_keys(component)])
+    if model.common_cause:
+        yield from _of_groups(model)
+
+
+def _names(components: Iterable[Component]) -> str:
+    return some(list(dict.fromkeys(stem(component.name) for component in components)))
+
+
+def _of_lives(components: Iterable[Component]) -> Iterator[str]:
     doomed: dict[str, float] = {}
-    for component in model.components.values():
-        life, name = component.life, component.name.partition("#")[0]
-        if component.start < 1:
-            idle[name] = idle.get(name, True) and component not in spares
-        if life is None:
+    between, ageless = [], []
+    for component in components:
+        if component.mtbf:
+            between.append(component)
+        if component.age and isinstance(component.law, Exponential | Constant) and not component.replace_at_age:
+            ageless.append(component)
+        if (life := component.life) is None:
             continue
+        name = stem(component.name)
         for warning in getattr(origin_of(life), "warnings", ()):
             yield msg("{place}: {message}", place=name, message=warning)
         if isinstance(getattr(life, "of", life), Normal) and life.unreliability(0.0) > _REAL_MASS:
@@ -33,7 +52,87 @@ def cautions(model: Model) -> Iterator[str]:
             " start. Use truncated_normal if that is not meant.",
             names=some(list(doomed)), share=100 * max(doomed.values()),
         )  # fmt: skip
-    if names := [name for name, unused in idle.items() if unused]:
+    if between:
         yield msg(
-            "start applies only when a standby block calls on a spare, and {names} waits in none.", names=some(names)
+            "The mtbf of {names} is read as mttf: the mean time at work between failures, without the repairs.",
+            names=_names(between),
+        )
+    if ageless:
+        yield msg("age has no effect on {names}, whose failure rate is constant.", names=_names(ageless))
+
+
+def _has_detection_keys(component: Component) -> bool:
+    return component.test_interval is not None or component.coverage is not None
+
+
+def _of_tests(components: list[Component]) -> Iterator[str]:
+    def having(holds: Callable[[Component], object]) -> str:
+        chosen = [component for component in components if holds(component)]
+        return _names(chosen) if chosen else ""
+
+    def is_untimed(component: Component) -> bool:
+        return all(getattr(component, key) is None for key in (*REPAIR_KEYS, "repair_after_test"))
+
+    if names := having(is_untimed):
+        yield msg("With no mttr, {names} is taken to be put right as soon as its failure is found.", names=names)
+    if names := having(lambda c: c.test_coverage not in (None, 1) and not c.full_test_interval and coverage_of(c) < 1):
+        yield msg(
+            "No test ever finds the failures of {names} that are beyond its test_coverage, so they build up for as long"
+            " as it serves. Give the time between overhauls as full_test_interval.",
+            names=names,
+        )
+    if names := having(lambda c: c.test_interval and coverage_of(c) == 1):
+        yield msg(
+            "With a coverage of 1, all failures of {names} are seen at once and its tests find nothing. The share that"
+            " a test finds is test_coverage.",
+            names=names,
+        )
+    if names := having(lambda c: c.evident_when_working and coverage_of(c) == 1):
+        yield msg("evident_when_working has no effect on {names}, which has no hidden failures.", names=names)
+    if names := having(lambda c: c.hidden_until_test and not coverage_of(c)):
+        yield msg("hidden_until_test has no effect on {names}: with no coverage, no failure is seen.", names=names)
+
+
+def _of_groups(model: Model) -> Iterator[str]:
+    for group, members in zip(model.common_cause, members_by_group(model.blocks, model.common_cause), strict=True):
+        if group.beta_detected is not None and not any(map(coverage_of, members)):
+            yield msg(
+                "beta_detected has no effect on {names}: with no coverage, no failure is seen.", names=_names(members)
+            )
+        elif group.beta_detected is not None and all(coverage_of(member) == 1 for member in members):
+            yield msg(
+                "All failures of {names} are seen at once, so beta_detected applies to them all and beta to none.",
+                names=_names(members),
+            )
+        if group.repair == "separately" and all(member.repair_law is None for member in members):
+            yield msg("repair: separately has no effect on {names}, which is never repaired.", names=_names(members))
+
+
+def repair_cautions(model: Model) -> Iterator[str]:
+    """For the figures that allow for repair."""
+    policy, components = model.repair, model.components.values()
+    lost = [c for c in components if c.repair_law is None and not c.replace_every and not isinstance(c.law, Constant)]
+    if lost := [component for component in lost if is_life(component.law)]:
+        yield msg("With a life and no repair, these never recover once they fail: {names}.", names=_names(lost))
+    repaired = [component for component in components if component.repair_law is not None]
+    unranked = [component for component in repaired if component.priority is None]
+    if policy.crews is None and policy.order != "first_come":
+        yield msg("The order of repair has no effect, as every component has its own crew. Set crews.")
+    elif policy.order == "priority" and unranked:
+        yield msg("With no priority, these are repaired last, as they come: {names}.", names=_names(unranked))
+    elif policy.crews and policy.order != "priority" and len(unranked) < len(repaired):
+        yield msg("The priorities have no effect unless the order of repair is priority.")
+    if isinstance(policy.crews, Mapping):
+        if untraded := [component for component in repaired if component.trade is None]:
+            yield msg("With no trade, each of these has a crew of its own: {names}.", names=_names(untraded))
+        if idle := [trade for trade in policy.crews if all(component.trade != trade for component in repaired)]:
+            yield msg("No component has the trade {names}, so those crews do nothing.", names=some(idle))
+    elif traded := [component for component in repaired if component.trade]:
+        yield msg(
+            "The trade of {names} has no effect unless crews are given by trade, as in crews: {{{trade}: 1}}.",
+            names=_names(traded), trade=traded[0].trade,
+        )  # fmt: skip
+    if policy.while_down == "stop" and any(isinstance(b, Standby | Vote) and b.partial_output for b in model.blocks):
+        yield msg(
+            "Under while_down: stop, parts do not age while the system is down, even as they give partial_output."
         )

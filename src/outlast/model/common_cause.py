@@ -1,22 +1,21 @@
-"""Common-cause groups. Each member's failure is split into independent events: its own, and those it shares."""
+"""Common-cause groups. What their members share is worked out here, and `expansion.py` puts it into a system."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from itertools import combinations
 from typing import Any, Literal
 
 from outlast._base.arguments import Probability, Rate, check_fields
-from outlast._base.errors import InputError, at
+from outlast._base.errors import InputError
 from outlast._base.messages import msg
 from outlast.laws import Exponential
 from outlast.laws.deterministic import Constant
-from outlast.laws.traits import with_hazard_times
-from outlast.model.arrangements import Series, standby_blocks
-from outlast.model.block import Block, rebuilt, stem, walk
-from outlast.model.component import Component
-from outlast.model.formula import unknown_name
+from outlast.laws.traits import is_life
+from outlast.model.block import Block, stem
+from outlast.model.component import Component, law_when_new
+from outlast.model.detection import coverage_of
 
 _MOST_EVENTS = 20_000
 _KEYS = {"beta": ("beta",), "shock": ("rate", "probability")}
@@ -24,10 +23,12 @@ _KEYS = {"beta": ("beta",), "shock": ("rate", "probability")}
 
 @dataclass(frozen=True)
 class CommonCause:
-    """Like components that can fail together. Each carries its total rate; a bare name stands for all its copies.
+    """Components that can fail together. Each carries its total rate; a bare name stands for all its copies.
 
-    `beta` is the share of failures that take the whole group. The `factors` of `mgl` are beta, gamma, delta and so on;
-    those of `alpha` and `phi` go from single failures up. A `shock` comes at `rate` and fails each with `probability`.
+    `beta` is the share of failures that take the whole group, and `beta_detected` that of the ones which monitoring
+    sees. The `factors` of `mgl` are beta, gamma, delta and so on; those of `alpha` and `phi` go from single failures
+    up. A `shock` comes at `rate` and fails each with `probability`. One `repair` restores the members together, or else
+    each is found and repaired separately.
     """
 
     members: tuple[str, ...]
@@ -37,6 +38,8 @@ class CommonCause:
     factors: tuple[Probability, ...] | None = None
     rate: Rate | None = None
     probability: Probability | None = None
+    beta_detected: Probability | None = None
+    repair: Literal["together", "separately"] = "together"
 
     _place = None  # type: str | None
 
@@ -52,6 +55,8 @@ class CommonCause:
                     keys=needed,
                 )
             )
+        if self.beta_detected is not None and self.model != "beta":
+            raise InputError(msg("beta_detected goes with the beta model only. Remove it, or use that model."))
 
 
 def shares(model: str, size: int, factors: Sequence[Any]) -> dict[int, Any]:
@@ -93,36 +98,6 @@ def events(names: Sequence[str], sizes: Sequence[int]) -> Iterator[tuple[str, tu
             yield names[hit[0]] if size == 1 else f"[{', '.join(names[i] for i in hit)}]", hit
 
 
-def expanded(system: Block, groups: Sequence[CommonCause]) -> Block:
-    """The system with each member of a group replaced by the series of its events."""
-    blocks = walk([system])
-    waiting = set(walk(part for block in standby_blocks(blocks) for part in block.of))
-    by_name = defaultdict(list)
-    for block in blocks:
-        if isinstance(block, Component):
-            for name in {block.name, block.name.partition("#")[0]}:
-                by_name[name].append(block)
-    split: dict[Block, list[Block]] = {}
-    for group in groups:
-        with at(group._place or "common_cause"):
-            if unknown := [name for name in group.members if name not in by_name]:
-                raise unknown_name(unknown[0], by_name)
-            members = [member for name in group.members for member in by_name[name]]
-            for member in members:
-                _check(member, members[0], member in split, member in waiting)
-                split[member] = []
-            sizes = _shares(group, members)
-            if not _is_shared(sizes):
-                continue
-            for name, hit in events([member.name for member in members], list(sizes)):
-                if sizes[len(hit)] or len(hit) == 1:
-                    event = _event(members[hit[0]], name, sizes[len(hit)])
-                    for i in hit:
-                        split[members[i]].append(event)
-    made = {member: Series(tuple(parts))._with(name=member.name) for member, parts in split.items() if parts}
-    return rebuilt([system], lambda block: made.get(block, block))[system]
-
-
 def is_member(block: Block, group: CommonCause) -> bool:
     return isinstance(block, Component) and (block.name in group.members or stem(block.name) in group.members)
 
@@ -130,56 +105,75 @@ def is_member(block: Block, group: CommonCause) -> bool:
 def in_effect(groups: Sequence[CommonCause], components: Iterable[Component]) -> tuple[CommonCause, ...]:
     """The groups of a sound model in which some failures are shared, as none are with a beta of 0."""
     known = list(components)
-    return tuple(
-        group for group in groups if _is_shared(_shares(group, [part for part in known if is_member(part, group)]))
-    )
+    return tuple(group for group in groups if Sharing(group, [part for part in known if is_member(part, group)]).sizes)
 
 
-def _is_shared(shares_by_size: Mapping[int, float]) -> bool:
-    return any(share for size, share in shares_by_size.items() if size > 1)
+class Sharing:
+    """How much of its members' failures a group shares.
 
+    `level` is the geometric mean of their rates, or of their fixed probabilities. By k, `shares` has the part of that
+    which falls to one given set of k members. `seen` is the share of shared failures that monitoring sees.
+    """
 
-def _check(member: Component, first: Component, repeated: bool, waiting: bool) -> None:
-    if repeated:
-        raise InputError(msg('"{name}" is in two groups, or twice in one. List it once.', name=member.name))
-    if waiting:
-        raise InputError(
-            msg(
-                '"{name}" is in a standby block. Put the common cause in series with that block, as a component.',
-                name=member.name,
+    def __init__(self, group: CommonCause, members: Sequence[Component]) -> None:
+        self.group, self.members = group, members
+        factors = group.factors if group.factors is not None else [group.beta or 0.0]
+        check_factors(group.model, len(members), factors)
+        self.laws = [law_when_new(member) for member in members]
+        self.seen = max(map(coverage_of, members))
+        if group.beta_detected is not None and self.seen:
+            detected = group.beta_detected * self.seen
+            factors = [detected + factors[0] * (1 - self.seen)]
+            self.seen = detected / factors[0] if factors[0] else self.seen
+        if group.rate is None or group.probability is None:
+            self.shares = shares(group.model, len(members), factors)
+        else:
+            self.shares = self._of_shocks(group.rate, group.probability)
+
+    @property
+    def sizes(self) -> list[int]:
+        """Of the sets of members that do fail together."""
+        return [size for size, share in self.shares.items() if size > 1 and share]
+
+    @cached_property
+    def is_alike(self) -> bool:
+        return len(set(self.laws)) == 1
+
+    @cached_property
+    def _levels(self) -> list[float]:
+        fixed = [isinstance(law, Constant) for law in self.laws]
+        if all(fixed):
+            return [law.failed for law in self.laws if isinstance(law, Constant)]
+        for member, law in zip(self.members, self.laws, strict=True):
+            if not is_life(law) or not 0 < law.mean < math.inf:
+                other = next(own for own in self.members if own is not member)
+                raise InputError(
+                    msg(
+                        '"{a}" has no mean life, so it cannot share failures with "{b}". Give both a life in time, or'
+                        " both a fixed probability.",
+                        a=member.name, b=other.name,
+                    )
+                )  # fmt: skip
+        return [1 / law.mean for law in self.laws]
+
+    @cached_property
+    def level(self) -> float:
+        if self.is_alike or not all(self._levels):
+            return min(self._levels)
+        return math.exp(math.fsum(map(math.log, self._levels)) / len(self._levels))
+
+    def weight(self, member: int) -> float:
+        """`level` over that of one member, which turns a share of the first into a share of its failures."""
+        return 1.0 if self.is_alike else self.level and self.level / self._levels[member]
+
+    def _of_shocks(self, rate: float, hit: float) -> dict[int, float]:
+        size, constant = len(self.members), all(isinstance(law, Exponential) for law in self.laws)
+        if not constant or hit * rate > min(self._levels) * (1 + 1e-12):
+            raise InputError(
+                msg(
+                    "shocks alone fail a member at the rate {rate}. Give it a constant rate of at least that.",
+                    rate=hit * rate,
+                )
             )
-        )
-    if (member.law, member.repair_law) != (first.law, first.repair_law):
-        raise InputError(
-            msg('"{a}" and "{b}" differ in life or repair. Group like components.', a=first.name, b=member.name)
-        )
-
-
-def _shares(group: CommonCause, members: Sequence[Component]) -> dict[int, float]:
-    size = len(members)
-    factors = group.factors if group.factors is not None else [group.beta or 0.0]
-    check_factors(group.model, size, factors)
-    if group.rate is None or group.probability is None:
-        return shares(group.model, size, factors)
-    hit, law = group.probability, members[0].law
-    if not isinstance(law, Exponential) or hit * group.rate > law.rate * (1 + 1e-12):
-        raise InputError(
-            msg(
-                "shocks alone fail a member at the rate {rate}. Give it a constant rate of at least that.",
-                rate=hit * group.rate,
-            )
-        )
-    shared = {k: group.rate / law.rate * hit**k * (1 - hit) ** (size - k) for k in range(2, size + 1)}
-    return {1: max(1 - sum(math.comb(size - 1, k - 1) * share for k, share in shared.items()), 0.0), **shared}
-
-
-def _event(member: Component, name: str, share: float) -> Component:
-    """A share of the hazard, or of a fixed probability."""
-    law, blank = member.law, dict.fromkeys(("life", "mttf", "rate", "reliability", "probability", "factors"))
-    if name != member.name:  # a shared event carries no output
-        blank["capacity"] = None
-    if isinstance(law, Constant):
-        return member._with(**blank | {"name": name, "probability": share * law.failed})
-    return member._with(
-        **blank | {"name": name} | ({"life": with_hazard_times(law, share)} if share else {"rate": 0.0})
-    )
+        shared = {k: rate / self.level * hit**k * (1 - hit) ** (size - k) for k in range(2, size + 1)}
+        return {1: 1 - sum(math.comb(size - 1, k - 1) * share for k, share in shared.items()), **shared}

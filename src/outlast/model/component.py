@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property, lru_cache
+from typing import Annotated, TypeAlias
 
 from outlast._base.arguments import (
     Duration,
@@ -13,88 +14,112 @@ from outlast._base.arguments import (
     Positive,
     PositiveRate,
     Probability,
+    Range,
     Rate,
     sparse,
 )
 from outlast._base.errors import InputError
 from outlast._base.messages import msg
-from outlast.laws import Exponential, Law
+from outlast.laws import Exponential, Fixed, Law
 from outlast.laws.deterministic import Constant
-from outlast.laws.traits import is_life, log_never, with_hazard_times
+from outlast.laws.residual import Residual
+from outlast.laws.traits import is_life, log_never, stretched, with_hazard_times
 from outlast.model.block import Block
 
-_LIFE_KEYS = ("life", "mttf", "rate", "reliability", "probability")
-_REPAIR_KEYS = ("repair", "mttr", "repair_rate")
+Share: TypeAlias = Annotated[float, Range(0, 1, "(]")]
+LIFE_KEYS = ("life", "mttf", "mtbf", "rate", "reliability", "probability")
+REPAIR_KEYS = ("repair", "mttr", "repair_rate")
+_REPAIRED = (*REPAIR_KEYS, "test_interval")
+_REPLACED = ("replace_at_age", "replace_every")
 _NEEDS = {
-    "coverage": _REPAIR_KEYS, "test_interval": _REPAIR_KEYS, "reserve": _REPAIR_KEYS, "restoration": _REPAIR_KEYS,
-    "repair_cost": _REPAIR_KEYS, "test_duration": ("test_interval",), "first_test": ("test_interval",),
-    "replace_time": ("replace_at_age", "replace_every"), "replace_cost": ("replace_at_age", "replace_every"),
-}  # fmt: skip
+    **dict.fromkeys(("coverage", "reserve", "restoration", "repair_cost", "call_out", "trade"), _REPAIRED),
+    **dict.fromkeys(("test_duration", "first_test", "test_coverage", "test_cost"), ("test_interval",)),
+    **dict.fromkeys(("repair_after_test", "hidden_until_test"), ("test_interval",)),
+    **dict.fromkeys(("replace_time", "replace_cost"), _REPLACED),
+    "evident_when_working": ("test_interval", "coverage"),
+    "full_test_interval": ("test_coverage",),
+    "first_replacement": ("replace_every",),
+    "at": ("reliability", "probability"),
+}
 """Keys that mean nothing without one of some others."""
+_IN_TIME = ("factors", "test_interval", "age", "duty", *_REPLACED)
+"""Keys that a fixed probability cannot have."""
+INSTANT = Fixed(0.0)
+"""The law of a repair that takes no time."""
 
 
 @sparse
 @dataclass(frozen=True, eq=False, repr=False)
 class Component(Block):
-    """Give its life as one of `life`, `mttf`, `rate`, or a fixed `reliability` or `probability` of failure.
+    """Give its life as one of `life`, `mttf` (or `mtbf`), `rate`, or a `reliability` or `probability` of failure. The
+    last two are fixed, unless they hold `at` some time of an exponential life.
 
-    Repair is one of `repair`, `mttr` and `repair_rate`. `factors` multiply the hazard, `start` is the chance that it
-    starts when a standby block calls on it, and a lower `priority` number is repaired first.
+    `factors` multiply the hazard. It has run for `age` by time 0, and runs for the share `duty` of the time. `start` is
+    the chance that it starts when a standby block calls on it. `capacity` is its share of the demand.
 
-    Monitoring sees the share `coverage` of failures at once, and a test every `test_interval` finds the rest. A store
-    covers the first `reserve` of each outage. A repair takes away the share `restoration` of the age. It is replaced
-    when it reaches `replace_at_age`, and by the calendar `replace_every`. `capacity` is its share of the demand.
+    Repair is one of `repair`, `mttr` and `repair_rate`. It begins after `call_out`, takes a crew of its `trade`, the
+    lowest `priority` number first, and takes away the share `restoration` of the age. A store covers the first
+    `reserve` of each outage. It is replaced when it reaches `replace_at_age`, and by the calendar `replace_every`.
+
+    Monitoring sees the share `coverage` of failures at once. A test every `test_interval` finds the share
+    `test_coverage` of the rest, and one every `full_test_interval` finds them all.
     """
 
     name: str = field()
     _: KW_ONLY
     life: Law | None = None
     mttf: Lifetime | None = None
+    mtbf: Lifetime | None = None
     rate: Rate | None = None
     reliability: Probability | None = None
     probability: Probability | None = None
+    at: Lifetime | None = None
+    age: Duration | None = None
+    duty: Share | None = None
     repair: Law | None = None
-    mttr: Lifetime | None = None
+    mttr: Duration | None = None
     repair_rate: PositiveRate | None = None
     factors: Mapping[str, Positive] | None = None
     start: Probability = 1.0
     cost: NonNegative | None = None
     priority: Finite | None = None
+    call_out: Duration | None = None
+    trade: str | None = None
     description: str | None = None
     coverage: Probability | None = None
     test_interval: Lifetime | None = None
     test_duration: Duration | None = None
     first_test: Duration | None = None
+    test_coverage: Probability | None = None
+    full_test_interval: Lifetime | None = None
+    repair_after_test: Duration | None = None
+    hidden_until_test: bool | None = None
+    evident_when_working: bool | None = None
     reserve: Duration | None = None
     restoration: Probability | None = None
     replace_at_age: Lifetime | None = None
     replace_every: Lifetime | None = None
+    first_replacement: Duration | None = None
     replace_time: Duration | None = None
     capacity: NonNegative | None = None
     repair_cost: NonNegative | None = None
     replace_cost: NonNegative | None = None
+    test_cost: NonNegative | None = None
 
     def _vet(self, own: Mapping[str, object]) -> None:
         self._check_name(needed=True)
-        lives, repairs = [key for key in own if key in _LIFE_KEYS], [key for key in own if key in _REPAIR_KEYS]
+        lives, repairs = [key for key in own if key in LIFE_KEYS], [key for key in own if key in REPAIR_KEYS]
         if not lives:
-            raise InputError(msg('"{name}" has no life. Give one of: {keys}.', name=self.name, keys=_LIFE_KEYS))
+            keys = [key for key in LIFE_KEYS if key != "mtbf"]
+            raise InputError(msg('"{name}" has no life. Give one of: {keys}.', name=self.name, keys=keys))
         for given in (lives, repairs):
             if len(given) > 1:
                 raise InputError(msg('"{name}" has {keys} together. Keep one of them.', name=self.name, keys=given))
         for key in ("life", "repair"):
             if key in own and not isinstance(own[key], Law):
                 raise InputError(msg('the {key} of "{name}" is not a law. Give a law.', key=key, name=self.name))
-        fixed = lives[0] in ("reliability", "probability")
-        if fixed and (
-            timed := repairs or [key for key in ("factors", "replace_at_age", "replace_every") if own.get(key)]
-        ):
-            raise InputError(
-                msg(
-                    '"{name}" has a fixed {life}, which takes no {key}. Remove that, or give it a life in time.',
-                    name=self.name, life=lives[0], key=timed[0],
-                )
-            )  # fmt: skip
+        if lives[0] in ("reliability", "probability"):
+            self._vet_chance(lives[0], repairs or [key for key in _IN_TIME if own.get(key)])
         if self.factors and not 0 < math.prod(self.factors.values()) < math.inf:
             raise InputError(msg('the factors of "{name}" multiply out of range. Check them.', name=self.name))
         for key in own:
@@ -105,41 +130,86 @@ class Component(Block):
                     )
                 )
 
+    def _vet_chance(self, key: str, timed: list[str]) -> None:
+        if self.at is None and timed:
+            raise InputError(
+                msg(
+                    '"{name}" has a fixed {life}, which takes no {key}. Remove that, or give it a life in time.',
+                    name=self.name, life=key, key=timed[0],
+                )
+            )  # fmt: skip
+        if self.at is not None and (self.reliability == 0 or self.probability == 1):
+            raise InputError(
+                msg(
+                    'no constant rate makes "{name}" sure to fail by a time. Change its {key}.', name=self.name, key=key
+                )
+            )
+
     @property
     def law(self) -> Law:
-        """Its life law, with the factors applied."""
-        return self._law if self.life is None or self.factors else self.life
+        """Its life from time 0, with its factors, duty and age applied."""
+        return self._law if self.life is None or self.factors or self.duty or self.age else self.life
 
     @cached_property
     def _law(self) -> Law:
-        if self.reliability is not None:
+        law = self._law_when_new
+        return Residual(law, age_of(self)) if self.age and not isinstance(law, Exponential | Constant) else law
+
+    @cached_property
+    def _law_when_new(self) -> Law:
+        rate = self.rate
+        if self.at is not None:
+            rate = -(math.log(self.reliability) if self.reliability else math.log1p(-(self.probability or 0))) / self.at
+        elif self.reliability is not None:
             return _constant(1 - self.reliability, self.reliability)
-        if self.probability is not None or self.rate == 0:
-            return _constant(self.probability or 0.0, 1 - (self.probability or 0.0))
-        law = self.life or _exponential(self.mttf, self.rate)
-        return with_hazard_times(law, math.prod(self.factors.values())) if self.factors else law
+        elif self.probability is not None:
+            return _constant(self.probability, 1 - self.probability)
+        if rate == 0:
+            return _constant(0.0, 1.0)
+        law = self.life or _exponential(self.mttf or self.mtbf, rate)
+        if self.factors:
+            law = with_hazard_times(law, math.prod(self.factors.values()))
+        return law if self.duty in (None, 1) or isinstance(law, Constant) else stretched(law, 1 / (self.duty or 1))
 
     @property
     def repair_law(self) -> Law | None:
-        return self._repair_law if self.mttr or self.repair_rate else self.repair
+        """A component that is tested, and was given no repair, is put right by `repair_after_test` or else at once."""
+        if self.repair or (self.mttr is None and not self.repair_rate and not self.test_interval):
+            return self.repair
+        return self._repair_law
 
     @cached_property
     def _repair_law(self) -> Law:
-        return _exponential(self.mttr, self.repair_rate)
+        if self.repair_rate:
+            return _exponential(None, self.repair_rate)
+        return repair_in(self.repair_after_test if self.mttr is None else self.mttr)
 
 
-def coverage_of(component: Component) -> float:
-    """The share of its failures that are seen at once. A tested component is not monitored unless it says so."""
-    return float(not component.test_interval) if component.coverage is None else component.coverage
+def repair_in(mean: float | None) -> Law:
+    return _exponential(mean, None) if mean else INSTANT
 
 
-def first_test_of(component: Component) -> float:
-    return (component.test_interval or math.inf) if component.first_test is None else component.first_test
+def law_when_new(component: Component) -> Law:
+    """Its life after a renewal. Like every age below, it is in the system's time, of which `duty` is a share."""
+    return component._law_when_new if component.age else component.law
 
 
-def start_of(member: Block) -> float:
-    """The chance that a standby member starts when it is called. Only a lone component can fail to."""
-    return member.start if isinstance(member, Component) else 1.0
+def age_of(component: Component) -> float:
+    return (component.age or 0.0) / (component.duty or 1.0)
+
+
+def replacement_age_of(component: Component) -> float | None:
+    return component.replace_at_age and component.replace_at_age / (component.duty or 1.0)
+
+
+def first_replacement_of(component: Component) -> float:
+    every = component.replace_every or math.inf
+    return every if component.first_replacement is None else component.first_replacement
+
+
+def with_life(component: Component, **life: object) -> Component:
+    """A copy with a life given afresh by one of its keys. Its age and duty stay, unless they are given too."""
+    return component._with(**dict.fromkeys((*LIFE_KEYS, "at", "factors")) | life)
 
 
 def is_perfect(block: Block) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from outlast._base.messages import msg
 from outlast.model.arrangements import Entangled, Gate, Group, Network, Parallel, Series, Standby, Vote
 from outlast.model.block import Block, stem
+from outlast.model.shared_failure import Covered
 
 _LONGEST = 60
 
@@ -37,7 +38,7 @@ def _made(block: Block, depth: int) -> str:
         if isinstance(block, Network):
             return msg("network({ends})", ends="-".join(map(str, block.terminals[:4])))
         return "markov"
-    if isinstance(block, Entangled):
+    if isinstance(block, Entangled | Covered):
         return _made(block.of[0], depth)
     words = []
     for part in block.of[:12]:

@@ -17,12 +17,15 @@ from outlast._base.memory import collector_paused
 from outlast._base.messages import msg
 from outlast.laws import Law
 from outlast.laws.traits import in_unit
-from outlast.model.arrangements import Group, Network, standby_blocks
+from outlast.model.arrangements import Group, Network, Standby
 from outlast.model.block import Block, rebuilt, walk
-from outlast.model.common_cause import CommonCause, expanded
+from outlast.model.common_cause import CommonCause
 from outlast.model.component import Component
+from outlast.model.expansion import expanded
 from outlast.model.repair import RepairPolicy
-from outlast.model.upkeep import check_upkeep
+from outlast.model.shared_failure import Exposed
+from outlast.model.standby_checks import check_standby
+from outlast.model.upkeep import as_operated, check_upkeep
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,7 +55,7 @@ class Model:
             system=system,
             _blocks=blocks,
         )
-        _check_standby(self.blocks)
+        check_standby(self.system, self.blocks)
         check_upkeep(self.repair, self.components)
         self._expanded  # noqa: B018  (a fault in a group is found now, not in the middle of an analysis)
 
@@ -81,8 +84,20 @@ class Model:
 
 
 def expanded_system(model: Model) -> Block:
-    """The system with its common causes as events: all dependence in it comes from shared and dynamic blocks."""
+    """For a mission without repair, with common causes as events: all dependence is in shared and dynamic blocks."""
     return model._expanded
+
+
+def operated_system(model: Model) -> Block:
+    """The same with its upkeep. It is the very same object where upkeep changes nothing in its form."""
+    system = as_operated(model.system, model.blocks)
+    if not model.common_cause:
+        return system
+    repaired = expanded(system, model.common_cause, repaired=True, call_out=model.repair.call_out)
+    if system is model.system and not model.repair.call_out:
+        is_tied = any(isinstance(block, Exposed) for block in walk([repaired]))
+        return repaired if is_tied else model._expanded
+    return repaired
 
 
 @collector_paused()
@@ -100,7 +115,7 @@ def _settled(system: Block, unit: str) -> tuple[Block, list[Block]]:
         return numbers
 
     def settle(block: Block) -> Block:
-        if not isinstance(block, (Group, Network)):
+        if isinstance(block, Standby) or not isinstance(block, (Group, Network)):
             try:
                 block = _with_converted_fields(block, unit)
             except InputError:
@@ -132,7 +147,7 @@ def _converted(value: Any, hint: Any, unit: str) -> Any:
     """The value with every law and quantity in it in `unit`; the same object if none had a unit of its own."""
     if isinstance(value, Law):
         return in_unit(value, unit)
-    if is_dataclass(value):
+    if is_dataclass(value) and not isinstance(value, Block):
         return _with_converted_fields(value, unit)
     if isinstance(value, units.InHours):
         limits = range_of(hint)
@@ -159,21 +174,3 @@ def _with_converted_fields(value: Any, unit: str) -> Any:
     if isinstance(value, Block):
         return value._with(**changes)
     return type(value)(**{name: getattr(value, name) for name in known} | changes)
-
-
-def _check_standby(blocks: list[Block]) -> None:
-    """Nothing in a standby member may be used outside that member: it could not both wait and work."""
-    groups = dict.fromkeys(standby_blocks(blocks))
-    uses = Counter(part for block in blocks for part in block.parts) if groups else Counter()
-    for group in groups:
-        for member in group.of:
-            inside = walk([member], lambda block: block not in groups)
-            own = Counter([member, *(part for block in inside if block not in groups for part in block.parts)])
-            if shared := next((block for block in reversed(inside) if uses[block] > own[block]), None):
-                raise InputError(
-                    msg(
-                        '"{name}" waits in a standby block and is also used elsewhere. Use copies, or another name.',
-                        name=next((b.name for b in reversed(walk([shared])) if b.name), ""),
-                    ),
-                    group._place,
-                )

@@ -8,6 +8,7 @@ from outlast.logic.networks import Truncation, disconnected
 from outlast.logic.node_tables import MAX_NODES
 from outlast.model.arrangements import Entangled, Gate, Group, Network, Parallel, Series, Vote, standby_blocks
 from outlast.model.block import Block, walk
+from outlast.model.shared_failure import Covered, Exposed
 
 
 def is_unit(block: Block) -> bool:
@@ -80,7 +81,9 @@ def is_down_with(root: Block, down: Set[Block], *, in_order: bool) -> bool:
 
     def rule(graph: Graph, block: Block, parts: list[int]) -> int:
         for standby in standby_blocks([block]):
-            return graph.at_least(len(standby.spares) + 1, parts)
+            return graph.at_least(len(standby.spares) + 1, parts[: len(standby.of)])
+        if isinstance(block, Exposed | Covered):
+            return graph.any_of(parts)
         return graph.all_of(parts) if in_order else FALSE
 
     structure = Structure([root], lambda block: not block.parts, rule=rule)

@@ -1,63 +1,115 @@
 """What every engine needs to know of a repaired system before it starts."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from outlast._base.errors import InputError, at, suggest
-from outlast._base.messages import msg, some
-from outlast.laws.deterministic import Constant
+from outlast._base.messages import msg
 from outlast.laws.traits import is_life
-from outlast.model.arrangements import Standby, Vote, standby_blocks
-from outlast.model.block import Block, substituted
+from outlast.model.arrangements import Group, Standby, Vote, standby_blocks, switch_law, switch_part
+from outlast.model.block import Block, changed, substituted, walk
 from outlast.model.chain import Markov
-from outlast.model.component import Component, coverage_of, is_replaced
+from outlast.model.component import Component, age_of, is_replaced, law_when_new
+from outlast.model.detection import can_hide
+from outlast.model.operation import Operation
 from outlast.model.repair import RepairPolicy, serves
 
 
 def is_repairable(blocks: list[Block]) -> bool:
     """Whether anything among the blocks comes back from failure, or is renewed before it."""
-    return any(
-        (block.repair_law is not None or is_replaced(block))
-        if isinstance(block, Component)
-        else isinstance(block, Markov) and block.recovers
-        for block in blocks
-    )
+    return any(map(_comes_back, blocks))
+
+
+def _comes_back(block: Block) -> bool:
+    if isinstance(block, Component):
+        return block.repair_law is not None or is_replaced(block)
+    if isinstance(block, Standby):
+        return bool(block.spares and switch_law(block)) or bool(block.reserve)
+    return isinstance(block, Markov) and block.recovers
+
+
+def as_operated(system: Block, blocks: list[Block]) -> Block:
+    """Without idle standby, and with what never waits, and is evident when it works, as monitored."""
+    system = without_idle_standby(system, blocks)
+    if not any(isinstance(block, Component) and block.evident_when_working for block in blocks):
+        return system
+    operation = Operation(system)
+    evident: dict[Block, Callable[[Block], Block]] = {
+        block: partial(changed, coverage=1.0, evident_when_working=None)
+        for block in operation.blocks
+        if isinstance(block, Component) and block.evident_when_working and operation.home[block] is None
+    }
+    return substituted(system, evident) if evident else system
 
 
 def without_idle_standby(system: Block, blocks: list[Block]) -> Block:
     """A standby block in which nothing waits, or waiting changes nothing, is a vote."""
-    idle: dict[Block, Callable[[Block], Block]] = {
-        block: partial(_as_vote, block) for block in standby_blocks(blocks) if _is_idle(block)
-    }
-    return substituted(system, idle) if idle else system
+    if not (idle := [block for block in standby_blocks(blocks) if is_idle(block)]):
+        return system
+    swings = [member for member in Operation(system).members if member.is_swing]
+    sharing = {position.standby for member in swings for position in member.positions}
+    votes: dict[Block, Callable[[Block], Block]] = {block: _as_vote for block in idle if block not in sharing}
+    return substituted(system, votes) if votes else system
 
 
-def _is_idle(block: Standby) -> bool:
-    members = [part for part in block.of if isinstance(part, Component)]
-    plain = all(part.start == 1 and coverage_of(part) == 1 for part in members)
-    return not block.spares or (plain and block.dormancy == block.switch == 1)
+def is_idle(block: Standby) -> bool:
+    if block.reserve or (switch_part(block) and not block.spares):
+        return False
+    if not block.spares:
+        return True
+    if not block.dormancy == block.switch == block.start == 1 or switch_law(block):
+        return False
+    parts = [part for part in walk(block.of) if isinstance(part, Component | Group)]
+    return not any(part.start < 1 or can_hide(part) or _is_interrupted(part) for part in parts)
 
 
-def _as_vote(block: Standby, rebuilt: Block) -> Block:
-    return Vote(rebuilt.parts, need=block.need)._with(name=block.name)
+def _is_interrupted(block: Block) -> bool:
+    """Whether it may be down while it switches over, which is no reason for a block around it to do so."""
+    return isinstance(block, Standby) and switch_law(block) is not None
+
+
+def _as_vote(block: Block) -> Block:
+    assert isinstance(block, Standby)
+    return changed(Vote(block.of, need=block.need, partial_output=block.partial_output), name=block.name)
+
+
+_SHORTER = (
+    ("test_duration", "test_interval"),
+    ("replace_time", "replace_every"),
+    ("test_interval", "full_test_interval"),
+)
 
 
 def check_upkeep(policy: RepairPolicy, components: dict[str, Component]) -> None:
     """What can be judged only in a model, where all times are in one unit and all names are known."""
-    for component in (c for c in components.values() if c.test_duration or c.replace_time):
-        for short, long in (("test_duration", "test_interval"), ("replace_time", "replace_every")):
-            if (getattr(component, short) or 0) >= (getattr(component, long) or math.inf):
-                raise InputError(
-                    msg(
-                        'the {short} of "{name}" is not below its {long}. Shorten it.',
-                        name=component.name, short=short, long=long,
-                    ),
-                    component._place,
-                )  # fmt: skip
+    for component in components.values():
+        if component.test_interval or component.replace_time or component.age or component.trade:
+            with at(component._place):
+                _check_component(policy, component)
     if policy.spares:
         with at("spares"):
             _check_pools(policy, components)
+
+
+def _check_component(policy: RepairPolicy, component: Component) -> None:
+    name = component.name
+    for short, long in _SHORTER:
+        if (getattr(component, short) or 0) >= (getattr(component, long) or math.inf):
+            raise InputError(
+                msg('the {short} of "{name}" is not below its {long}. Shorten it.', name=name, short=short, long=long)
+            )
+    if component.age:
+        law = law_when_new(component)
+        if not is_life(law) or law.log_reliability(age_of(component)) == -math.inf:
+            raise InputError(msg('by its life, "{name}" cannot be sound at its age. Check the two.', name=name))
+    if component.trade and isinstance(policy.crews, Mapping) and component.trade not in policy.crews:
+        raise InputError(
+            msg(
+                'the trade "{trade}" of "{name}" has no crews. {remedy}',
+                trade=component.trade, name=name, remedy=suggest(component.trade, policy.crews),
+            )
+        )  # fmt: skip
 
 
 def _check_pools(policy: RepairPolicy, components: dict[str, Component]) -> None:
@@ -73,20 +125,3 @@ def _check_pools(policy: RepairPolicy, components: dict[str, Component]) -> None
     for component in components.values():
         if sum(serves(pool, component) for pool in policy.spares) > 1:
             raise InputError(msg('"{name}" draws on two spare pools. Keep it in one.', name=component.name))
-
-
-def repair_cautions(policy: RepairPolicy, components: list[Component]) -> Iterator[str]:
-    def names(chosen: list[Component]) -> str:
-        return some(list(dict.fromkeys(component.name.partition("#")[0] for component in chosen)))
-
-    lost = [c for c in components if c.repair_law is None and not c.replace_every and not isinstance(c.law, Constant)]
-    if lost := [component for component in lost if is_life(component.law)]:
-        yield msg("With a life and no repair, these never recover once they fail: {names}.", names=names(lost))
-    repaired = [component for component in components if component.repair_law is not None]
-    unranked = [component for component in repaired if component.priority is None]
-    if policy.crews is None and policy.order != "first_come":
-        yield msg("The order of repair has no effect, as every component has its own crew. Set crews.")
-    elif policy.order == "priority" and unranked:
-        yield msg("With no priority, these are repaired last, as they come: {names}.", names=names(unranked))
-    elif policy.crews and policy.order != "priority" and len(unranked) < len(repaired):
-        yield msg("The priorities have no effect unless the order of repair is priority.")

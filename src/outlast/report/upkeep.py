@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from outlast._base.messages import msg
 from outlast._base.units import quantity
 from outlast.model.arrangements import standby_blocks
-from outlast.model.component import coverage_of
+from outlast.model.detection import coverage_of
 from outlast.model.model import Model
 
 

@@ -13,7 +13,8 @@ from outlast.logic.graph import Graph
 from outlast.model.arrangements import Gate, standby_blocks
 from outlast.model.block import Block, place_of, walk
 from outlast.model.chain import Markov
-from outlast.model.component import Component, coverage_of, first_test_of
+from outlast.model.component import Component
+from outlast.model.detection import coverage_of, tests_of
 from outlast.model.repair import RepairPolicy, rank_of, serves
 from outlast.model.structure import Structure
 from outlast.model.upkeep import without_idle_standby
@@ -101,7 +102,7 @@ class Layout:
             "call_out": policy.call_out,
             "downtime_cost": policy.downtime_cost,
             "crew_cost": policy.crew_cost,
-            "crews": policy.crews if policy.crews and policy.crews < len(self.units) else 0,
+            "crews": policy.crews if isinstance(policy.crews, int) and policy.crews < len(self.units) else 0,
             "crews_shared": policy.order == "shared",
             "suspends_ageing": policy.while_down == "stop",
             "top": self._structure.literal[self._system],
@@ -150,7 +151,7 @@ class Layout:
         if component.replace_at_age:
             row["replace_age"] = component.replace_at_age
         if component.test_interval:
-            self._add_timer(r.TEST, i, first_test_of(component), component.test_interval)
+            self._add_timer(r.TEST, i, tests_of(component)[0].first, component.test_interval)
         if component.replace_every:
             self._add_timer(r.REPLACEMENT, i, component.replace_every, component.replace_every)
         if component.reserve:

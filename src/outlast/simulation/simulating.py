@@ -14,10 +14,10 @@ from outlast._base.progress import task
 from outlast._base.results import SIMULATED, Figures
 from outlast._base.units import HOURS, quantity
 from outlast.model.block import Block
-from outlast.model.cautions import cautions
+from outlast.model.cautions import cautions, repair_cautions
 from outlast.model.labels import labels
-from outlast.model.model import Model, expanded_system
-from outlast.model.upkeep import is_repairable, repair_cautions
+from outlast.model.model import Model, operated_system
+from outlast.model.upkeep import is_repairable
 from outlast.simulation import records as r
 from outlast.simulation.job import Job, chunk_sizes, pace
 from outlast.simulation.plant import Layout
@@ -74,7 +74,7 @@ def simulate(
     goal = None if precision is None else accept(precision, Confidence, "precision")
     if (threads := accept(jobs, Jobs, "jobs")) > 1 and scheduler is not None:
         raise InputError(msg("a cluster brings its own workers. Give either --jobs or --scheduler."))
-    layout = Layout(expanded_system(model), model.repair)
+    layout = Layout(operated_system(model), model.repair)
     job = Job(layout.plant, float(span), np.linspace(0, span, 101), accept(seed, Count, "seed"), throughput=True)
     work = len(layout.units) + span * pace(layout.units)
     if work > _LONGEST_RUN:
@@ -85,7 +85,7 @@ def simulate(
     wanted = default if runs is None else accept(runs, PositiveCount, "runs")
     tally, interrupted = _gathered(job, chunk_sizes(wanted, work), wanted, goal, level, threads, scheduler)
     if is_repairable(model.blocks):
-        figures.warn(*repair_cautions(model.repair, list(model.components.values())))
+        figures.warn(*repair_cautions(model))
     if interrupted:
         figures.warn(msg("It was stopped early, so the figures rest on {n} {n:run|runs}.", n=tally.runs))
     elif goal and _imprecision(tally, span, level) > goal:

@@ -19,6 +19,7 @@ from outlast.laws.traits import breaks, landmarks, time_scale
 from outlast.model.arrangements import Series
 from outlast.model.block import Block
 from outlast.model.component import Component
+from outlast.model.repair import call_out_of
 from outlast.solvers.cutting import members
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.features import Feature
@@ -57,7 +58,7 @@ class AlternatingRenewalSolver(Solver):
     def __init__(self, modules: Sequence[Module], settings: Settings, life_of: Callable[[Block], Law]) -> None:
         super().__init__(modules, settings, life_of)
         self._components = [module.component for module in modules]
-        self._call_out, self._tolerance = self.policy.call_out, 0.0
+        self._tolerance = 0.0
 
     def _areas(self, law: Law, time: float) -> tuple[float, float]:
         """The area under the reliability before and after a time."""
@@ -78,11 +79,12 @@ class AlternatingRenewalSolver(Solver):
     def _shares(self, component: Component, mission: float) -> tuple[float, float, float]:
         """The shares of a cycle from which a mission is lost and kept, and the length of the cycle."""
         assert component.repair_law is not None
+        call_out = call_out_of(self.policy, component)
         slack = (component.reserve or 0.0) - mission
         doomed, sound = self._areas(component.law, max(-slack, 0.0))
-        covered, bare = self._areas(component.repair_law, max(slack - self._call_out, 0.0))
-        early = min(max(slack, 0.0), self._call_out)
-        lost, kept = doomed + bare + self._call_out - early, sound + covered + early
+        covered, bare = self._areas(component.repair_law, max(slack - call_out, 0.0))
+        early = min(max(slack, 0.0), call_out)
+        lost, kept = doomed + bare + call_out - early, sound + covered + early
         if not lost + kept or lost == kept == math.inf:
             raise NoAnswerError(
                 msg('the mean life and repair of "{name}" are both 0 or infinite.', name=component.name)
@@ -95,7 +97,7 @@ class AlternatingRenewalSolver(Solver):
     def _limit(self) -> Estimate:
         down, up, cycle = np.array([self._shares(component, 0.0) for component in self._components]).T
         felt = [
-            c.repair_law.reliability(c.reserve - self._call_out) if c.repair_law and c.reserve else 1.0
+            c.repair_law.reliability(c.reserve - call_out_of(self.policy, c)) if c.repair_law and c.reserve else 1.0
             for c in self._components
         ]
         return Estimate.of(*np.array([down, up, felt / cycle])[:, :, None, None], tolerance=self._tolerance)
@@ -104,7 +106,7 @@ class AlternatingRenewalSolver(Solver):
         return self._limit
 
     def point(self, times: Floats) -> Estimate:
-        found = [unavailability(component, self._call_out, times) for component in self._components]
+        found = [unavailability(c, call_out_of(self.policy, c), times) for c in self._components]
         down = np.array([values for values, _ in found])[:, :, None]
         return Estimate.of(down, 1 - down, tolerance=max(tolerance for _, tolerance in found))
 

@@ -15,7 +15,8 @@ from outlast.logic.diagram import Chances, Diagram
 from outlast.model.arrangements import Parallel
 from outlast.model.block import Block, walk
 from outlast.model.component import Component
-from outlast.model.repair import RepairPolicy, serves
+from outlast.model.detection import tests_of
+from outlast.model.repair import RepairPolicy, serves, short_of_crews
 from outlast.model.structure import Structure, is_unit
 from outlast.solvers.cutting import isolated, members
 from outlast.solvers.estimate import Estimate
@@ -109,8 +110,7 @@ class Availability:
         components = [block for block in blocks if isinstance(block, Component)]
         tied: set[Block] = {part for pool in policy.spares for part in components if serves(pool, part)}
         repaired = [component for component in components if component.repair_law]
-        if policy.crews is not None and policy.crews < len(repaired):
-            tied.update(repaired)
+        tied.update(*short_of_crews(policy, repaired).values())
         tied.update(self._tied_by_calendar(components, tied))
         return _Cut(*isolated(system, tied)) if tied else _Cut(system, None)
 
@@ -119,7 +119,7 @@ class Availability:
         timed = [
             component
             for component in components
-            if component.test_interval
+            if tests_of(component)
             or component.replace_every
             or (isinstance(component.life, Fixed) and isinstance(component.repair_law, Fixed))
         ]

@@ -69,7 +69,8 @@ class OwnLifeSolver(Solver):
     supports = frozenset({
         Feature.AGEING, Feature.FIXED_PROBABILITY, Feature.START_FAILURE,
         Feature.REPAIR, Feature.GENERAL_REPAIR, Feature.IMPERFECT_REPAIR, Feature.HIDDEN_FAILURES, Feature.PROOF_TEST,
-        Feature.CALL_OUT, Feature.SPARE_POOL,
+        Feature.CALL_OUT, Feature.SPARE_POOL, Feature.PRESENT_AGE, Feature.INSTANT_REPAIR, Feature.OWN_REVEAL_RATE,
+        Feature.PARTIAL_TEST, Feature.REPAIR_AFTER_TEST,
     })  # fmt: skip
     takes_many = True
 
@@ -96,7 +97,8 @@ class UnrepairedBlockSolver(OwnLifeSolver):
     supports = frozenset({
         Feature.AGEING, Feature.FIXED_PROBABILITY, Feature.START_FAILURE, Feature.STATIC_LOGIC, Feature.STATE_GRAPH,
         Feature.STANDBY, Feature.SEVERAL_WORKING, Feature.DORMANCY, Feature.SWITCH_FAILURE, Feature.PRIORITY_AND,
-        Feature.STOP_WHILE_DOWN,
+        Feature.SWITCH_PART, Feature.RETURN_TO_PRIMARY, Feature.SUPPORT_SYSTEM, Feature.SWING_UNIT,
+        Feature.PARTIAL_START, Feature.DRIVEN_BY_AGEING, Feature.STOP_WHILE_DOWN,
     })  # fmt: skip
     takes_many = False
 

@@ -22,8 +22,9 @@ from outlast.laws.composite import merged
 from outlast.laws.traits import breaks, log_never, method_of, time_scale, tolerance_of
 from outlast.model.arrangements import Entangled, Series
 from outlast.model.block import Block, walk
-from outlast.model.component import Component, first_test_of, is_replaced
-from outlast.model.repair import RepairPolicy
+from outlast.model.component import Component, first_replacement_of, is_replaced, replacement_age_of
+from outlast.model.detection import tests_of
+from outlast.model.repair import RepairPolicy, short_of_crews
 from outlast.model.structure import is_down_with
 from outlast.model.upkeep import is_repairable
 from outlast.solvers.closed_form import OwnLifeSolver
@@ -138,7 +139,7 @@ class FirstFailure:
     def upkeep_only_helps(self) -> bool:
         """Whether it cannot hasten a failure, as it can by one more switch-over, or a new part's early failure."""
         for block in walk([self._system]):
-            if block.is_dynamic and not isinstance(block, Entangled) and is_repairable(walk(block.parts)):
+            if block.is_dynamic and block.parts and not isinstance(block, Entangled) and is_repairable(walk([block])):
                 return False
             if isinstance(block, Component) and (is_replaced(block) or block.test_duration):
                 return False
@@ -158,12 +159,13 @@ class FirstFailure:
                 raise NoAnswerError(msg('"{name}" has only a probability at each time, and no life.', name=name))
         if len(blocks) > 1 and sum(len(own) * _share_stopped(m) for m, own in modules.items()) > _NOTICEABLE_STOPS:
             return self._planner.modules([self._system], self._policy)
-        crews = self._policy.crews
-        if crews is None:
+        if self._policy.crews is None:
             return modules
         competing = {block for module, own in modules.items() if _calls_crews_early(module) for block in own}
-        repaired = sum(isinstance(part, Component) and bool(part.repair_law) for part in walk(competing))
-        if len(competing) < 2 or repaired <= crews:
+        repaired = [part for part in walk(competing) if isinstance(part, Component) and part.repair_law]
+        short = {part for own in short_of_crews(self._policy, repaired).values() for part in own}
+        competing = {block for block in competing if not short.isdisjoint(walk([block]))}
+        if len(competing) < 2:
             return modules
         together = joined([block for block in blocks if block in competing])
         return self._planner.modules([*(block for block in blocks if block not in competing), together], self._policy)
@@ -177,14 +179,12 @@ def _share_stopped(module: Module) -> float:
     for part in walk([module.block]):
         if not isinstance(part, Component):
             continue
-        if part.test_duration and part.test_interval:
-            together["calendar", first_test_of(part) % part.test_interval][part] = (
-                part.test_duration / part.test_interval
-            )
-        if part.replace_time and part.replace_every:
-            together["calendar", 0.0][part] = part.replace_time / part.replace_every
-        if part.replace_time and part.replace_at_age:
-            together["age", part.replace_at_age][part] = part.replace_time / part.replace_at_age
+        for test in (test for test in tests_of(part) if test.duration):
+            together["calendar", test.first % test.interval].setdefault(part, test.duration / test.interval)
+        if part.replace_time and (every := part.replace_every):
+            together["calendar", first_replacement_of(part) % every][part] = part.replace_time / every
+        if part.replace_time and (age := replacement_age_of(part)):
+            together["age", age][part] = part.replace_time / age
     return sum(
         sum(shares.values()) for shares in together.values() if is_down_with(module.block, shares.keys(), in_order=True)
     )

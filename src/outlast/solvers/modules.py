@@ -1,19 +1,32 @@
 """A module: a block that shares no state with the rest of the system, under a repair policy."""
 
-from collections.abc import Callable, Hashable
-from functools import cache, cached_property
+from collections.abc import Callable, Hashable, Iterable
+from functools import cache, cached_property, partial
 from operator import attrgetter
 from typing import Any
 
 from outlast._base.arguments import parameters
-from outlast.model.arrangements import standby_blocks
-from outlast.model.block import Block, changed, rebuilt, walk, with_parts
+from outlast.model.arrangements import Group, Standby, standby_blocks
+from outlast.model.block import Block, changed, rebuilt, substituted, walk
 from outlast.model.chain import Markov
-from outlast.model.component import Component
+from outlast.model.component import REPAIR_KEYS, Component
 from outlast.model.likeness import shape
-from outlast.model.repair import RepairPolicy, serves
+from outlast.model.operation import Operation, start_of
+from outlast.model.repair import RepairPolicy, spares_taken
+from outlast.model.shared_failure import Covered
 from outlast.model.upkeep import without_idle_standby
-from outlast.solvers.features import ACCOUNTING_KEYS, LAW_KEYS, UPKEEP_KEYS, Features, features_of, fields_of
+from outlast.solvers.features import (
+    ACCOUNTING_KEYS,
+    LAW_KEYS,
+    SHARED_UPKEEP_KEYS,
+    STANDBY_UPKEEP_KEYS,
+    UPKEEP_KEYS,
+    Feature,
+    Features,
+    Origin,
+    features_of,
+    fields_of,
+)
 
 NO_REPAIR = RepairPolicy()
 """The policy of a module in which nothing is repaired."""
@@ -28,7 +41,10 @@ class Module:
     def outer_features(self) -> Features:
         """Those of its outermost block and the components right in it, for a solver that is given the other lives."""
         components = [part for part in self.block.parts if isinstance(part, Component)]
-        return features_of([*components, self.block], self.policy)
+        found = features_of([*components, self.block], self.policy)
+        for member in (member for member in self.block.parts if start_of(member) < 1):
+            found.setdefault(Feature.START_FAILURE, Origin(member, "start"))
+        return found
 
     @property
     def is_component(self) -> bool:
@@ -53,14 +69,16 @@ def signature(block: Block, policy: RepairPolicy) -> Hashable:
 
 def _component_signature(component: Component, policy: RepairPolicy) -> Hashable:
     kind: type = type(component)
-    return _behaviour(kind)(component), *[serves(pool, component) for pool in policy.spares]
+    return _behaviour(kind)(component), *[spares_taken(pool, component) for pool in policy.spares]
 
 
 @cache
 def _behaviour(kind: type) -> Callable[[Component], Hashable]:
     """The two laws stand for all the ways of giving them."""
-    in_laws = (*LAW_KEYS, "repair", "mttr", "repair_rate")
-    return attrgetter("law", "repair_law", *(field.key for field in fields_of(kind) if field.key not in in_laws))
+    in_laws = (*LAW_KEYS, *REPAIR_KEYS)
+    return attrgetter(
+        "__class__", "law", "repair_law", *(field.key for field in fields_of(kind) if field.key not in in_laws)
+    )
 
 
 def is_twin_standby(module: Module) -> bool:
@@ -74,19 +92,24 @@ def is_twin_standby(module: Module) -> bool:
 def without_upkeep(block: Block) -> Block:
     """The block in a mission without repair, tests or replacements, in which whatever fails stays failed."""
 
-    def bare(part: Block) -> Block:
-        if isinstance(part, Component):
-            return _without(part, tuple(UPKEEP_KEYS))
+    operation = Operation(block)
+    never_called = {
+        part for part in operation.blocks if not any(member.positions[0].is_spare for member in operation.around(part))
+    }
+
+    def bare(old: Block, part: Block) -> Block:
+        if isinstance(part, Standby):
+            return _without(part, STANDBY_UPKEEP_KEYS)
+        if isinstance(part, Covered):
+            return part.of[0]
         if isinstance(part, Markov) and part.recovers:
             absorbing = tuple((a, b, rate if a in part.up else 0.0) for a, b, rate in part.transitions)
             return changed(part, transitions=absorbing)
-        for standby in standby_blocks([part]):
-            if all(spare.start == 1 for spare in standby.spares if isinstance(spare, Component)):
-                # Those that work from the start are never called upon.
-                return with_parts(part, [_without(member, ("start",)) for member in standby.of])
-        return part
+        if not isinstance(part, Component | Group):
+            return part
+        return _without(part, [*UPKEEP_KEYS, *SHARED_UPKEEP_KEYS, *["start"] * (old in never_called)])
 
-    block = rebuilt([block], bare)[block]
+    block = substituted(block, {part: partial(bare, part) for part in operation.blocks})
     return without_idle_standby(block, walk([block]))
 
 
@@ -95,10 +118,8 @@ def without_accounting(block: Block) -> Block:
     return rebuilt([block], lambda part: _without(part, ACCOUNTING_KEYS))[block]
 
 
-def _without(block: Block, keys: tuple[str, ...]) -> Block:
-    """A component with some keys back at their defaults. Any other block is left as it is."""
-    if not isinstance(block, Component):
-        return block
+def _without(block: Block, keys: Iterable[str]) -> Block:
+    """With those of some keys that it has back at their defaults."""
     known = parameters(type(block))
-    given = {key: known[key].default for key in keys if getattr(block, key) != known[key].default}
+    given = {key: known[key].default for key in keys if key in known and getattr(block, key) != known[key].default}
     return changed(block, **given) if given else block

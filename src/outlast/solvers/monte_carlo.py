@@ -20,7 +20,8 @@ from outlast.markov.steady import relaxation_time
 from outlast.model.arrangements import Gate, standby_blocks
 from outlast.model.block import Block, changed, rebuilt, walk
 from outlast.model.chain import Markov
-from outlast.model.component import Component, coverage_of, is_replaced
+from outlast.model.component import Component, is_replaced
+from outlast.model.detection import coverage_of
 from outlast.simulation.job import Job, chunk_sizes, pace, typical
 from outlast.simulation.plant import Layout
 from outlast.simulation.records import DOWNTIME, FAILURES, FIRST_FAILURE
@@ -57,7 +58,10 @@ class MonteCarloSolver(Solver):
         Feature.REPAIR, Feature.GENERAL_REPAIR, Feature.IMPERFECT_REPAIR, Feature.HIDDEN_FAILURES,
         Feature.PROOF_TEST, Feature.TEST_DURATION, Feature.RESERVE, Feature.REPLACEMENT,
         Feature.CALL_OUT, Feature.SPARE_POOL, Feature.CREWS, Feature.REPAIR_PRIORITY, Feature.SHARED_CREWS,
-        Feature.STOP_WHILE_DOWN,
+        Feature.STOP_WHILE_DOWN, Feature.TRADES, Feature.PRESENT_AGE, Feature.SEPARATE_REPAIR, Feature.DRIVEN_BY_AGEING,
+        Feature.SWITCH_PART, Feature.SWITCH_TIME, Feature.GENERAL_SWITCH_TIME, Feature.RETURN_TO_PRIMARY,
+        Feature.SUPPORT_SYSTEM, Feature.SWING_UNIT, Feature.PARTIAL_START, Feature.EVIDENT_WHEN_WORKING,
+        Feature.INSTANT_REPAIR, Feature.OWN_REVEAL_RATE, Feature.PARTIAL_TEST, Feature.REPAIR_AFTER_TEST,
     })  # fmt: skip
     """Everything. It refuses a part with no life by name, as no solver after it could do better."""
     is_general = True

@@ -15,7 +15,8 @@ from outlast.markov.calendars import TOLERANCE, Calendar, phases_and_weights
 from outlast.markov.chain import Chain
 from outlast.markov.periodic import PeriodicChain
 from outlast.model.block import Block
-from outlast.model.component import Component, coverage_of, first_test_of
+from outlast.model.component import Component
+from outlast.model.detection import coverage_of, tests_of
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.features import Feature
 from outlast.solvers.modules import Module
@@ -64,7 +65,7 @@ class ProofTestSolver(Solver):
 
 
 def _calendar(component: Component) -> Calendar:
-    return Calendar(component.test_interval, first_test_of(component), component.test_duration or 0.0)
+    return Calendar(*tests_of(component)[0][:3])
 
 
 def _rates(component: Component) -> Floats:

@@ -13,6 +13,7 @@ from outlast._base.messages import msg
 from outlast.laws.lattice import Lattice, halves, refined, sharp_times
 from outlast.laws.traits import jumps
 from outlast.model.component import Component
+from outlast.model.repair import call_out_of
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.features import Feature
 from outlast.solvers.modules import Module, is_twin_standby
@@ -52,7 +53,7 @@ class RepairedPairSolver(Solver):
         return Estimate.of(failed, 1 - failed, tolerance=tolerance)
 
     def _failed(self, member: Component, lattice: Lattice) -> Floats:
-        life, repair, call_out = member.law, member.repair_law, self.policy.call_out
+        life, repair, call_out = member.law, member.repair_law, call_out_of(self.policy, member)
         assert repair is not None
 
         def unrepaired(t: Floats) -> Floats:

@@ -19,8 +19,8 @@ from outlast.laws.composite import merged
 from outlast.laws.derived import Derived
 from outlast.laws.law import State
 from outlast.laws.traits import breaks, jumps, log_never, method_of, state_at, tolerance_of, with_accuracy
-from outlast.model.arrangements import standby_blocks
-from outlast.model.component import start_of
+from outlast.model.arrangements import standby_blocks, switch_chance
+from outlast.model.operation import start_of
 from outlast.solvers.convolution import Member, position_laws
 from outlast.solvers.features import Feature
 from outlast.solvers.modules import NO_REPAIR, Module, signature
@@ -50,11 +50,11 @@ class ConvolutionSolver(Solver):
         # Like members are given one law, so that its positions are convolved once.
         kinds = {signature(member, NO_REPAIR): member for member in block.of}
         laws = {kind: self.life_of(member) for kind, member in kinds.items()}
-        members = [Member(laws[signature(member, NO_REPAIR)], start_of(member)) for member in block.of]
+        members = [Member(laws[signature(member, NO_REPAIR)], block.start * start_of(member)) for member in block.of]
         if any(method_of(law) == SIMULATED for law in laws.values()):
             raise LimitError(msg("the life of a member has no numerical solution."))
         working, spares = [member.law for member in members[: block.need]], members[block.need :]
-        own = {law: [law, *position_laws(law, spares, block.dormancy, block.switch)] for law in set(working)}
+        own = {law: [law, *position_laws(law, spares, block.dormancy, switch_chance(block))] for law in set(working)}
         law = own[working[0]][-1] if block.need == 1 else Sliding([own[law] for law in working])
         method = weakest(method_of(law), *map(method_of, laws.values()))
         return with_accuracy(law, method, tolerance_of(law) + sum(tolerance_of(member.law) for member in members))

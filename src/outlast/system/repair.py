@@ -9,7 +9,8 @@ import numpy as np
 from outlast._base.errors import NoAnswerError
 from outlast._base.messages import msg, some
 from outlast._base.results import ON_REQUEST, SIMULATED, Figures, Interval
-from outlast.model.upkeep import is_repairable, repair_cautions
+from outlast.model.cautions import repair_cautions
+from outlast.model.upkeep import is_repairable
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.protocol import AVAILABILITY, FIRST_FAILURES, SIMULATION
 from outlast.system.study import Study
@@ -43,9 +44,14 @@ def add_repair(study: Study) -> None:
         return
     from outlast.solvers.first_failure import FirstFailure
 
-    figures.warn(*repair_cautions(model.repair, list(model.components.values())))
-    if model.common_cause and model.repair.crews:
-        figures.warn(msg("A common-cause failure takes one crew, and one repair brings all its members back."))
+    figures.warn(*repair_cautions(model))
+    if model.repair.crews and any(group.repair == "together" for group in model.common_cause):
+        figures.warn(
+            msg(
+                "A common-cause failure takes one crew, and one repair brings all its members back. If each needs its"
+                " own, give the group repair: separately."
+            )
+        )
     report = _Report(figures)
     if "availability" in study.wanted:
         availability = study.availability

@@ -15,9 +15,8 @@ from outlast.model.arrangements import Gate
 from outlast.model.block import Block, walk
 from outlast.model.labels import labels
 from outlast.model.mission import depends_on_time
-from outlast.model.model import Model, expanded_system
+from outlast.model.model import Model, expanded_system, operated_system
 from outlast.model.structure import is_unit, top_level
-from outlast.model.upkeep import without_idle_standby
 from outlast.solvers.cutting import modularised
 from outlast.solvers.planner import Planner
 from outlast.solvers.protocol import Settings
@@ -74,8 +73,8 @@ class Study:
 
     @cached_property
     def repaired_system(self) -> Block:
-        blocks = self.model.blocks if self.system is self.model.system else walk([self.system])
-        system = without_idle_standby(self.system, blocks)
+        system = operated_system(self.model)
+        system = self.system if system is expanded_system(self.model) else modularised(system)
         self.planner.plan.call_whole(system)
         return system
 

@@ -15,7 +15,8 @@ from outlast.laws.deterministic import Constant
 from outlast.logic.evaluation import Truth
 from outlast.markov.composition import Action, Automaton, OutOfStatesError
 from outlast.model.chain import Markov
-from outlast.model.component import Component, coverage_of
+from outlast.model.component import Component
+from outlast.model.detection import coverage_of
 
 _MOST_OWN_STATES = 25_000
 """The states of one automaton are listed by interpreted code, which takes some seconds for this many."""

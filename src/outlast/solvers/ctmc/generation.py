@@ -74,7 +74,8 @@ class _Automata:
 
     def servers(self) -> Servers:
         order = {rank: i for i, rank in enumerate(sorted(set(self._ranks)))}
-        return Servers(self._policy.crews, [order[rank] for rank in self._ranks], self._policy.order == "shared")
+        crews = self._policy.crews if isinstance(self._policy.crews, int) else None
+        return Servers(crews, [order[rank] for rank in self._ranks], self._policy.order == "shared")
 
 
 def _has_own_automaton(block: Block) -> bool:

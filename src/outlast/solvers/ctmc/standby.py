@@ -6,7 +6,7 @@ from enum import IntEnum
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from outlast.model.arrangements import Standby
+from outlast.model.arrangements import Standby, switch_chance
 from outlast.solvers.ctmc.automata import FOUND, HIDDEN, ComponentAutomaton, Move, UnitAutomaton, joint_starts
 
 
@@ -113,8 +113,8 @@ class StandbyAutomaton(UnitAutomaton):
             if isinstance(automaton, ComponentAutomaton):
                 starts = 0.0 if spare.state == HIDDEN else automaton.component.start
                 repair = automaton.brings
-            yield Outcome(chance * starts * self._block.switch, others.joined_by(spare, Role.WORKING), jobs)
-            yield Outcome(chance * starts * (1 - self._block.switch), roster, jobs)
+            yield Outcome(chance * starts * switch_chance(self._block), others.joined_by(spare, Role.WORKING), jobs)
+            yield Outcome(chance * starts * (1 - switch_chance(self._block)), roster, jobs)
             chance, jobs = chance * (1 - starts), jobs + repair
             roster = others.joined_by(Member(spare.kind, FOUND), Role.OUT)
         if chance:
