@@ -9,6 +9,7 @@ import mpmath
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.linalg import expm
 
 from outlast import Component, Fixed, Gamma, Lognormal, Model, Weibull, analyze, copies, parallel, series, standby
 from outlast.model.arrangements import Gate
@@ -187,3 +188,40 @@ def test_a_very_late_time_does_not_starve_an_early_one_of_runs():
     bounds = analyze(system, [50, 1e12], only="reliability", confidence=0.9999).bounds["reliability_with_repair"]
     exact = analyze(parallel(copies(Component("unit", mttf=100, mttr=10), 2)), 50).reliability_with_repair[0]
     assert bounds.low[0] < exact < bounds.high[0] < bounds.low[0] + 0.01
+
+
+@pytest.mark.parametrize("life", [{"mttf": 100}, {"life": Gamma(2, scale=50)}])
+def test_a_repair_that_takes_no_time_is_a_failure_and_no_down_time(life):
+    found = analyze(Component("unit", mttr=0, **life), [0, 70], only="availability")
+    assert (found.unavailability, found.failure_frequency, *found.point_unavailability) == approx((0, 0.01, 0, 0))
+    assert "simulation" not in {step.solver for step in found.plan}
+
+
+def test_an_own_call_out_takes_the_place_of_the_policys():
+    units = [Component(f"c{delay}", mttf=100, mttr=0, call_out=delay) for delay in (0, 10)]
+    found = analyze(Model(series(units, Component("c", mttf=100, mttr=2)), repair=RepairPolicy(call_out=3)), 0)
+    assert found.availability == approx(100 / 110 * 100 / 105)
+    alone = analyze(Model(units[1], repair=RepairPolicy(call_out=3)), [8, 15], only="availability")
+    assert alone.point_availability == approx([math.exp(-0.08), math.exp(-0.15) + 0.05 * math.exp(-0.05)], rel=1e-5)
+    assert alone.methods["point_availability"] == "numerical"
+
+
+@pytest.mark.parametrize("duty", [1, 0.4])
+def test_a_unit_with_an_age_begins_a_delayed_renewal_process(duty):
+    """A gamma life of shape 2 is two stages. At an age of x scales it is in the first with chance 1 / (1 + x)."""
+    stage, times = duty / 50, [10, 60, 400]
+    generator = np.array([[-stage, stage, 0], [0, -stage, stage], [0.05, 0, -0.05]])
+    unit = Component("unit", life=Gamma(2, scale=50), mttr=20, age=150, duty=duty)
+    found = analyze(unit, times)
+    assert found.point_unavailability == approx([([0.25, 0.75, 0] @ expm(generator * t))[2] for t in times], rel=1e-5)
+    assert found.availability == approx(100 / (100 + 20 * duty))
+    lasting = [found.availability * math.exp(-stage * t) * (1 + stage * t / 2) for t in times]
+    assert found.operational_readiness == approx(lasting)
+    assert found.mttf_with_repair == approx(1.25 / stage)
+    assert "simulation" not in {step.solver for step in found.plan}
+
+
+def test_parts_that_rest_while_the_system_is_down_forget_their_ages():
+    old, quick = Component("old", life=Gamma(2, scale=50), mttr=20, age=150), Component("quick", mttf=10, mttr=0)
+    found = analyze(Model(series(old, quick), repair=RepairPolicy(while_down="stop")), 0, only="availability")
+    assert (found.availability, found.failure_frequency) == approx((1 / 1.2, 0.11 / 1.2))

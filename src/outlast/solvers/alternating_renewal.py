@@ -1,6 +1,7 @@
 """The alternating renewal process: a component with any laws of life and repair, which each repair makes new.
 
-Its long run depends on areas under the two laws alone. At a given time it takes the renewal equation.
+Its long run depends on areas under the two laws alone. At a given time it takes the renewal equation, which is that of
+a delayed process if the component is not new at the start.
 """
 
 import math
@@ -18,7 +19,7 @@ from outlast.laws import Exponential, Fixed, Law
 from outlast.laws.traits import breaks, landmarks, time_scale
 from outlast.model.arrangements import Series
 from outlast.model.block import Block
-from outlast.model.component import Component
+from outlast.model.component import Component, law_when_new
 from outlast.model.repair import call_out_of
 from outlast.solvers.cutting import members
 from outlast.solvers.estimate import Estimate
@@ -40,8 +41,8 @@ class AlternatingRenewalSolver(Solver):
     over_budget = msg("it has too many different laws that each need an integral.")
     questions = AVAILABILITY
     supports = frozenset({
-        Feature.AGEING, Feature.START_FAILURE,
-        Feature.REPAIR, Feature.GENERAL_REPAIR, Feature.CALL_OUT, Feature.RESERVE,
+        Feature.AGEING, Feature.PRESENT_AGE, Feature.START_FAILURE,
+        Feature.REPAIR, Feature.GENERAL_REPAIR, Feature.INSTANT_REPAIR, Feature.CALL_OUT, Feature.RESERVE,
     })  # fmt: skip
     takes_many = True
 
@@ -81,7 +82,7 @@ class AlternatingRenewalSolver(Solver):
         assert component.repair_law is not None
         call_out = call_out_of(self.policy, component)
         slack = (component.reserve or 0.0) - mission
-        doomed, sound = self._areas(component.law, max(-slack, 0.0))
+        doomed, sound = self._areas(law_when_new(component), max(-slack, 0.0))
         covered, bare = self._areas(component.repair_law, max(slack - call_out, 0.0))
         early = min(max(slack, 0.0), call_out)
         lost, kept = doomed + bare + call_out - early, sound + covered + early
@@ -123,8 +124,8 @@ class SuspendedAgeingSolver(Solver):
     questions = frozenset({Question.LONG_RUN, Question.READINESS})
     supports = frozenset({
         Feature.AGEING, Feature.START_FAILURE, Feature.REPAIR, Feature.GENERAL_REPAIR, Feature.CALL_OUT,
-        Feature.STATIC_LOGIC, Feature.STOP_WHILE_DOWN,
-        Feature.CREWS, Feature.REPAIR_PRIORITY, Feature.SHARED_CREWS,  # only one part is down at a time
+        Feature.PRESENT_AGE, Feature.INSTANT_REPAIR, Feature.STATIC_LOGIC, Feature.STOP_WHILE_DOWN,
+        Feature.CREWS, Feature.TRADES, Feature.REPAIR_PRIORITY, Feature.SHARED_CREWS,  # only one part is down at a time
     })  # fmt: skip
 
     @classmethod

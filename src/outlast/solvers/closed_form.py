@@ -33,7 +33,8 @@ class UnrepairedSolver(Solver):
 
     @classmethod
     def fits(cls, module: Module) -> bool:
-        return module.is_component and module.features.keys().isdisjoint((Feature.REPAIR, Feature.GENERAL_REPAIR))
+        repairs = (Feature.REPAIR, Feature.GENERAL_REPAIR, Feature.INSTANT_REPAIR)
+        return module.is_component and module.features.keys().isdisjoint(repairs)
 
     @cached_property
     def _batch(self) -> Batch:
@@ -119,7 +120,7 @@ class ConstantRateSolver(Solver):
     name = msg("closed form")
     applies = msg("it is a single component with constant rates of failure and repair.")
     questions = AVAILABILITY
-    supports = frozenset({Feature.REPAIR, Feature.START_FAILURE})
+    supports = frozenset({Feature.REPAIR, Feature.INSTANT_REPAIR, Feature.START_FAILURE})
     takes_many = True
 
     @classmethod
@@ -145,7 +146,7 @@ class ConstantRateSolver(Solver):
 
     def point(self, times: Floats) -> Estimate:
         (down, up), (life, repair) = self._shares, self._means
-        decay = times[:, None] / life + times[:, None] / repair
+        decay = times[:, None] / life + times[:, None] / np.where(repair, repair, np.inf)  # with none, `down` is 0
         return Estimate.of(-down * np.expm1(-decay), up + down * np.exp(-decay))
 
     def readiness(self, times: Floats, phases: Floats) -> Estimate:

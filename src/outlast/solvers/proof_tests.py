@@ -1,10 +1,11 @@
-"""Proof tests: a component with constant rates whose hidden failures are found by tests on a calendar.
+"""Proof tests: a component with constant rates whose hidden failures are found by tests on calendars.
 
 Between tests it follows a small chain, and each test moves it between states at a stroke. Its long run is periodic,
 so the system's is averaged over the common period of all tests: components tested together are down together.
 """
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -15,17 +16,14 @@ from outlast.markov.calendars import TOLERANCE, Calendar, phases_and_weights
 from outlast.markov.chain import Chain
 from outlast.markov.periodic import PeriodicChain
 from outlast.model.block import Block
-from outlast.model.component import Component
-from outlast.model.detection import coverage_of, tests_of
+from outlast.model.component import Component, is_perfect
+from outlast.model.detection import coverage_of, repair_after_test_of, reveal_rate_of, tests_of
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.features import Feature
 from outlast.solvers.modules import Module
 from outlast.solvers.protocol import AVAILABILITY, Settings, Solver
 
-_UP, _HIDDEN, _REPAIR, _TEST = range(4)
-_BEGIN = np.eye(4)[[_TEST, _REPAIR, _REPAIR, _TEST]]
-_END = np.eye(4)[[_UP, _HIDDEN, _REPAIR, _UP]]
-_DOWN_AND_UP = np.eye(2)[[1, 0, 0, 0]]
+_UP, _IN_REPAIR, _IN_REPAIR_AFTER_TEST, _FIRST_HIDDEN = range(4)
 
 
 class ProofTestSolver(Solver):
@@ -33,53 +31,90 @@ class ProofTestSolver(Solver):
     applies = msg("it is a single component with constant rates that is tested on a calendar.")
     questions = AVAILABILITY
     supports = frozenset({
-        Feature.START_FAILURE, Feature.REPAIR, Feature.HIDDEN_FAILURES, Feature.PROOF_TEST, Feature.TEST_DURATION,
+        Feature.START_FAILURE, Feature.REPAIR, Feature.INSTANT_REPAIR, Feature.HIDDEN_FAILURES, Feature.OWN_REVEAL_RATE,
+        Feature.PROOF_TEST, Feature.PARTIAL_TEST, Feature.REPAIR_AFTER_TEST, Feature.TEST_DURATION,
+        Feature.FIXED_PROBABILITY,  # of 0: a member whose failures are all shared still has its tests
     })  # fmt: skip
     follows_calendar = True
 
     @classmethod
     def fits(cls, module: Module) -> bool:
-        return module.is_component and Feature.PROOF_TEST in module.features
+        if not module.is_component or Feature.PROOF_TEST not in module.features:
+            return False
+        return Feature.FIXED_PROBABILITY not in module.features or is_perfect(module.component)
 
     def __init__(self, modules: Sequence[Module], settings: Settings, life_of: Callable[[Block], Law]) -> None:
         super().__init__(modules, settings, life_of)
-        component = modules[0].component
-        self._rate = 1 / component.law.mean
-        chain = Chain.of_matrix(_rates(component))
-        begin = _BEGIN if component.test_duration else _BEGIN @ _END
-        self._chain = PeriodicChain(chain, np.eye(4)[_UP], [_calendar(component)], lambda _: begin, lambda _: _END)
+        unit = _TestedUnit(modules[0].component)
+        self._rate, sound = unit.failure_rate, np.eye(unit.size)[_UP]
+        self._down_and_up = np.column_stack([1 - sound, sound])
+        self._chain = PeriodicChain(Chain.of_matrix(unit.rates), sound, unit.calendars, unit.begin, unit.end)
 
     def _settled(self, phases: Floats) -> Floats:
-        return self._chain.long_run(phases, _DOWN_AND_UP).values.T[:, None, None]
+        return self._chain.long_run(phases, self._down_and_up).values.T[:, None, None]
 
     def long_run(self, phases: Floats) -> Estimate:
         down, up = self._settled(phases)
         return Estimate.of(down, up, up * self._rate, tolerance=TOLERANCE)
 
     def point(self, times: Floats) -> Estimate:
-        return Estimate.of(*self._chain.at(times, _DOWN_AND_UP).values.T)
+        return Estimate.of(*self._chain.at(times, self._down_and_up).values.T)
 
     def readiness(self, times: Floats, phases: Floats) -> Estimate:
         (down, up), wear = self._settled(phases), self._rate * times[:, None]
         return Estimate.of(down - up * np.expm1(-wear), up * np.exp(-wear), tolerance=TOLERANCE)
 
 
-def _calendar(component: Component) -> Calendar:
-    return Calendar(*tests_of(component)[0][:3])
+class _TestedUnit:
+    """Its states are up, in either repair, hidden in each band of depth, and stopped by each calendar's test.
 
+    A hidden failure has a depth, uniform from 0 to 1, and a test finds it if that is below the test's coverage. So the
+    coverages cut the depths into bands, and each test finds the whole of a band or nothing of it.
+    """
 
-def _rates(component: Component) -> Floats:
-    """Between tests. A hidden failure also comes to light with a further one that is seen."""
-    assert component.repair_law is not None
-    rate, seen = 1 / component.law.mean, coverage_of(component)
-    rates = np.zeros((4, 4))
-    rates[_UP, _REPAIR] = rates[_HIDDEN, _REPAIR] = seen * rate
-    rates[_UP, _HIDDEN] = (1 - seen) * rate
-    rates[_REPAIR, _UP] = 1 / component.repair_law.mean
-    return rates
+    def __init__(self, component: Component) -> None:
+        self._component, self._tests = component, tests_of(component)
+        self.calendars = [Calendar(test.interval, test.first, test.duration) for test in self._tests]
+        self.failure_rate = 1 / component.law.mean
+        self._depths = np.unique([1.0, *(test.coverage for test in self._tests if test.coverage)])
+        self._hidden = _FIRST_HIDDEN + np.arange(len(self._depths))
+        stopping = [number for number, test in enumerate(self._tests) if test.duration]
+        self._stopped = {number: state for state, number in enumerate(stopping, self._hidden[-1] + 1)}
+        self.size = _FIRST_HIDDEN + len(self._hidden) + len(stopping)
+        repairs = {_IN_REPAIR: component.repair_law, _IN_REPAIR_AFTER_TEST: repair_after_test_of(component)}
+        self._repair_rates = {state: 1 / law.mean for state, law in repairs.items() if law and law.mean}
+
+    def _entering(self, repair: int) -> int:
+        """A repair that takes no time is over as it begins."""
+        return repair if repair in self._repair_rates else _UP
+
+    @cached_property
+    def rates(self) -> Floats:
+        """Between tests. Monitoring may bring a hidden failure of any depth to light."""
+        seen, rates = coverage_of(self._component), np.zeros((self.size, self.size))
+        rates[_UP, self._entering(_IN_REPAIR)] = seen * self.failure_rate
+        rates[_UP, self._hidden] = (1 - seen) * self.failure_rate * np.diff(self._depths, prepend=0)
+        rates[self._hidden, self._entering(_IN_REPAIR)] = reveal_rate_of(self._component)
+        for state, rate in self._repair_rates.items():
+            rates[state, _UP] = rate
+        return rates
+
+    def begin(self, calendars: tuple[int, ...]) -> Floats:
+        """Tests at one instant are one. A unit that is down already, for any reason, is not stopped by it."""
+        target = np.arange(self.size)
+        coverage = max(self._tests[number].coverage for number in calendars)
+        target[self._hidden[self._depths <= coverage]] = self._entering(_IN_REPAIR_AFTER_TEST)
+        target[_UP] = self._stopped.get(max(calendars, key=lambda number: self._tests[number].duration), _UP)
+        return np.eye(self.size)[target]
+
+    def end(self, calendars: tuple[int, ...]) -> Floats:
+        target = np.arange(self.size)
+        target[[self._stopped[number] for number in calendars]] = _UP
+        return np.eye(self.size)[target]
 
 
 def calendar_phases(components: Sequence[Component]) -> tuple[Floats, Floats]:
     """Phases and weights that average over the common period of their tests."""
-    fastest = max((float(_rates(component).sum()) for component in components), default=0.0)
-    return phases_and_weights([_calendar(component) for component in components], fastest)
+    units = [_TestedUnit(component) for component in components]
+    fastest = max((float(unit.rates.sum()) for unit in units), default=0.0)
+    return phases_and_weights([calendar for unit in units for calendar in unit.calendars], fastest)

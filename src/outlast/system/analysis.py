@@ -25,6 +25,7 @@ from outlast.solvers.plan import Step
 from outlast.system.curves import Curves, curves_of
 from outlast.system.importance import ImportanceFigures, add_importance
 from outlast.system.mission import MissionFigures, add_lives, add_reliability, add_sampling_bounds
+from outlast.system.planned_stops import PlannedStopFigures, add_planned_stops
 from outlast.system.repair import RepairFigures, add_repair
 from outlast.system.safety import SafetyFigures, add_sequences, add_spread
 from outlast.system.sets import MinimalSet, SetFigures, add_sets, each_set
@@ -46,7 +47,16 @@ class Background:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Analysis(UncertaintyFigures, SafetyFigures, SetFigures, ImportanceFigures, RepairFigures, MissionFigures, Result):
+class Analysis(
+    UncertaintyFigures,
+    SafetyFigures,
+    SetFigures,
+    ImportanceFigures,
+    PlannedStopFigures,
+    RepairFigures,
+    MissionFigures,
+    Result,
+):
     """The figures of a model. One that was not asked for, or has no answer, is None.
 
     `plan` says which solver took which module, and why. It holds data alone, so `law` and `minimal_sets` solve the
@@ -176,6 +186,7 @@ def analysis_of(study: Study) -> Analysis:
     if not isinstance(model, RiskModel) or model.has_top:
         solved = _add_without_repair(study)
         add_repair(study)
+        add_planned_stops(study)
         if solved:
             add_uncertainty(study)
     named = figures.values.get("importance") or figures.values.get("cut_sets")

@@ -13,6 +13,7 @@ from outlast.report.drawings.graphs import Link, Node, node_link
 from outlast.report.upkeep import repair_assumptions
 from outlast.system.analysis import Analysis
 from outlast.system.curves import RepairCurve
+from outlast.system.planned_stops import has_planned_stops
 
 _MOST_GRAPHS = 6
 
@@ -27,6 +28,7 @@ def add(document: Document, analysis: Analysis) -> None:
         "failure_frequency": msg("failure frequency"), "mean_down_time": msg("mean down time"),
         "point_availability": msg("point availability"), "point_unavailability": msg("point availability"),
         "operational_readiness": msg("operational readiness"),
+        "unavailability_without_stops": msg("unavailability"), "mean_down_time_without_stops": msg("mean down time"),
         "mttf_with_repair": msg("mean time to failure with repair"),
         "reliability_with_repair": msg("reliability with repair"),
         "unreliability_with_repair": msg("reliability with repair"),
@@ -58,17 +60,34 @@ def _findings(analysis: Analysis) -> Iterator[str]:
         else:
             yield msg("The long-run availability is {a}.", a=analysis.availability)
     if analysis.failure_frequency and analysis.mean_down_time is not None:
-        every, lasting = (
-            quantity(float(f"{x:.3g}"), unit) for x in (1 / analysis.failure_frequency, analysis.mean_down_time)
-        )
-        yield msg(
-            "It fails once in {every} on average, with {lasting} of down time for each failure.",
-            every=every,
-            lasting=lasting,
-        )
+        yield from _outages(analysis, 1 / analysis.failure_frequency, analysis.mean_down_time)
     if analysis.reliability_with_repair:
         time, chance = quantity(analysis.times[-1], unit), analysis.reliability_with_repair[-1]
         yield msg("If failed parts are repaired meanwhile, it lasts {time} with probability {r}.", time=time, r=chance)
+
+
+def _outages(analysis: Analysis, between: float, down_time: float) -> Iterator[str]:
+    """How often it fails and for how long, with any planned stops said apart."""
+
+    def rounded(time: float) -> str:
+        return quantity(float(f"{time:.3g}"), analysis.time_unit)
+
+    every, unplanned = rounded(between), analysis.mean_down_time_without_stops
+    added = 1 - (analysis.unavailability_without_stops or 0.0) / (analysis.unavailability or 1.0)
+    if unplanned is not None and added > 0 and analysis.unavailability:
+        yield msg(
+            "It fails once in {every} on average. Planned stops cause {share:.3g}% of its down time; without them it"
+            " would have {lasting} of down time for each failure.",
+            every=every, share=100 * added, lasting=rounded(unplanned),
+        )  # fmt: skip
+        return
+    yield msg(
+        "It fails once in {every} on average, with {lasting} of down time for each failure.",
+        every=every,
+        lasting=rounded(down_time),
+    )
+    if has_planned_stops(analysis.model):
+        yield msg("That down time takes in any planned stops of the system, which outlast simulate counts apart.")
 
 
 def _long_run(analysis: Analysis) -> Table:
@@ -77,6 +96,8 @@ def _long_run(analysis: Analysis) -> Table:
         "availability": msg("Availability"), "unavailability": msg("Unavailability"),
         "failure_frequency": with_unit(msg("Failure frequency"), unit, -1),
         "mean_down_time": with_unit(msg("Mean down time"), unit),
+        "unavailability_without_stops": msg("Unavailability without planned stops"),
+        "mean_down_time_without_stops": with_unit(msg("Mean down time without planned stops"), unit),
         "mttf_with_repair": with_unit(msg("MTTF with repair"), unit),
     }  # fmt: skip
     rows = [
