@@ -5,7 +5,7 @@ from typing import Any
 
 from outlast._base.kernels import helper
 from outlast.simulation.event_list import EventList, cancel, schedule
-from outlast.simulation.records import SOUND
+from outlast.simulation.records import SOUND, WORKING, Plant
 
 
 @helper
@@ -34,3 +34,22 @@ def pause(run: Any, part: Any, lives: EventList, i: int) -> None:
     if part.status == SOUND:
         bring_age_up_to_date(run, part)
         cancel(lives, i)
+
+
+@helper
+def ageing_speed(plant: Plant, member: int) -> float:
+    """How fast the parts directly in a standby member age. Waiting counts once for each block around them."""
+    speed = 1.0
+    while member >= 0:
+        if plant.members[member].role != WORKING:
+            speed *= plant.members[member].dormancy
+        member = plant.members[member].outer
+    return speed
+
+
+@helper
+def is_at_work(plant: Plant, member: int) -> bool:
+    """Whether a standby member works, and so do all those around it."""
+    while member >= 0 and plant.members[member].role == WORKING:
+        member = plant.members[member].outer
+    return member < 0

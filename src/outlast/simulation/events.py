@@ -8,13 +8,16 @@ import math
 from typing import Any
 
 from outlast._base.kernels import helper
-from outlast.simulation.ageing import pause, resume
+from outlast.simulation.ageing import is_at_work, pause, resume
+from outlast.simulation.common_cause import comes_by_itself, is_evident, is_passed_on, release_members, strike_members
 from outlast.simulation.crews import update_queue
 from outlast.simulation.event_list import cancel, schedule
-from outlast.simulation.gates import mark_pending
+from outlast.simulation.pending import set_variable
 from outlast.simulation.records import (
     CALLED,
     DEAD,
+    DRIVES,
+    EMPTYING,
     FOUND,
     HIDDEN,
     NO_SPARE,
@@ -22,54 +25,66 @@ from outlast.simulation.records import (
     REPLACEMENT,
     REPLACING,
     RESERVE,
+    SHARED,
     SOUND,
+    SWITCH_OVER,
     TESTING,
     Plant,
 )
-from outlast.simulation.variates import draw
+from outlast.simulation.standby import end_switch_over
+from outlast.simulation.stores import run_out
+from outlast.simulation.variates import draw, succeeds
 
-_TRANSITION, _REPLACE, _DETECT, _REPORT, _HIDE, _REPAIR, _RESTORE, _RESUME, _DONE = range(9)
+_TRANSITION, _REPLACE, _FAIL, _REPORT, _HIDE, _REPAIR, _RESTORE, _RESUME, _DONE = range(9)
 """The stages, in the order in which an event may pass through them."""
+_ONE_INSTANT = 1e-9
+"""Tests on two calendars that are this near, as a share of the time so far, differ only by rounding."""
 
 
 @helper
 def handle_event(plant: Plant, random: Any, end_of_life: bool, clock: int) -> int:
-    """Carry out the event of a clock in `lives`, or else in the calendar. Give the number of its part."""
+    """Carry out the event of a clock in `lives`, or else in the calendar. Give the part that it is put down to."""
     run, first_timer = plant.run[0], len(plant.parts)
     is_timer = clock >= first_timer
-    i: int = plant.timers[clock - first_timer].part if is_timer else clock
+    i: int = plant.timers[clock - first_timer].owner if is_timer else clock
+    if is_timer and plant.timers[clock - first_timer].kind >= SWITCH_OVER:
+        cancel(plant.calendar, clock)
+        if plant.timers[clock - first_timer].kind == EMPTYING:
+            return run_out(plant, plant.stores[i])
+        return end_switch_over(plant, i)
     part = plant.parts[i]
     was_sound, was_repairing = part.status == SOUND, part.status == REPAIRING
-    if part.status == HIDDEN and part.member >= 0:  # its standby block may now learn of the failure
-        mark_pending(plant, part.member)
     if part.status >= REPLACING:
         run.planned_stops -= 1
+    part.next_repair = part.repair if was_sound or part.status == HIDDEN else part.next_repair
 
     if end_of_life:
         pause(run, part, plant.lives, i)
-        stage = _life_ended(run, part)
+        stage = _life_ended(plant, part, random)
     elif is_timer:
         stage = _timer_expired(plant, part, plant.timers[clock - first_timer], clock)
     else:
         cancel(plant.calendar, clock)
-        stage = _activity_ended(run, part)
+        stage = _activity_ended(run, part, random)
     frees_crew = was_repairing and stage == _RESTORE
 
     if stage == _TRANSITION:
         stage = _make_transition(plant, part, random, i)
     if stage == _REPLACE:
         stage = _replace(plant, part, i)
-    if stage == _DETECT:
-        stage = _REPORT if part.coverage == 1 or random.random() < part.coverage else _HIDE
+    if stage == _FAIL:
+        stage = _fail(plant, part, random, i)
     if stage == _REPORT:
         stage = _report(plant, part, i)
     if stage <= _RESTORE:
         _draw_next_time(plant, part, random, i, stage)
-    if run.crews and (stage == _REPAIR or frees_crew):
+    if part.trade >= 0 and (stage == _REPAIR or frees_crew):
         update_queue(plant, i, frees_crew)
     if stage in (_RESTORE, _RESUME):
         part.status, part.down = SOUND, 0
         resume(run, part, plant.lives, i)
+    if part.sharing == SHARED and part.driven and frees_crew:
+        release_members(plant, part, random)
 
     if part.status >= REPLACING:
         run.planned_stops += 1
@@ -77,24 +92,31 @@ def handle_event(plant: Plant, random: Any, end_of_life: bool, clock: int) -> in
         part.down = part.status != SOUND
     elif was_sound != (part.status == SOUND) and not part.down:  # its reserve begins to run out, or is not needed
         schedule(plant.calendar, part.reserve_clock, run.now + part.reserve if was_sound else math.inf)
+    if part.known_node >= 0:
+        set_variable(plant, part.known_node, 1 if part.down and part.status != HIDDEN else 0)
     return i
 
 
 @helper
-def _life_ended(run: Any, part: Any) -> int:
+def _life_ended(plant: Plant, part: Any, random: Any) -> int:
     """It has come to the end of its life, or to the age at which it is replaced."""
     if part.first_state >= 0:
         return _TRANSITION
     if part.replaced_first:
-        return _RESUME if run.upkeep_stopped else _REPLACE
+        return _RESUME if plant.run[0].upkeep_stopped else _REPLACE
     part.age = part.life_end
-    part.failures += 1
-    return _DETECT
+    if part.sharing == DRIVES and is_passed_on(plant, part, random):
+        return _RESTORE
+    if part.sharing == SHARED and part.driven and not comes_by_itself(plant, part, random):
+        return _RESTORE
+    return _FAIL
 
 
 @helper
-def _activity_ended(run: Any, part: Any) -> int:
+def _activity_ended(run: Any, part: Any, random: Any) -> int:
     """What it was doing, or waiting for, has come to an end."""
+    if part.status == SOUND:  # a shared failure that one of its members has set off
+        return _FAIL
     if run.upkeep_stopped:
         return _DONE
     if part.first_state >= 0:
@@ -108,7 +130,7 @@ def _activity_ended(run: Any, part: Any) -> int:
     if part.status == TESTING:
         return _RESUME
     if part.status == HIDDEN:  # it has failed once more, and monitoring may see that
-        return _DETECT
+        return _REPORT if not part.newly_hidden and succeeds(run, random, part.reveal_chance) else _HIDE
     if part.status == FOUND:
         return _REPORT
     return _REPAIR  # the crew or the spare has come
@@ -126,16 +148,41 @@ def _timer_expired(plant: Plant, part: Any, timer: Any, clock: int) -> int:
         return _DONE
     if timer.kind == REPLACEMENT:
         if part.status in (SOUND, HIDDEN, DEAD, TESTING):
-            pause(run, part, plant.lives, timer.part)
+            pause(run, part, plant.lives, timer.owner)
             return _REPLACE
         return _DONE
-    if part.status == HIDDEN:
+    if part.status not in (SOUND, HIDDEN):
+        return _DONE
+    is_repeated = run.now - part.last_test <= _ONE_INSTANT * run.now
+    part.last_test = run.now
+    if not is_repeated:
+        run.test_spent += part.test_cost
+    if part.status == HIDDEN and part.depth < timer.coverage:
+        part.next_repair = part.repair_after_test
         return _REPORT
-    if part.status == SOUND and part.test_duration:
-        pause(run, part, plant.lives, timer.part)
+    if part.status == SOUND and timer.duration and not is_repeated:
+        pause(run, part, plant.lives, timer.owner)
         part.status = TESTING
-        schedule(plant.calendar, timer.part, run.now + part.test_duration)
+        schedule(plant.calendar, timer.owner, run.now + timer.duration)
     return _DONE
+
+
+@helper
+def _fail(plant: Plant, part: Any, random: Any, i: int) -> int:
+    """A sound part fails, and that is seen or not."""
+    part.failures += 1
+    if part.sharing == SHARED and (part.separately or part.driven):
+        cancel(plant.lives, i)
+        strike_members(plant, part, random)
+        if part.separately:
+            return _RESTORE
+    if part.coverage == 1 or (part.evident and is_at_work(plant, part.member)):
+        return _REPORT
+    if (part.sharing == SHARED and is_evident(plant, part)) or succeeds(plant.run[0], random, part.coverage):
+        return _REPORT
+    if part.has_depth:
+        part.depth = random.random()
+    return _HIDE
 
 
 @helper
@@ -174,15 +221,15 @@ def _replace(plant: Plant, part: Any, i: int) -> int:
 
 @helper
 def _report(plant: Plant, part: Any, i: int) -> int:
-    """A failure has come to light: call a crew, and take a spare."""
+    """A failure has come to light: call a crew, and take its spares."""
     run = plant.run[0]
     if part.repair < 0:
         part.status = DEAD
         return _DONE
     run.repair_spent += part.repair_cost
-    ready, part.status = run.now + run.call_out, CALLED
-    if part.pool >= 0:
-        arrival = _take_spare(plant.pools[part.pool], plant.orders, run.now)
+    ready, part.status = run.now + part.call_out, CALLED
+    for k in range(part.first_spare, part.last_spare):
+        arrival = _take_spare(plant.pools[plant.listed[k]], plant.orders, run.now)
         if arrival > ready:
             ready, part.status = arrival, NO_SPARE
     if ready == run.now:
@@ -207,8 +254,10 @@ def _take_spare(pool: Any, orders: Any, now: float) -> float:
 @helper
 def _draw_next_time(plant: Plant, part: Any, random: Any, i: int, stage: int) -> None:
     """Begin a life, a repair, or a hidden failure's wait for a further failure that may be seen."""
-    law = plant.laws[part.repair if stage == _REPAIR else part.life]
-    drawn = draw(law, plant.knots, random, part.age if stage == _RESTORE else 0.0)
+    law: int = part.next_repair if stage == _REPAIR else part.further_life if stage == _HIDE else int(part.life)
+    drawn = math.inf
+    if law >= 0:
+        drawn = draw(plant.laws[law], plant.knots, random, part.age if stage == _RESTORE else 0.0)
     if stage == _RESTORE:
         part.life_end = drawn
         return
@@ -216,7 +265,5 @@ def _draw_next_time(plant: Plant, part: Any, random: Any, i: int, stage: int) ->
         part.status = REPAIRING
         part.repair_time = part.repair_left = drawn
     else:
-        part.status = HIDDEN
-        if part.coverage == 0:
-            drawn = math.inf
+        part.status, part.newly_hidden = HIDDEN, 0
     schedule(plant.calendar, i, plant.run[0].now + drawn)

@@ -11,7 +11,14 @@ from outlast.simulation.records import WORKING, Plant
 
 @helper
 def _carried(plant: Plant, flow: Any) -> float:
-    if plant.nodes[flow.node].value or (flow.member >= 0 and plant.members[flow.member].role != WORKING):
+    if flow.position >= 0:
+        position = plant.positions[flow.position]
+        member = plant.members[position.member]
+        if member.role != WORKING or member.position != flow.position or position.incoming:
+            return 0.0
+    if flow.store >= 0 and plant.nodes[flow.store].value:
+        return flow.first_carried  # type: ignore[no-any-return]
+    if plant.nodes[flow.node].value:
         return 0.0
     left, right = plant.flows[flow.left].carried, plant.flows[flow.right].carried
     return min(left + right if flow.adds else min(left, right), flow.capacity)  # type: ignore[no-any-return]

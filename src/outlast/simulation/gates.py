@@ -6,8 +6,9 @@ import numpy as np
 
 from outlast._base.kernels import helper
 from outlast.simulation.flows import update_flow
+from outlast.simulation.pending import mark_pending
 from outlast.simulation.priority_and import note_input
-from outlast.simulation.records import COUNTING, INPUT_WATCHER, MEMBER_WATCHER, PARITY, TRUTH_TABLE, Plant
+from outlast.simulation.records import BLOCK_WATCHER, COUNTING, INPUT_WATCHER, PARITY, TRUTH_TABLE, Plant
 
 
 @helper
@@ -49,7 +50,7 @@ def reset_gates(nodes: Any) -> None:
 
 @helper
 def propagate(plant: Plant, variable: int, value: int) -> None:
-    """Set a variable. The standby members whose state changes are put in `pending`."""
+    """Set a variable. The dynamic blocks whose parts change are put in `pending`."""
     nodes, stack = plant.nodes, plant.stack
     changed = nodes[variable]
     if changed.value == value:
@@ -68,7 +69,7 @@ def propagate(plant: Plant, variable: int, value: int) -> None:
             if gate.kind == COUNTING or gate.kind >= TRUTH_TABLE:
                 stack[np.uint64(depth)] = 2 * edge.gate + new_value
                 depth += 1
-            elif gate.kind == MEMBER_WATCHER:
+            elif gate.kind == BLOCK_WATCHER:
                 mark_pending(plant, gate.detail)
             elif gate.kind == INPUT_WATCHER:
                 note_input(plant, gate.detail, new_value)
@@ -78,13 +79,3 @@ def propagate(plant: Plant, variable: int, value: int) -> None:
             return
         depth -= 1
         changed, value = nodes[stack[depth] >> 1], stack[depth] & 1
-
-
-@helper
-def mark_pending(plant: Plant, member: int) -> None:
-    """Mark a standby member for a look once the gates have settled."""
-    run = plant.run[0]
-    if not plant.members[member].pending:
-        plant.members[member].pending = 1
-        plant.pending[run.pending] = member
-        run.pending += 1

@@ -13,7 +13,7 @@ from outlast.laws.traits import life_at
 from outlast.model.block import Block
 from outlast.model.chain import Markov
 from outlast.model.component import Component
-from outlast.simulation.records import COST, FIRST_FAILURE, TESTING, Plant
+from outlast.simulation.records import COST, FIRST_FAILURE, SWITCHING, Plant
 from outlast.simulation.runs import Observations, play
 from outlast.simulation.tally import Tally
 
@@ -58,7 +58,7 @@ class Job:
             outcomes=np.zeros((runs, COST + 1)),
             times=self.times.copy(),
             down_at=np.zeros(len(self.times)),
-            by_status=np.zeros(TESTING + 1),
+            by_status=np.zeros(SWITCHING + 1),
         )
         # A cluster's worker gets read-only arrays, for which the kernel would be compiled anew.
         halt = self.halt if self.halt.flags.writeable else self.halt.copy()
@@ -80,7 +80,7 @@ def _tally(plant: Plant, observed: Observations, runs: int) -> Tally:
         failed_by=np.searchsorted(np.sort(columns[FIRST_FAILURE]), observed.times, "right").astype(float),
         by_status=observed.by_status,
         by_part=np.array([plant.parts[name] for name in ("failures", "replacements", "outages", "downtime")], float),
-        spent=np.array([run[name] for name in ("repair_spent", "replace_spent", "crew_spent")]),
+        spent=np.array([run[name] for name in ("repair_spent", "replace_spent", "crew_spent", "test_spent")]),
     )
 
 

@@ -1,84 +1,66 @@
 """Turning a block and its repair policy into the kernel's arrays."""
 
-import math
 from typing import Any
 
 import numpy as np
 
-from outlast._base.errors import InputError
-from outlast._base.messages import msg
-from outlast.laws import Exponential, Law, Weibull
-from outlast.laws.traits import is_life
-from outlast.logic.graph import Graph
-from outlast.model.arrangements import Gate, standby_blocks
-from outlast.model.block import Block, place_of, walk
-from outlast.model.chain import Markov
-from outlast.model.component import Component
-from outlast.model.detection import coverage_of, tests_of
-from outlast.model.repair import RepairPolicy, rank_of, serves
-from outlast.model.structure import Structure
+from outlast.model.arrangements import standby_blocks
+from outlast.model.block import Block, walk
+from outlast.model.operation import Operation
+from outlast.model.repair import RepairPolicy
 from outlast.model.upkeep import without_idle_standby
 from outlast.simulation import records as r
 from outlast.simulation.capacities import FlowTree
 from outlast.simulation.event_list import event_list
-from outlast.simulation.variates import sampling_rule
-from outlast.simulation.wiring import Watcher, Wiring
+from outlast.simulation.literals import Literals
+from outlast.simulation.part_tables import PartTables
+from outlast.simulation.standby_tables import StandbyTables, position_numbers
+from outlast.simulation.tables import Row, Tables
+from outlast.simulation.wiring import Wiring
 
 
 class Layout:
     """`plant` holds the arrays, and `units[i]` is the component or markov block behind its i-th part."""
 
-    def __init__(self, system: Block, policy: RepairPolicy) -> None:
+    def __init__(self, system: Block, policy: RepairPolicy, *, invertible: bool = False) -> None:
         self._policy = policy
         self._system = without_idle_standby(system, walk([system]))
-        self._blocks = walk([self._system])
-        self.units = [block for block in self._blocks if not block.parts]
-        self._standbys = standby_blocks(self._blocks)
-        taking_turns = set[Block](self._standbys)
-        members = [member for standby in self._standbys for member in standby.of]
-        self._members = {member: number for number, member in enumerate(members)}
-        self._innermost_member = {
-            block: number
-            for member, number in self._members.items()
-            for block in walk([member], lambda block: block not in taking_turns)
-        }
-        self._priority_gates: list[Block] = []
-        self._structure = Structure(
-            [self._system, *self._members], lambda block: not block.parts or block in taking_turns, rule=self._gate
-        )
-        self._laws: dict[tuple[Law, bool], int] = {}
-        self._states: list[dict[str, Any]] = []
-        self._transitions: list[dict[str, Any]] = []
-        self._timers: list[dict[str, Any]] = []
-        self._watchers: list[Watcher] = []
-        self.plant = self._built()
+        self._operation = operation = Operation(self._system)
+        self.units = [block for block in operation.blocks if not block.parts]
+        swing_units = {member.block for member in operation.members if member.is_swing}
+        self._flows = FlowTree(operation.blocks, position_numbers(operation.standbys), swing_units)
+        self._literals = Literals(self._system, operation.standbys, self._flows.blocks.values())
+        self._tables = Tables(self.units, self._literals)
+        self.plant = self._built(invertible)
 
-    def _gate(self, graph: Graph, gate: Block, inputs: list[int]) -> int:
-        """A dynamic gate is a variable, which the kernel sets."""
-        if not (isinstance(gate, Gate) and gate.kind == "priority_and"):
-            raise NotImplementedError(f"the simulator has no rule for {gate!r}")
-        self._priority_gates.append(gate)
-        return graph.variable()
-
-    def _built(self) -> r.Plant:
-        parts = r.table(r.PART, [self._part(unit, i) for i, unit in enumerate(self.units)])
-        laws, knots = self._law_tables()
-        pools, orders = self._pool_tables()
-        standbys, members = self._standby_tables()
+    def _built(self, invertible: bool) -> r.Plant:
+        tables, literals = self._tables, self._literals
+        own = PartTables(self._operation.blocks, self._policy, tables)
+        turns = StandbyTables(self._operation, tables)
+        for i, member in turns.home.items():
+            own.parts[i]["member"] = member
         priority_gates, gate_inputs = self._priority_tables()
-        flows = self._flow_table(members)
-        wiring = Wiring(self._structure.graph, self._structure.literal[self._system], self._watchers)
+        stores = self._store_table()
+        flows = self._flow_table(turns)
+        dynamics = self._dynamic_table()
+        laws, knots = tables.laws_and_knots(invertible)
+        pools, orders = self._pool_tables()
+        wiring = Wiring(literals.graph, literals.down[self._system], tables.watchers)
+        parts = len(self.units)
         return r.Plant(
             run=r.table(r.RUN, [self._run()]),
-            parts=parts,
+            parts=r.table(r.PART, own.parts),
             laws=laws,
             knots=knots,
-            states=r.table(r.STATE, self._states),
-            transitions=r.table(r.TRANSITION, self._transitions),
-            timers=r.table(r.TIMER, self._timers),
-            lives=event_list(len(parts)),
-            calendar=event_list(len(parts) + len(self._timers)),
-            queue=np.zeros(len(parts), np.uint32),
+            states=r.table(r.STATE, own.states),
+            transitions=r.table(r.TRANSITION, own.transitions),
+            timers=r.table(r.TIMER, tables.timers),
+            lives=event_list(parts),
+            calendar=event_list(parts + len(tables.timers)),
+            links=r.table(r.LINK, tables.links),
+            listed=np.array(tables.listed, np.uint32),
+            trades=r.table(r.TRADE, own.trades),
+            queue=np.zeros(parts, np.uint32),
             pools=pools,
             orders=orders,
             nodes=wiring.nodes,
@@ -87,106 +69,28 @@ class Layout:
             operands=wiring.operands,
             rows=wiring.rows,
             stack=np.zeros(len(wiring.edges) + 1, np.uint32),
-            standbys=standbys,
-            members=members,
-            pending=np.zeros(len(members), np.uint32),
+            changes=np.zeros(2 * parts + 2, np.uint32),
+            dynamics=dynamics,
+            pending=np.zeros(len(dynamics), np.uint32),
+            standbys=r.table(r.STANDBY, turns.standbys),
+            members=r.table(r.MEMBER, turns.members),
+            positions=r.table(r.POSITION, turns.positions),
+            checks=r.table(r.CHECK, turns.checks),
             priority_gates=priority_gates,
             gate_inputs=gate_inputs,
-            unjudged=np.zeros(len(priority_gates), np.uint32),
+            stores=stores,
             flows=flows,
         )
 
-    def _run(self) -> dict[str, Any]:
+    def _run(self) -> Row:
         policy = self._policy
         return {
-            "call_out": policy.call_out,
             "downtime_cost": policy.downtime_cost,
             "crew_cost": policy.crew_cost,
-            "crews": policy.crews if isinstance(policy.crews, int) and policy.crews < len(self.units) else 0,
             "crews_shared": policy.order == "shared",
             "suspends_ageing": policy.while_down == "stop",
-            "top": self._structure.literal[self._system],
+            "top": self._literals.down[self._system],
         }
-
-    def _node(self, unit: Block) -> int:
-        return self._structure.literal[unit] >> 1
-
-    def _watcher(self, kind: int, block: Block, number: int) -> int:
-        """A new node that is true while the block has failed."""
-        self._watchers.append(Watcher(kind, self._structure.literal[block], number))
-        return len(self._structure.graph.kind) + len(self._watchers) - 1
-
-    def _part(self, unit: Block, i: int) -> dict[str, Any]:
-        row: dict[str, Any] = {
-            "node": self._node(unit),
-            "member": self._innermost_member.get(unit, -1),
-            "repair": -1,
-            "first_state": -1,
-            "pool": -1,
-            "reserve_clock": -1,
-            "replace_age": math.nan,  # no life, not even an endless one, is as long as this
-        }
-        if isinstance(unit, Markov):
-            return row | {"first_state": self._add_states(unit)}
-        assert isinstance(unit, Component)
-        return row | self._component(unit, i)
-
-    def _component(self, component: Component, i: int) -> dict[str, Any]:
-        _check(component)
-        age_kept = 0.0 if component.restoration is None else 1 - component.restoration
-        row = {
-            "life": self._law(component.law, aged=age_kept > 0),
-            "age_kept": age_kept,
-            "coverage": coverage_of(component),
-            "test_duration": component.test_duration or 0,
-            "replace_time": component.replace_time or 0,
-            "rank": rank_of(self._policy, component),
-            "pool": next((k for k, pool in enumerate(self._policy.spares) if serves(pool, component)), -1),
-            "start": component.start,
-            "repair_cost": component.repair_cost or 0,
-            "replace_cost": component.replace_cost or 0,
-        }
-        if component.repair_law:
-            row["repair"] = self._law(component.repair_law, aged=False)
-        if component.replace_at_age:
-            row["replace_age"] = component.replace_at_age
-        if component.test_interval:
-            self._add_timer(r.TEST, i, tests_of(component)[0].first, component.test_interval)
-        if component.replace_every:
-            self._add_timer(r.REPLACEMENT, i, component.replace_every, component.replace_every)
-        if component.reserve:
-            row["reserve"] = component.reserve
-            row["reserve_clock"] = self._add_timer(r.RESERVE, i, math.inf, math.inf)
-        return row
-
-    def _add_timer(self, kind: int, part: int, first: float, every: float) -> int:
-        """Give its clock in the calendar."""
-        self._timers.append({"kind": kind, "part": part, "first": first, "every": every})
-        return len(self.units) + len(self._timers) - 1
-
-    def _add_states(self, block: Markov) -> int:
-        """Give the number of the state that it starts in."""
-        chain, first_state = block.chain, len(self._states)
-        by_source = np.argsort(chain.source, kind="stable")
-        bounds = len(self._transitions) + np.searchsorted(chain.source[by_source], np.arange(len(chain) + 1))
-        self._transitions += [{"rate": chain.rate[k], "target": first_state + chain.target[k]} for k in by_source]
-        self._states += [
-            {"leaving": chain.leaving[k], "up": block.is_up[k], "first": bounds[k], "last": bounds[k + 1]}
-            for k in range(len(chain))
-        ]
-        return first_state + block.states[block.start]
-
-    def _law(self, law: Law, aged: bool) -> int:
-        return self._laws.setdefault((law, aged), len(self._laws))
-
-    def _law_tables(self) -> tuple[Any, Any]:
-        laws, all_knots, first = [], [np.zeros((0, 2))], 0
-        for law, aged in self._laws:
-            kind, a, b, knots = sampling_rule(law, aged)
-            laws.append({"kind": kind, "a": a, "b": b, "first": first, "last": first + len(knots)})
-            all_knots.append(knots)
-            first += len(knots)
-        return r.table(r.LAW, laws), np.vstack(all_knots).ravel().view(r.KNOT)
 
     def _pool_tables(self) -> tuple[Any, Any]:
         pools, first = [], 0
@@ -195,65 +99,54 @@ class Layout:
             first += pool.stock + 1
         return r.table(r.POOL, pools), np.zeros(first)
 
-    def _standby_tables(self) -> tuple[Any, Any]:
-        part_numbers = {unit: i for i, unit in enumerate(self.units)}
-        standbys, members = [], list[dict[str, Any]]()
-        for number, block in enumerate(self._standbys):
-            standbys.append(
-                {
-                    "dormancy": block.dormancy,
-                    "switch": block.switch,
-                    "need": block.need,
-                    "first": len(members),
-                    "last": len(members) + len(block.of),
-                    "node": self._node(block),
-                    "member": self._innermost_member.get(block, -1),
-                }
-            )
-            for member in block.of:
-                inside = [part_numbers[part] for part in walk([member]) if not part.parts]
-                members.append(
-                    {
-                        "node": self._watcher(r.MEMBER_WATCHER, member, len(members)),
-                        "standby": number,
-                        "part": inside[0] if isinstance(member, Component) else -1,
-                        "flow": -1,
-                        "first": inside[0],
-                        "last": inside[-1] + 1,
-                    }
-                )
-        return r.table(r.STANDBY, standbys), r.table(r.MEMBER, members)
+    def _dynamic_table(self) -> Any:
+        """A gate or a store responds after all that is in it, and before any standby block around it."""
+        operation, literals = self._operation, self._literals
+        rows: list[Row] = [
+            {"rank": rank, "competes": any(member.is_swing for member in operation.members_of(standby))}
+            for standby, rank in operation.ranks.items()
+        ]
+        if others := [*literals.priority_gates, *(store.block for store in literals.stores)]:
+            places = {block: place for place, block in enumerate(operation.blocks, 1)}
+            for block in others:
+                inner = max((operation.ranks[standby] for standby in standby_blocks(walk([block]))), default=0)
+                rows.append({"rank": inner + places[block] / (len(places) + 1)})
+        return r.table(r.DYNAMIC, rows)
 
     def _priority_tables(self) -> tuple[Any, Any]:
-        gates, inputs = [], list[dict[str, Any]]()
-        for number, gate in enumerate(self._priority_gates):
-            gates.append({"node": self._node(gate), "first": len(inputs), "last": len(inputs) + len(gate.parts)})
+        down, gates, inputs = self._literals.down, [], list[Row]()
+        for number, gate in enumerate(self._literals.priority_gates):
+            gates.append({"node": down[gate] >> 1, "first": len(inputs), "last": len(inputs) + len(gate.parts)})
             for part in gate.parts:
-                inputs.append({"node": self._watcher(r.INPUT_WATCHER, part, len(inputs)), "gate": number})
+                inputs.append({"node": self._tables.watcher(r.INPUT_WATCHER, down[part], len(inputs)), "gate": number})
         return r.table(r.PRIORITY_GATE, gates), r.table(r.GATE_INPUT, inputs)
 
-    def _flow_table(self, members: Any) -> Any:
-        """Each standby member that carries output is told its flow."""
-        tree = FlowTree(self._blocks, self._members)
+    def _store_table(self) -> Any:
+        """Their timers come last, so that a reserve covers an outage that is just as long."""
+        tables, literals = self._tables, self._literals
+        first = len(self._operation.standbys) + len(literals.priority_gates)
+        rows = [
+            {
+                "reserve": reserve,
+                "node": literals.down[block] >> 1,
+                "watcher": tables.watcher(r.BLOCK_WATCHER, needed, first + number),
+                "clock": tables.timer(r.EMPTYING, number),
+            }
+            for number, (block, reserve, needed) in enumerate(literals.stores)
+        ]
+        return r.table(r.STORE, rows)
+
+    def _flow_table(self, turns: StandbyTables) -> Any:
+        """Each position in standby that carries output, and each swing unit, is told its flow."""
+        tree, tables, literals = self._flows, self._tables, self._literals
         for number, block in tree.blocks.items():
-            tree.rows[number]["node"] = self._watcher(r.FLOW_WATCHER, block, number)
-            if block in self._members:
-                members["flow"][self._members[block]] = number
+            tree.rows[number]["node"] = tables.watcher(r.FLOW_WATCHER, literals.dry[block], number)
+            if block in literals.on_reserve:
+                tree.rows[number]["store"] = tables.watcher(r.FLOW_WATCHER, literals.on_reserve[block], number)
+        for number, row in enumerate(tree.rows):
+            if row["position"] >= 0:
+                turns.positions[row["position"]]["flow"] = number
+        for member, number in turns.member_numbers.items():
+            if member.is_swing:
+                turns.members[number]["flow"] = tree.of_rated.get(member.block, -1)
         return r.table(r.FLOW, tree.rows)
-
-
-def _check(component: Component) -> None:
-    if not is_life(component.law):
-        raise InputError(
-            msg(
-                '"{name}" has only a probability at each time, which cannot be simulated. Give it a life and a repair.',
-                name=component.name,
-            ),
-            place_of(component),
-        )
-    laws = component.law, component.repair_law
-    if all(law and not isinstance(law, Exponential | Weibull) and not law.reliability(0.0) for law in laws):
-        raise InputError(
-            msg('"{name}" fails and is repaired in no time, without end. Lengthen one.', name=component.name),
-            place_of(component),
-        )

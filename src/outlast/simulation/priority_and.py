@@ -1,6 +1,9 @@
 """Priority-AND gates in the kernel. A gate has failed while all its inputs are down, and went down in turn."""
 
+from typing import Any
+
 from outlast._base.kernels import helper
+from outlast.simulation.pending import mark_pending, set_variable
 from outlast.simulation.records import Plant
 
 _NEVER = -1.0
@@ -8,9 +11,6 @@ _NEVER = -1.0
 
 @helper
 def reset_priority_gates(plant: Plant) -> None:
-    plant.run[0].unjudged = 0
-    for gate in plant.priority_gates:
-        gate.unjudged = 0
     for number in range(len(plant.gate_inputs)):
         own = plant.gate_inputs[number]
         own.down_since, own.came_back = 0.0, _NEVER
@@ -26,24 +26,15 @@ def note_input(plant: Plant, number: int, down: int) -> None:
         own.came_back = run.now
     elif own.came_back != run.now:  # it may flicker while one event passes through the gates below it
         own.down_since = run.now
-    gate = plant.priority_gates[own.gate]
-    if not gate.unjudged:
-        gate.unjudged = 1
-        plant.unjudged[run.unjudged] = own.gate
-        run.unjudged += 1
+    mark_pending(plant, len(plant.standbys) + own.gate)
 
 
 @helper
-def judge_order(plant: Plant) -> tuple[int, int]:
-    """Give the variable of one gate whose inputs have changed, and whether it has failed."""
-    run = plant.run[0]
-    run.unjudged -= 1
-    gate = plant.priority_gates[plant.unjudged[run.unjudged]]
-    gate.unjudged = 0
-    latest = 0.0
+def judge_order(plant: Plant, gate: Any) -> None:
+    latest, failed = 0.0, 1
     for number in range(gate.first, gate.last):
         own = plant.gate_inputs[number]
         if not plant.nodes[own.node].value or own.down_since < latest:
-            return gate.node, 0
+            failed = 0
         latest = own.down_since
-    return gate.node, 1
+    set_variable(plant, gate.node, failed)

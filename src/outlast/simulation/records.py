@@ -12,14 +12,18 @@ from outlast.simulation.event_list import EventList
 
 SOUND, HIDDEN, FOUND, CALLED, NO_SPARE, QUEUED, REPAIRING, DEAD, REPLACING, TESTING = range(10)
 """What a part is doing. The last two are planned stops."""
+SWITCHING = 10
+"""In the account of down time, the status of a part whose failure has set off a switch-over that is not yet over."""
 WORKING, WAITING, OUT = range(3)
 """A standby member's role."""
-TEST, REPLACEMENT, RESERVE = range(3)
-"""What a timer is for."""
+TEST, REPLACEMENT, RESERVE, SWITCH_OVER, EMPTYING = range(5)
+"""What a timer is for. The last two belong to a standby block and to a store, and the others to a part."""
+ALONE, DRIVES, SHARED = range(3)
+"""A part's place in common causes: none that the kernel acts on, a member whose ageing drives some, or one of them."""
 EXPONENTIAL, WEIBULL, LOGNORMAL, FIXED, TABULATED = range(5)
 """How a law is drawn from."""
-COUNTING, MEMBER_WATCHER, FLOW_WATCHER, INPUT_WATCHER, TRUTH_TABLE, PARITY, LOOKUP = range(7)
-"""Kinds of node. A watcher follows one literal on behalf of a standby member, a flow or a priority gate."""
+COUNTING, BLOCK_WATCHER, FLOW_WATCHER, INPUT_WATCHER, TRUTH_TABLE, PARITY, LOOKUP = range(7)
+"""Kinds of node. A watcher follows one literal on behalf of a dynamic block, a flow or a priority gate's input."""
 DOWNTIME, FAILURES, FIRST_FAILURE, SHORTFALL, COST = range(5)
 """The columns of a run's outcome."""
 
@@ -37,37 +41,65 @@ PART = _record(
     status=_SMALL,
     down=_SMALL,  # as the structure sees it: a reserve may cover a failure
     replaced_first=_SMALL,  # whether it reaches `replace_age` before `life_end`
+    sharing=_SMALL,
     node=_INDEX,
+    known_node=_SIGNED,  # true while it is down and that is not hidden, if a standby block wants to know
     life=_INDEX,
+    next_repair=_SIGNED,  # `repair`, or `repair_after_test`
     repair=_SIGNED,
     first_state=_SIGNED,  # of a markov block
-    state=_SIGNED,
-    pool=_SIGNED,
+    trade=_SIGNED,  # set if it may have to wait for a crew
+    first_spare=_INDEX,  # in `listed`, the pool of each spare that its repair takes
+    last_spare=_INDEX,
     reserve_clock=_SIGNED,
+    member=_SIGNED,  # the innermost standby member with which it runs and waits
     age=_REAL,
     aged_until=_REAL,  # the operating time at which `age` was last brought up to date
     life_end=_REAL,
     speed=_REAL,  # of ageing
-    first_speed=_REAL,
     replace_age=_REAL,
     repair_time=_REAL,
     repair_left=_REAL,
     coverage=_REAL,
     age_kept=_REAL,  # the share of its age that a repair leaves
     repair_cost=_REAL,
+    call_out=_REAL,
     failures=_COUNTER,
-    member=_SIGNED,  # the innermost standby member that holds it
+    first_speed=_REAL,
+    first_age=_REAL,
+    state=_SIGNED,
+    # Hidden failures.
+    evident=_SMALL,  # when it works
+    newly_hidden=_SMALL,  # a shared failure has just struck it unseen
+    has_depth=_SMALL,  # whether any test may miss its failure
+    depth=_REAL,  # of its hidden failure: a test with more coverage finds it
+    further_life=_SIGNED,  # the law of the time to a further failure, which reveals a hidden one with `reveal_chance`
+    repair_after_test=_SIGNED,
+    reveal_chance=_REAL,
+    last_test=_REAL,
+    test_cost=_REAL,
+    # Common causes.
+    separately=_SMALL,
+    driven=_SMALL,
+    first_link=_INDEX,  # a member's shared failures, or a shared failure's members
+    last_link=_INDEX,
+    held=_SIGNED,  # by so many shared failures, under which it does not age
+    stands_for=_INDEX,  # the part whose status accounts for an outage that this one begins
+    # The rest.
+    switching=_SIGNED,  # how many switch-overs that it set off are not yet over
     rank=_REAL,
-    test_duration=_REAL,
+    mean_repair=_REAL,
+    queued_at=_REAL,
     reserve=_REAL,
     replace_time=_REAL,
-    start=_REAL,
     replace_cost=_REAL,
     replacements=_COUNTER,
     outages=_COUNTER,  # of the system, put down to this part, like the down time
     downtime=_REAL,
 )
 """A component, or a markov block if it has a `first_state`. Its counters and `downtime` are sums over the runs."""
+LINK = _record(low=_REAL, high=_REAL, part=_INDEX)
+"""A part, and the range of a uniform draw in which something befalls it."""
 
 LAW = _record(a=_REAL, b=_REAL, kind=_SIGNED, first=_SIGNED, last=_SIGNED)
 """`a` and `b` are as `variates.sampling_rule` gives them, and `first` and `last` bound its knots."""
@@ -75,7 +107,9 @@ KNOT = _record(hazard=_REAL, time=_REAL)
 STATE = _record(leaving=_REAL, up=_SIGNED, first=_SIGNED, last=_SIGNED)
 """A state of a markov block, with its total rate of leaving and the range of its transitions."""
 TRANSITION = _record(rate=_REAL, target=_SIGNED)
-TIMER = _record(first=_REAL, every=_REAL, kind=_SIGNED, part=_INDEX)
+TIMER = _record(first=_REAL, every=_REAL, duration=_REAL, coverage=_REAL, kind=_SIGNED, owner=_INDEX)
+TRADE = _record(crews=_COUNTER, first=_COUNTER, length=_COUNTER)
+"""Its line for a crew has `length` parts, from `first` on in the plant's `queue`."""
 POOL = _record(lead_time=_REAL, first=_COUNTER, stock=_COUNTER, taken=_COUNTER)
 """`first` is the start of its ring of `stock` + 1 orders."""
 
@@ -89,7 +123,7 @@ NODE = _record(
     first_edge=_INDEX,
     last_edge=_INDEX,
     first_operand=_INDEX,  # of a lookup gate
-    detail=_INDEX,  # where its truth table or its rows begin, or a watcher's member, flow or input
+    detail=_INDEX,  # where its truth table or its rows begin, or a watcher's block, flow or input
 )
 """A variable or gate of the structure function, in which true means "has failed"."""
 EDGE = _record(gate=_INDEX, step=_SIGNED)
@@ -97,21 +131,68 @@ EDGE = _record(gate=_INDEX, step=_SIGNED)
 ROW = _record(level=_SIGNED, high=_SIGNED, low=_SIGNED)
 """A node of a lookup gate's decision diagram."""
 
-STANDBY = _record(dormancy=_REAL, switch=_REAL, node=_INDEX, need=_SIGNED, first=_INDEX, last=_INDEX, member=_SIGNED)
-"""`first` and `last` bound its members, and `member` is the member of an outer standby block that holds it."""
+DYNAMIC = _record(rank=_REAL, urgency=_REAL, pending=_SMALL, first_pending=_SMALL, competes=_SMALL)
+"""A block that responds to events: the standby blocks, then the priority gates, then the stores.
+
+The lowest `rank` responds first, and then the lowest `urgency`. Among blocks that `compete`, chance breaks a tie.
+"""
+
+STANDBY = _record(
+    switch=_REAL,
+    short_since=_REAL,  # the turn since which it has had a vacant place
+    node=_INDEX,
+    known_node=_SIGNED,
+    need=_SIGNED,
+    first=_SIGNED,  # its positions
+    last=_SIGNED,
+    working=_SIGNED,
+    sound=_SIGNED,  # of the working members
+    lost=_SIGNED,  # vacant places that a failed switch-over has left
+    called=_SIGNED,  # the position whose member has been called, and is yet to answer
+    last_call=_SMALL,  # its kind
+    returns=_SMALL,  # to its primaries
+    switch_down=_SIGNED,  # the watchers of a switch that is a part
+    switch_known=_SIGNED,
+    first_check=_INDEX,  # of that switch
+    last_check=_INDEX,
+    switch_law=_SIGNED,
+    clock=_SIGNED,  # of the switch-over
+    cause=_SIGNED,  # the part that set off the switch-over in hand
+)
 MEMBER = _record(
     turn=_COUNTER,  # the waiting member with the lowest is called first
+    dormancy=_REAL,
     role=_SIGNED,
-    pending=_SIGNED,
-    node=_INDEX,  # its watcher
-    standby=_INDEX,
-    part=_SIGNED,  # set if the member is a single component
-    flow=_SIGNED,
-    first=_INDEX,  # the parts inside it
+    first_role=_SIGNED,
+    position=_SIGNED,  # in which it works, if it does
+    outer=_SIGNED,  # the member that holds its standby block
+    flow=_SIGNED,  # of a swing unit, which goes to the flow of its position
+    first=_INDEX,  # its own parts are in this range
     last=_INDEX,
 )
+POSITION = _record(
+    member=_INDEX,
+    standby=_INDEX,
+    down=_INDEX,  # the member's watchers
+    known=_INDEX,
+    next_position=_SIGNED,  # of the same member, in a ring
+    flow=_SIGNED,
+    first_check=_INDEX,
+    first_start=_INDEX,  # the checks from here on are starts
+    last_check=_INDEX,
+    incoming=_SMALL,  # its member is being switched to, and gives no output yet
+)
+"""A place in a standby block's list. A swing unit has several."""
+CHECK = _record(start=_REAL, first_link=_INDEX, last_link=_INDEX, first_guard=_INDEX, last_guard=_INDEX)
+"""What a call looks at: parts that may have failed unseen, or a start and what its failure is put down to.
 
-PRIORITY_GATE = _record(node=_INDEX, first=_INDEX, last=_INDEX, unjudged=_SIGNED)
+It applies while its guards, which are members in `listed`, all work.
+"""
+
+STORE = _record(reserve=_REAL, node=_INDEX, watcher=_INDEX, clock=_INDEX, cause=_SIGNED)
+"""The reserve of a block. While it is being drawn on, `cause` is the part that began the outage."""
+
+PRIORITY_GATE = _record(node=_INDEX, first=_INDEX, last=_INDEX)
 """`first` and `last` bound its inputs."""
 GATE_INPUT = _record(down_since=_REAL, came_back=_REAL, node=_INDEX, gate=_INDEX)
 """`node` is its watcher."""
@@ -121,7 +202,8 @@ FLOW = _record(
     capacity=_REAL,
     first_carried=_REAL,
     node=_INDEX,  # it carries nothing while this is true
-    member=_SIGNED,  # or while this standby member is not working
+    position=_SIGNED,  # or while no member works in this position of a standby block
+    store=_SIGNED,  # while this node is true, it carries what it did when new
     parent=_SIGNED,
     left=_INDEX,
     right=_INDEX,
@@ -131,10 +213,8 @@ FLOW = _record(
 
 RUN = _record(
     # The repair policy.
-    call_out=_REAL,
     downtime_cost=_REAL,
     crew_cost=_REAL,
-    crews=_COUNTER,  # 0 if nobody ever waits for one
     crews_shared=_COUNTER,
     suspends_ageing=_COUNTER,  # while the system is down
     top=_INDEX,  # the literal of the system's failure
@@ -149,16 +229,19 @@ RUN = _record(
     now=_REAL,
     operating_time=_REAL,  # by which parts age
     upkeep_stopped=_COUNTER,  # no repairs, tests or replacements: a mission has begun
-    queue_length=_COUNTER,
+    changes=_COUNTER,
     pending=_COUNTER,
-    unjudged=_COUNTER,
     last_turn=_COUNTER,
     planned_stops=_COUNTER,
+    block_timers=_COUNTER,  # switch-overs in hand, and stores that are being drawn on
+    least_risk=_REAL,  # 0 unless failures are forced: see `variates.succeeds`
+    weight=_REAL,  # the likelihood ratio of a history in which they are
     # Sums over the runs.
     events=_COUNTER,
     repair_spent=_REAL,
     replace_spent=_REAL,
     crew_spent=_REAL,
+    test_spent=_REAL,
 )
 
 
@@ -174,8 +257,12 @@ class Plant(NamedTuple):
     """A clock for the end of each part's life. They go by operating time."""
     calendar: EventList
     """Clocks in calendar time: for each part the end of what it is doing, and then the timers."""
+    links: Any
+    listed: Any
+    """Lists of numbers, to which other records point."""
+    trades: Any
     queue: Any
-    """The parts that want a crew, in the order in which they get one."""
+    """The parts that want a crew, trade by trade, in the order in which they get one."""
     pools: Any
     orders: Any
     """When the latest orders for spares arrive."""
@@ -187,14 +274,18 @@ class Plant(NamedTuple):
     rows: Any
     stack: Any
     """The gates that have changed and are yet to be passed on, each with its value in the last bit."""
+    changes: Any
+    """Likewise the variables that are yet to be set."""
+    dynamics: Any
+    pending: Any
+    """The dynamic blocks whose parts have changed, and which have yet to respond."""
     standbys: Any
     members: Any
-    pending: Any
-    """The standby members whose state has changed, and whose block has yet to respond."""
+    positions: Any
+    checks: Any
     priority_gates: Any
     gate_inputs: Any
-    unjudged: Any
-    """The priority gates whose inputs have changed."""
+    stores: Any
     flows: Any
 
 

@@ -4,14 +4,26 @@ import math
 from typing import Any, NamedTuple
 
 from outlast._base.kernels import Kernel, helper
-from outlast.simulation.ageing import start_ageing
+from outlast.simulation.ageing import ageing_speed, start_ageing
 from outlast.simulation.event_list import cancel_all, earliest, replay, schedule, write_leaf
 from outlast.simulation.events import handle_event
 from outlast.simulation.flows import evaluate_flows, reset_flows, shortfall
 from outlast.simulation.gates import evaluate_gates, is_true, propagate, reset_gates
+from outlast.simulation.pending import find_first_pending, reset_pending, take_change, take_pending
 from outlast.simulation.priority_and import judge_order, reset_priority_gates
-from outlast.simulation.records import COST, DOWNTIME, FAILURES, FIRST_FAILURE, REPLACING, SHORTFALL, SOUND, Plant
-from outlast.simulation.standby import ageing_speed, reset_roles, switch_over
+from outlast.simulation.records import (
+    COST,
+    DOWNTIME,
+    FAILURES,
+    FIRST_FAILURE,
+    REPLACING,
+    SHORTFALL,
+    SOUND,
+    SWITCHING,
+    Plant,
+)
+from outlast.simulation.standby import reset_roles, review_standby
+from outlast.simulation.stores import review_store
 from outlast.simulation.variates import draw
 
 
@@ -44,7 +56,7 @@ def _play(plant: Plant, random: Any, observed: Observations, halt: Any) -> int:
 
 @helper
 def _spent(run: Any) -> float:
-    return run.repair_spent + run.replace_spent + run.crew_spent  # type: ignore[no-any-return]
+    return run.repair_spent + run.replace_spent + run.crew_spent + run.test_spent  # type: ignore[no-any-return]
 
 
 @helper
@@ -52,6 +64,7 @@ def prepare(plant: Plant) -> None:
     """Work out once what is the same at the start of every run."""
     cancel_all(plant.lives)
     evaluate_gates(plant)
+    find_first_pending(plant)
     reset_roles(plant)
     evaluate_flows(plant)
     for part in plant.parts:
@@ -60,14 +73,19 @@ def prepare(plant: Plant) -> None:
 
 @helper
 def renew(plant: Plant, random: Any) -> None:
-    """Everything is new, at time 0."""
+    """Everything is sound, at time 0."""
     run = plant.run[0]
     run.now = run.operating_time = 0.0
-    run.upkeep_stopped = run.queue_length = run.planned_stops = 0
+    run.upkeep_stopped = run.planned_stops = run.block_timers = 0
+    for trade in plant.trades:
+        trade.length = 0
+    for store in plant.stores:
+        store.cause = -1
     for pool in plant.pools:
         pool.taken = 0
     reset_roles(plant)
     reset_gates(plant.nodes)
+    reset_pending(plant)
     reset_priority_gates(plant)
     reset_flows(plant.flows)
     cancel_all(plant.calendar)
@@ -76,9 +94,10 @@ def renew(plant: Plant, random: Any) -> None:
     for i in range(len(plant.parts)):
         part = plant.parts[i]
         part.status, part.down, part.state = SOUND, 0, -1
-        part.age, part.speed = 0.0, part.first_speed
+        part.age, part.speed = part.first_age, part.first_speed
+        part.newly_hidden, part.held, part.switching, part.last_test = 0, 0, 0, -math.inf
         # A markov block enters its first state at once.
-        part.life_end = draw(plant.laws[part.life], plant.knots, random, 0.0) if part.first_state < 0 else 0.0
+        part.life_end = draw(plant.laws[part.life], plant.knots, random, part.age) if part.first_state < 0 else 0.0
         due = start_ageing(run, part)
         write_leaf(plant.lives, i, due if part.life_end else 0.0)  # a life of 0 ends even in a cold spare
     replay(plant.lives, 0, len(plant.parts))
@@ -127,7 +146,8 @@ def _play_run(plant: Plant, random: Any, observed: Observations, outcome: Any, h
             if down:
                 outcome[DOWNTIME] += step
                 parts[cause].downtime += step
-                observed.by_status[parts[cause].status] += step
+                status = SWITCHING if parts[cause].switching else parts[parts[cause].stands_for].status
+                observed.by_status[status] += step
             if run.throughput:
                 outcome[SHORTFALL] += step * shortfall(plant.flows)
             if over:
@@ -149,15 +169,26 @@ def settle(plant: Plant, random: Any, i: int) -> bool:
     variable, value = plant.parts[i].node, plant.parts[i].down
     while True:
         propagate(plant, variable, value)
-        # Whatever is failed from the start counts as failed together, before anything is switched or judged.
-        if run.now == 0 and earliest(plant.lives)[1] == 0:
-            return False
-        if run.pending:
-            variable, value = switch_over(plant, random)
-        elif run.unjudged:
-            variable, value = judge_order(plant)
-        else:
-            return True
+        while not run.changes:
+            # Whatever is failed from the start counts as failed together, before anything is switched or judged.
+            if run.now == 0 and earliest(plant.lives)[1] == 0:
+                return False
+            if not run.pending:
+                return True
+            _respond(plant, random, take_pending(plant, random), i)
+        variable, value = take_change(plant)
+
+
+@helper
+def _respond(plant: Plant, random: Any, number: int, cause: int) -> None:
+    first_gate = len(plant.standbys)
+    first_store = first_gate + len(plant.priority_gates)
+    if number < first_gate:
+        review_standby(plant, random, number, cause)
+    elif number < first_store:
+        judge_order(plant, plant.priority_gates[number - first_gate])
+    else:
+        review_store(plant, plant.stores[number - first_store], cause)
 
 
 @helper

@@ -39,6 +39,7 @@ _DOWNTIME_KEYS = {
     "hidden": r.HIDDEN,
     "test": r.TESTING,
     "replacement": r.REPLACING,
+    "switch_over": r.SWITCHING,
     "unrepaired": r.DEAD,
     "other": r.SOUND,
 }
@@ -156,9 +157,10 @@ def _add_figures(figures: Figures, tally: Tally, layout: Layout, model: Model, s
         shortfall = tally.mean(r.SHORTFALL, level, seen=seen, each=span, per=span, most=1.0)
         figures.add(SIMULATED, throughput=shortfall._complement())
     parts, policy = layout.plant.parts, model.repair
-    if policy.downtime_cost or policy.crew_cost or parts["repair_cost"].any() or parts["replace_cost"].any():
+    priced = any(parts[key].any() for key in ("repair_cost", "replace_cost", "test_cost"))
+    if policy.downtime_cost or policy.crew_cost or priced:
         spent = np.append(tally.spent, policy.downtime_cost * tally.sums[r.DOWNTIME]) / tally.runs
-        costs = dict(zip(("repairs", "replacements", "crews", "downtime"), spent.tolist(), strict=True))
+        costs = dict(zip(("repairs", "replacements", "crews", "tests", "downtime"), spent.tolist(), strict=True))
         figures.add(SIMULATED, cost=tally.mean(r.COST, level, seen=part_failures, each=math.inf), costs=costs)
     if not failures:
         figures.warn(

@@ -1,82 +1,199 @@
-"""Standby blocks in the kernel: who works, who waits, and how fast each part ages as a result."""
+"""Standby blocks in the kernel: who works, who waits, and how fast each part ages as a result.
 
+A block makes one move at a time, until none is left. A call may fail parts, to which the blocks inside the member must
+respond first, so the block then breaks off and takes the member's answer when its turn comes again.
+"""
+
+import math
 from typing import Any
 
-import numpy as np
-
 from outlast._base.kernels import helper
-from outlast.simulation.ageing import bring_age_up_to_date, pause, start_ageing
+from outlast.simulation.ageing import ageing_speed, bring_age_up_to_date, pause, start_ageing
 from outlast.simulation.event_list import replay, schedule, write_leaf
 from outlast.simulation.flows import update_flow
-from outlast.simulation.gates import mark_pending
+from outlast.simulation.pending import mark_pending, publish, set_variable
 from outlast.simulation.records import FOUND, HIDDEN, OUT, SOUND, WAITING, WORKING, Plant
+from outlast.simulation.variates import draw, succeeds
 
 _NOBODY = -1
+_CALL, _PLANNED_CALL, _FIND_SWITCH, _NO_MOVE = range(3, 7)
+"""The moves that are no change of role."""
+_AT_ONCE = -1.0
 
 
 @helper
 def reset_roles(plant: Plant) -> None:
     """The first members of each block work, and the rest wait in the order in which they are listed."""
-    plant.run[0].last_turn, plant.run[0].pending = len(plant.members), 0
-    for number in range(len(plant.members)):
-        member = plant.members[number]
-        standby = plant.standbys[member.standby]
-        member.role = WORKING if number - standby.first < standby.need else WAITING
-        member.turn, member.pending = number, 0
-        if plant.nodes[member.node].first_value:  # under a not gate, a member may be down while its parts are new
-            mark_pending(plant, number)
+    plant.run[0].last_turn = len(plant.positions)
+    for number in range(len(plant.positions)):
+        position = plant.positions[number]
+        member = plant.members[position.member]
+        member.role, member.turn, member.position, position.incoming = member.first_role, number, number, 0
+    for standby in plant.standbys:
+        standby.called = standby.cause = _NOBODY
+        standby.lost, standby.last_call, standby.short_since = 0, _NO_MOVE, math.inf
 
 
 @helper
-def ageing_speed(plant: Plant, member: int) -> float:
-    """How fast the parts directly in a member age. Waiting counts once for each block around them."""
-    speed = 1.0
-    while member >= 0:
-        standby = plant.standbys[plant.members[member].standby]
-        if plant.members[member].role != WORKING:
-            speed *= standby.dormancy
-        member = standby.member
-    return speed
-
-
-@helper
-def switch_over(plant: Plant, random: Any) -> tuple[int, int]:
-    """Deal with one member that has gone down or come back. Give its block's variable, and whether that is down."""
-    run = plant.run[0]
-    run.pending -= 1
-    number: int = plant.pending[run.pending]
-    member = plant.members[number]
-    member.pending = 0
-    standby = plant.standbys[member.standby]
-
-    unseen = member.part >= 0 and plant.parts[member.part].status == HIDDEN
-    failed = plant.nodes[member.node].value == 1 and not unseen
-    if failed != (member.role == OUT):
-        if failed:
-            role = OUT
-        elif _working(plant, standby)[0] < standby.need:  # a repaired member fills a vacancy, or else waits last
-            role = WORKING
+def review_standby(plant: Plant, random: Any, number: int, cause: int) -> None:
+    """Respond to a change in its members or its switch, which an event of the part `cause` has brought about."""
+    run, standby = plant.run[0], plant.standbys[number]
+    while not run.changes:
+        if standby.called == _NOBODY:
+            place, move = _next_move(plant, standby)
+            if move == _NO_MOVE:
+                _conclude(plant, standby, number)
+                return
         else:
-            role = WAITING
-        leaves_vacancy = failed and member.role == WORKING
-        # A loop, so that the compiler makes one copy of `_assign`: first the member, and then its relief.
-        while number != _NOBODY:
-            _assign(plant, number, role)
-            number = _relief(plant, random, standby) if leaves_vacancy else _NOBODY
-            role, leaves_vacancy = WORKING, False
-    return standby.node, 1 if _working(plant, standby)[1] < standby.need else 0
+            place, standby.called = standby.called, _NOBODY
+            move = _answer(plant, random, standby, place, cause)
+        if move <= OUT:
+            _assign(plant, place, move)
+        elif move < _NO_MOVE:
+            _call(plant, random, standby, place, move)
+    plant.dynamics[number].urgency = _AT_ONCE
+    mark_pending(plant, number)
 
 
 @helper
-def _assign(plant: Plant, number: int, role: int) -> None:
-    run, member = plant.run[0], plant.members[number]
+def _next_move(plant: Plant, standby: Any) -> tuple[int, int]:
+    """A position, and what is to become of its member. It counts the working members as it goes."""
+    working = sound = first_turn = 0
+    back = first_in_line = first_own = last_working = _NOBODY
+    for place in range(standby.first, standby.last):
+        position = plant.positions[place]
+        member = plant.members[position.member]
+        if plant.nodes[position.known].value:
+            if member.role != OUT:
+                return place, OUT
+        elif member.role == OUT:
+            back = place if back == _NOBODY else back
+        elif member.role == WAITING:
+            if first_in_line == _NOBODY or (member.turn < first_turn and not standby.returns):
+                first_in_line, first_turn = place, member.turn
+            if first_own == _NOBODY and position.next_position == place:  # it is no swing unit
+                first_own = place
+        elif member.position == place:
+            working, sound, last_working = working + 1, sound + (plant.nodes[position.down].value == 0), place
+    standby.working, standby.sound = working, sound
+
+    if working > standby.need:
+        return last_working, WAITING
+    if back != _NOBODY:
+        return back, _PLANNED_CALL if working < standby.need else WAITING
+    if working + standby.lost < standby.need and first_in_line != _NOBODY:
+        if standby.switch_down < 0 or not plant.nodes[standby.switch_down].value:
+            return first_in_line, _CALL
+        if not plant.nodes[standby.switch_known].value and standby.last_call != _FIND_SWITCH:
+            return _NOBODY, _FIND_SWITCH
+    if standby.returns and working == standby.need and _NOBODY < first_own < last_working:
+        return first_own, _PLANNED_CALL
+    return _NOBODY, _NO_MOVE
+
+
+@helper
+def _call(plant: Plant, random: Any, standby: Any, place: int, move: int) -> None:
+    """Find the hidden failures of a member or of the switch, and try the member's starts unless the call is planned."""
+    first, first_start, last = standby.first_check, standby.last_check, standby.last_check
+    if place != _NOBODY:
+        position = plant.positions[place]
+        first, first_start = position.first_check, position.first_start
+        last = position.last_check if move == _CALL else first_start
+    standby.called, standby.last_call = place, move
+    for number in range(first, last):
+        check = plant.checks[number]
+        if not _applies(plant, check):
+            continue
+        is_start = number >= first_start
+        if is_start and succeeds(plant.run[0], random, check.start):
+            continue
+        uniform = random.random() if is_start and check.last_link - check.first_link > 1 else 0.0
+        for k in range(check.first_link, check.last_link):
+            link = plant.links[k]
+            if link.low <= uniform < link.high and plant.parts[link.part].status == (SOUND if is_start else HIDDEN):
+                _find_failed(plant, link.part)
+
+
+@helper
+def _applies(plant: Plant, check: Any) -> bool:
+    guard = check.first_guard
+    while guard < check.last_guard and plant.members[plant.listed[guard]].role == WORKING:
+        guard += 1
+    return bool(guard == check.last_guard)
+
+
+@helper
+def _find_failed(plant: Plant, i: int) -> None:
+    """A part has not started, or had failed unseen. Its report follows at the same instant."""
+    run, part = plant.run[0], plant.parts[i]
+    part.failures += part.status == SOUND
+    pause(run, part, plant.lives, i)
+    part.status, part.down, part.newly_hidden, part.next_repair = FOUND, 1, 0, part.repair
+    schedule(plant.calendar, i, run.now)
+    publish(plant, part)
+
+
+@helper
+def _answer(plant: Plant, random: Any, standby: Any, place: int, cause: int) -> int:
+    """The role that a member gets by its call. It keeps the one that it has if the switch-over fails."""
+    run, position = plant.run[0], plant.positions[place]
+    if plant.nodes[position.known].value:
+        return OUT
+    if standby.last_call == _PLANNED_CALL:
+        standby.lost = max(standby.lost - 1, 0)
+        return WORKING
+    if not succeeds(run, random, standby.switch):
+        standby.lost += 1
+        return _NO_MOVE
+    if standby.switch_law >= 0:
+        if standby.cause == _NOBODY:
+            standby.cause = cause
+            plant.parts[cause].switching += 1
+            run.block_timers += 1
+        position.incoming = 1
+        time = draw(plant.laws[standby.switch_law], plant.knots, random, 0.0)
+        schedule(plant.calendar, standby.clock, run.now + time)
+    return WORKING
+
+
+@helper
+def end_switch_over(plant: Plant, number: int) -> int:
+    """Give the part that set it off."""
+    standby = plant.standbys[number]
+    cause: int = standby.cause
+    standby.cause = _NOBODY
+    plant.parts[cause].switching -= 1
+    plant.run[0].block_timers -= 1
+    for place in range(standby.first, standby.last):
+        plant.positions[place].incoming = 0
+        update_flow(plant, plant.positions[place].flow)
+    mark_pending(plant, number)
+    return cause
+
+
+@helper
+def _conclude(plant: Plant, standby: Any, number: int) -> None:
+    run, is_short = plant.run[0], standby.working < standby.need
     run.last_turn += 1
-    member.role, member.turn = role, run.last_turn
-    own_speed = ageing_speed(plant, number)
+    standby.short_since = min(standby.short_since, run.last_turn) if is_short else math.inf
+    standby.last_call = _NO_MOVE
+    plant.dynamics[number].urgency = standby.short_since
+    set_variable(plant, standby.node, 1 if standby.sound < standby.need or standby.cause != _NOBODY else 0)
+    if standby.known_node >= 0:
+        set_variable(plant, standby.known_node, 1 if is_short else 0)
+
+
+@helper
+def _assign(plant: Plant, place: int, role: int) -> None:
+    run, number = plant.run[0], plant.positions[place].member
+    member = plant.members[number]
+    run.last_turn += 1
+    member.role, member.turn, member.position = role, run.last_turn, place
+    own_speed = ageing_speed(plant, int(number))
     rescheduled = False
     for i in range(member.first, member.last):
         part = plant.parts[i]
-        speed = own_speed if part.member == number else ageing_speed(plant, part.member)
+        speed = 0.0 if part.held else own_speed if part.member == number else ageing_speed(plant, part.member)
         if speed != part.speed and part.status == SOUND:
             bring_age_up_to_date(run, part)
             part.speed = speed
@@ -85,53 +202,13 @@ def _assign(plant: Plant, number: int, role: int) -> None:
         part.speed = speed
     if rescheduled:
         replay(plant.lives, member.first, member.last)
-    update_flow(plant, member.flow)
 
-
-@helper
-def _relief(plant: Plant, random: Any, standby: Any) -> int:
-    """The first waiting member that starts, if the switch-over to it succeeds. Those that do not start are out."""
-    while True:
-        number = _first_waiting(plant.members, standby)
-        if number == _NOBODY:
-            return _NOBODY
-        if _starts(plant, random, plant.members[number]):
-            return number if standby.switch == 1 or random.random() < standby.switch else _NOBODY
-        plant.members[number].role = OUT
-
-
-@helper
-def _first_waiting(members: Any, standby: Any) -> int:
-    first = _NOBODY
-    for number in range(standby.first, standby.last):
-        if members[number].role == WAITING and (first == _NOBODY or members[number].turn < members[first].turn):
-            first = int(np.int64(number))  # signed, like `_NOBODY`
-    return first
-
-
-@helper
-def _starts(plant: Plant, random: Any, member: Any) -> bool:
-    """Call on a waiting member. A component that does not start, or had failed unseen, is found to have failed."""
-    if member.part >= 0:
-        run, part = plant.run[0], plant.parts[member.part]
-        fails_to_start = part.status == SOUND and part.start < 1 and random.random() >= part.start
-        if fails_to_start:
-            part.failures += 1
-            pause(run, part, plant.lives, member.part)
-        if fails_to_start or part.status == HIDDEN:
-            part.status, part.down = FOUND, 1
-            schedule(plant.calendar, member.part, run.now)
-            return False
-    return plant.nodes[member.node].value == 0  # type: ignore[no-any-return]
-
-
-@helper
-def _working(plant: Plant, standby: Any) -> tuple[int, int]:
-    """How many members hold a working place, and how many of those are sound."""
-    placed = sound = 0
-    for number in range(standby.first, standby.last):
-        member = plant.members[number]
-        works = member.role == WORKING
-        placed += works
-        sound += works & (plant.nodes[member.node].value == 0)
-    return placed, sound
+    if member.flow >= 0:
+        plant.flows[member.flow].parent = plant.positions[place].flow
+    other = place
+    while True:  # round the positions of a swing unit, whose other blocks may want it
+        update_flow(plant, plant.positions[other].flow)
+        other = plant.positions[other].next_position
+        if other == place:
+            return
+        mark_pending(plant, plant.positions[other].standby)

@@ -41,7 +41,7 @@ class Tally:
     by_part: Floats
     """Rows: failures, replacements, the system's outages and its down time."""
     spent: Floats
-    """On repairs, replacements and crews."""
+    """On repairs, replacements, crews and tests."""
 
     def __add__(self, other: "Tally") -> "Tally":
         if not self.runs or not other.runs:
@@ -61,22 +61,15 @@ class Tally:
     ) -> SampleMean:
         """The mean of a column, divided by `per`, that rests on `seen` random events.
 
-        The interval is Student's on the logarithm, which suits a skewed quantity that cannot be negative. With few
-        events it is no narrower than their count allows; with none it reaches to what a few of size `each` would add.
+        With none, its interval reaches to what a few of size `each` would add.
         """
-        from scipy.special import stdtrit
-
         mean, level = float(self.sums[column]) / self.runs / per, (1 + confidence) / 2
         if not seen or not mean:
             return SampleMean(mean, mean, min(mean - math.log1p(-level) * each / per / self.runs, most))
         if self.runs == 1:
             return SampleMean(mean, 0.0, most)
         error = math.sqrt(self.squares[column] / (self.runs - 1) / self.runs) / per
-        spread = float(stdtrit(self.runs - 1, level)) * error / mean
-        if seen < FEW:
-            spread = max(spread, NormalDist().inv_cdf(level) * math.sqrt(2 / seen))
-        low, high = mean * math.exp(-spread), mean * math.exp(min(spread, 700))
-        return SampleMean(min(mean, most), min(low, most), min(high, most))
+        return log_interval(mean, error, confidence, runs=self.runs, seen=seen, most=most)
 
     def share(self, counts: Floats, confidence: float) -> SampleMean:
         """Wilson's interval for the share of runs in which something was so."""
@@ -84,3 +77,18 @@ class Tally:
         low = np.where(counts > 0, wilson_end(counts, n, -z), 0.0)
         high = np.where(counts < n, wilson_end(counts, n, z), 1.0)
         return SampleMean((counts / n).tolist(), low.tolist(), high.tolist())
+
+
+def log_interval(mean: float, error: float, confidence: float, *, runs: int, seen: float, most: float) -> SampleMean:
+    """Student's interval on the logarithm, which suits a skewed quantity that cannot be negative.
+
+    `error` is the standard error over the runs. With few events `seen`, it is no narrower than their count allows.
+    """
+    from scipy.special import stdtrit
+
+    level = (1 + confidence) / 2
+    spread = float(stdtrit(runs - 1, level)) * error / mean
+    if seen < FEW:
+        spread = max(spread, NormalDist().inv_cdf(level) * math.sqrt(2 / seen))
+    low, high = mean * math.exp(-spread), mean * math.exp(min(spread, 700))
+    return SampleMean(min(mean, most), min(low, most), min(high, most))

@@ -13,6 +13,8 @@ from outlast.simulation.records import EXPONENTIAL, FIXED, LOGNORMAL, TABULATED,
 
 _RELATIVE, _ABSOLUTE = 1e-6, 1e-10
 """How far the table's cumulative hazard may stray from the law's."""
+_RELATIVE_WHEN_SMALL, _LEAST_INVERTIBLE = 1e-4, 1e-30
+"""A forced failure is weighted by its chance, so its table keeps some digits of hazards far below `_ABSOLUTE`."""
 _MOST_KNOTS = 40_000
 _HIGHEST_NEW, _HIGHEST_AGED = 45.0, 1e5
 """The cumulative hazard up to which a table goes. No draw from new gets past the first; minimal repairs add up."""
@@ -33,6 +35,45 @@ def draw(law: Any, knots: Any, random: Any, age: float) -> float:
             hazard += (age / law.a) ** (1 / law.b)
         return max(law.a * math.exp(law.b * math.log(hazard)), age)
     return _invert_table(law, knots, hazard, age)
+
+
+@helper
+def succeeds(run: Any, random: Any, chance: float) -> bool:
+    """A trial, such as a start. One with less risk than `least_risk` is made to fail that often, and weighted."""
+    if chance == 1:
+        return True
+    uniform: float = random.random()
+    if 1 - chance >= run.least_risk:
+        return uniform < chance
+    if uniform < run.least_risk:
+        run.weight *= (1 - chance) / run.least_risk
+        return False
+    run.weight *= chance / (1 - run.least_risk)
+    return True
+
+
+@helper
+def cumulative_hazard(law: Any, knots: Any, age: float) -> float:
+    """Of an `invertible` law with no jumps."""
+    if law.kind == EXPONENTIAL:
+        return age / float(law.a)
+    if law.kind == WEIBULL:
+        return math.exp(math.log(age / law.a) / law.b) if age > 0 else 0.0
+    i = _knot_after(knots, law.first, law.last, age, True)
+    if i == law.last:
+        return float(knots[i - 1].hazard)
+    low, high = knots[i - 1], knots[i]
+    return float(low.hazard + (high.hazard - low.hazard) * ((age - low.time) / (high.time - low.time)))
+
+
+@helper
+def age_at_hazard(law: Any, knots: Any, hazard: float) -> float:
+    """The inverse of `cumulative_hazard`."""
+    if law.kind == EXPONENTIAL:
+        return hazard * float(law.a)
+    if law.kind == WEIBULL:
+        return float(law.a) * math.exp(law.b * math.log(hazard))
+    return _invert_table(law, knots, hazard, 0.0)
 
 
 @helper
@@ -66,10 +107,11 @@ def _knot_after(knots: Any, low: int, high: int, value: float, by_time: bool) ->
     return low
 
 
-def sampling_rule(law: Law, aged: bool) -> tuple[int, float, float, Floats]:
+def sampling_rule(law: Law, aged: bool, invertible: bool = False) -> tuple[int, float, float, Floats]:
     """A law's kind, its two numbers `a` and `b`, and its knots. `aged` says whether lives may begin at an age above 0.
 
-    For a table, `a` is the life that lies beyond the last knot.
+    For a table, `a` is the life that lies beyond the last knot. An `invertible` rule also gives the cumulative hazard
+    at any age, however small that is.
     """
     none = np.zeros((0, 2))
     if isinstance(law, Exponential):
@@ -78,15 +120,15 @@ def sampling_rule(law: Law, aged: bool) -> tuple[int, float, float, Floats]:
         return WEIBULL, law.scale, 1 / law.shape, none
     if isinstance(law, Fixed):
         return FIXED, law.time, 0.0, none
-    if isinstance(law, Lognormal) and not aged:
+    if isinstance(law, Lognormal) and not aged and not invertible:
         return LOGNORMAL, law.mu, law.sigma, none
     if isinstance(law, Constant):
         return TABULATED, math.inf, 0.0, np.array([[-traits.log_never(law), 0.0]])
-    knots = _knots(law, _HIGHEST_AGED if aged else _HIGHEST_NEW)
+    knots = _knots(law, _HIGHEST_AGED if aged else _HIGHEST_NEW, _LEAST_INVERTIBLE if invertible else _ABSOLUTE)
     return TABULATED, math.inf if traits.log_never(law) > -math.inf else knots[-1, 1], 0.0, knots
 
 
-def _knots(law: Law, highest: float) -> Floats:
+def _knots(law: Law, highest: float, least_error: float) -> Floats:
     """Cumulative hazards and times, close enough for straight lines between them."""
 
     def hazard(t: Floats) -> Floats:
@@ -107,7 +149,8 @@ def _knots(law: Law, highest: float) -> Floats:
         # Off the middle, where a curve that is symmetric about it would pass for straight.
         guess = low + 0.45 * (high - low)
         middle = np.column_stack([hazard(guess[:, 1]), guess[:, 1]])
-        bent = abs(middle[:, 0] - guess[:, 0]) > _ABSOLUTE + _RELATIVE * middle[:, 0] * (1 + middle[:, 0] / 10)
+        absolute = np.clip(_RELATIVE_WHEN_SMALL * middle[:, 0], least_error, _ABSOLUTE)
+        bent = abs(middle[:, 0] - guess[:, 0]) > absolute + _RELATIVE * middle[:, 0] * (1 + middle[:, 0] / 10)
         bent &= (high[:, 1] - low[:, 1] > 1e-12 * high[:, 1] + 1e-300) & (low[:, 0] < highest)
         found.append(middle[bent])
         low, high = np.vstack([low[bent], middle[bent]]), np.vstack([middle[bent], high[bent]])

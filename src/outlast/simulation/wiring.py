@@ -13,7 +13,7 @@ _MOST_TABULATED = 8
 
 
 class Watcher(NamedTuple):
-    """A node that follows a literal on behalf of the standby member, flow or gate input with this number."""
+    """A node that follows a literal on behalf of the dynamic block, flow or gate input with this number."""
 
     kind: int
     literal: int

@@ -249,7 +249,7 @@ def _setup(layout: Layout) -> int:
 
 def _fails_for_good(component: Component) -> bool:
     """Whether it may fail at some time after the start, and then never come back."""
-    if component.repair_law or component.replace_every:
+    if component.repair_law or component.replace_every or not getattr(component, "together", True):
         return False
     if not is_life(component.law) or isinstance(component.law, Constant):
         return False

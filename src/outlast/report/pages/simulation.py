@@ -35,6 +35,7 @@ def _(result: Simulation) -> Document:
             "repairs": msg("Repairs"),
             "replacements": msg("Planned replacements"),
             "crews": msg("Crews"),
+            "tests": msg("Tests"),
             "downtime": msg("Down time"),
         }
         document.add(
@@ -101,7 +102,8 @@ def _stages(result: Simulation) -> Table | None:
         "repair": msg("under repair"), "waiting_for_crew": msg("waiting for a crew"),
         "call_out": msg("awaiting call-out"),
         "waiting_for_spare": msg("waiting for a spare"), "hidden": msg("failed unseen"), "test": msg("under test"),
-        "replacement": msg("being replaced"), "unrepaired": msg("beyond repair"),
+        "replacement": msg("being replaced"), "switch_over": msg("being switched from"),
+        "unrepaired": msg("beyond repair"),
         "other": msg("back, with others still down"),
     }  # fmt: skip
     total = sum(result.downtime.values())
