@@ -72,7 +72,7 @@ def strike_members(plant: Plant, shared: Any, random: Any) -> None:
             is_seen = sight < plant.links[k].high or (member.evident and is_at_work(plant, member.member))
             member.status, member.newly_hidden, member.depth = FOUND if is_seen else HIDDEN, not is_seen, depth
             member.failures += 1
-            member.next_repair = member.repair
+            member.next_repair, member.found_in_turn = member.repair, 0
             shared.stands_for = i
             schedule(plant.calendar, i, run.now)
             if member.reserve_clock >= 0:

@@ -49,10 +49,14 @@ def _insert(trade: Any, parts: Any, queue: Any, i: int) -> None:
 
 @helper
 def _goes_before(new: Any, old: Any) -> bool:
-    """Of two that come at one instant the shorter goes first, so that the written order does not matter."""
+    """At one instant a cause goes before its effect, and otherwise the shorter repair, whatever the written order."""
     if new.rank != old.rank:
         return bool(new.rank < old.rank)
-    return bool(new.queued_at == old.queued_at and new.mean_repair < old.mean_repair)
+    if new.queued_at != old.queued_at:
+        return False
+    if new.found_in_turn != old.found_in_turn:
+        return bool(new.found_in_turn < old.found_in_turn)
+    return bool(new.mean_repair < old.mean_repair)
 
 
 @helper

@@ -56,7 +56,8 @@ def handle_event(plant: Plant, random: Any, end_of_life: bool, clock: int) -> in
     was_sound, was_repairing = part.status == SOUND, part.status == REPAIRING
     if part.status >= REPLACING:
         run.planned_stops -= 1
-    part.next_repair = part.repair if was_sound or part.status == HIDDEN else part.next_repair
+    if part.status <= HIDDEN:
+        part.next_repair, part.found_in_turn = part.repair, 0
 
     if end_of_life:
         pause(run, part, plant.lives, i)

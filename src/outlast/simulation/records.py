@@ -90,6 +90,7 @@ PART = _record(
     rank=_REAL,
     mean_repair=_REAL,
     queued_at=_REAL,
+    found_in_turn=_COUNTER,  # of the call by a standby block that found it failed, or else 0
     reserve=_REAL,
     replace_time=_REAL,
     replace_cost=_REAL,

@@ -129,6 +129,7 @@ def _find_failed(plant: Plant, i: int) -> None:
     part.failures += part.status == SOUND
     pause(run, part, plant.lives, i)
     part.status, part.down, part.newly_hidden, part.next_repair = FOUND, 1, 0, part.repair
+    part.found_in_turn = run.last_turn
     schedule(plant.calendar, i, run.now)
     publish(plant, part)
 
