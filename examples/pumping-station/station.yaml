@@ -15,7 +15,7 @@ components:
 
 blocks:
   power:
-    standby: {of: [mains, generator], switch: 0.995}
+    standby: {of: [mains, generator], switch: 0.995, return_to_primary: true}
   pumps:
     standby: {of: [{copies: 2, of: pump}], dormancy: 0.1, switch: 0.99}
   level control:

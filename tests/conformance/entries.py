@@ -14,11 +14,13 @@ def block(name, around, **fields):
     return Feature(name, put, builds=True, **fields)
 
 
-def block_key(kind, key, value, needs=(), **fields):
+def block_key(kind, key, value, name=None, on=None, needs=(), **fields):
+    """`on` is the feature that builds the block, if that is not named for its kind."""
+
     def put(draft, value):
         draft.outermost[kind][key] = value()
 
-    return Feature(f"{kind}.{key}", put, value, needs=(kind, *needs), **fields)
+    return Feature(name or f"{kind}.{key}", put, value, needs=(on or kind, *needs), **fields)
 
 
 def unit_key(key, value, name=None, **fields):
@@ -72,10 +74,10 @@ def repair(name, law, key="repair", **fields):
     return Feature(name, put, takes=("repair",), upkeep=True, **fields)
 
 
-def common_cause(name, keys, takes=(), **fields):
-    """A group of all the units, which must have one life and one repair. Their other keys stay unlike."""
+def common_cause(name, keys, needs=("like units",), **fields):
+    """A group of all the units. Like units have one life and one repair, and their other keys stay unlike."""
 
     def put(draft, value):
         draft.model["common_cause"] = [{"members": list(draft.units), **value()}]
 
-    return Feature(name, put, keys, needs=("like units",), takes=("common cause", *takes), **fields)
+    return Feature(name, put, keys, needs=needs, takes=("common cause",), **fields)

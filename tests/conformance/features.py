@@ -59,6 +59,54 @@ def _large_standby(draft, inner):
     return {"parallel": [inner, draft.unit(), {"standby": {"need": 4, "of": members, "dormancy": 0.5}}]}
 
 
+def _backed_grid(draft, inner):
+    """The primary is much the better, so it matters who works."""
+    return {"standby": {"of": (draft.component("other", mttf=150, mttr=12), {"series": [inner, draft.unit()]})}}
+
+
+def _started(kind, **keys):
+    """A spare that needs a start, as a whole or in its parts."""
+    return lambda draft, inner: {"standby": {"of": (draft.unit(), {**kind([inner, draft.unit()]), **keys})}}
+
+
+def _supported(draft, inner):
+    water = draft.unit()
+    return {"standby": {"of": ({"series": [draft.unit(), water]}, {"series": [inner, water]})}}
+
+
+def _swing_unit(draft, inner):
+    swing = draft.unit()
+    return {"vote": {"need": 2, "of": [inner, *({"standby": {"of": (draft.unit(), swing)}} for _ in "ab")]}}
+
+
+def _chance_at_a_time(draft, value):
+    for unit in draft.units.values():
+        unit |= {"reliability": math.exp(-50 / unit.pop("mttf")), "at": 50}
+
+
+def _partial_tests(draft, value):
+    for unit in draft.units.values():
+        unit |= {"test_coverage": value(), "full_test_interval": 192}
+
+
+def _untimed_repair(draft, value):
+    for unit in draft.units.values():
+        del unit["mttr"]
+
+
+def _trades(draft, value):
+    draft.model.setdefault("repair", {})["crews"] = {"fitter": value(), "wireman": value()}
+    for name, component in draft.model["components"].items():
+        component["trade"] = "fitter" if name in draft.units else "wireman"
+
+
+def _overlapping_groups(draft, value):
+    first, *others = draft.units
+    draft.model["common_cause"] = [
+        {"members": [first, other], "model": "beta", "beta": value()} for other in (others[0], others[-1])
+    ]
+
+
 def _tree(gate):
     return lambda draft, inner: {"fails_when": gate(draft, inner)}
 
@@ -119,7 +167,19 @@ BLOCKS = [
         lambda draft, inner: {"standby": {"need": 2, "of": (draft.unit(), draft.unit(), inner)}},
     ),
     block_key("standby", "dormancy", between(0.4, 0.7), neutral=0, takes=("dormancy",)),
-    block_key("standby", "switch", between(0.6, 0.8), neutral=1),
+    block_key("standby", "switch", between(0.6, 0.8), neutral=1, takes=("switch",)),
+    block_key("standby", "start", between(0.5, 0.7), neutral=1),
+    block(
+        "switch part",
+        lambda draft, inner: {"standby": {"of": (draft.unit(), inner), "switch": draft.unit()}},
+        takes=("flow", "switch"),
+    ),
+    block("backed grid", _backed_grid),
+    block("started train", _started(lambda parts: {"series": parts}, start=0.6)),
+    block("started vote", _started(lambda parts: {"vote": {"need": 1, "of": parts, "start": 0.6}}), paired=False),
+    block("redundant spare", _started(lambda parts: {"parallel": parts}), paired=False),
+    block("support system", _supported, takes=("flow",)),
+    block("swing unit", _swing_unit),
     block(
         "hot standby",
         lambda draft, inner: {"standby": {"of": (draft.unit(), draft.unit(), inner), "dormancy": 1}},
@@ -223,9 +283,15 @@ LIVES = [
         )
         for law in [spelt(1)]
     ),
+    life("mtbf", lambda mean: mean, key="mtbf", neutral=AS_DRAWN, paired=False),
+    Feature("reliability at a time", _chance_at_a_time, neutral=AS_DRAWN, takes=("life",), paired=False),
+    unit_key("age", between(30, 50), neutral=0, needs=("weibull life",)),
+    unit_key("duty", between(0.5, 0.7), neutral=1),
     Feature("shift", _shift, between(20, 30), neutral=0, needs=("exponential life",)),
     unit_key("factors", {"heat": 1.3, "vibration": 1.2}, neutral={"heat": 1}),
     unit_key("start", between(0.5, 0.7), neutral=1, needs=("standby",)),
+    unit_key("start", between(0.6, 0.8), name="start in a train", neutral=1, needs=("backed grid",)),
+    unit_key("start", between(0.4, 0.6), name="partial start", neutral=1, needs=("redundant spare",)),
     Feature("units at the top", _units_at_the_top, needs=("series",), paired=False),
     unit_key("start", 0.5, name="start outside standby", neutral=1, needs=("units at the top",), paired=False),
     *SOURCES,
@@ -245,10 +311,29 @@ UPKEEP = [
     upkeep_key("coverage", between(0.4, 0.6), name="tested coverage", neutral=0, needs=("test_interval",)),
     upkeep_key("test_duration", between(4, 8), neutral=0, needs=("test_interval",)),
     upkeep_key("first_test", between(2, 25), needs=("test_interval",)),
+    Feature("partial tests", _partial_tests, between(0.5, 0.7), neutral=1, needs=("test_interval",), upkeep=True),
+    upkeep_key("repair_after_test", between(3, 6), needs=("test_interval",)),
+    upkeep_key("test_interval", 160, name="seldom tested", needs=("coverage",), paired=False),
+    upkeep_key("hidden_until_test", True, neutral=False, needs=("seldom tested",)),
+    upkeep_key("evident_when_working", True, neutral=False, needs=("hot standby", "test_interval")),
+    Feature("test with no mttr", _untimed_repair, needs=("test_interval",), takes=("repair",), upkeep=True),
+    repair("instant repair", lambda mean: 0, key="mttr"),
+    block_key("standby", "return_to_primary", True, on="backed grid", neutral=False, upkeep=True),
+    block_key("standby", "switch_time", between(4, 8), neutral=0, takes=("switch_time",), upkeep=True),
+    block_key(
+        "standby",
+        "switch_time",
+        {"law": "exponential", "mean": 6},
+        name="random switch_time",
+        takes=("switch_time",),
+        upkeep=True,
+    ),
+    block_key("standby", "reserve", between(5, 12), neutral=0, upkeep=True),
     upkeep_key("reserve", between(5, 12), neutral=0),
     upkeep_key("restoration", between(0.3, 0.5), neutral=1, needs=("weibull life",)),
     upkeep_key("replace_at_age", between(40, 60), neutral=NEVER, needs=("weibull life",)),
     upkeep_key("replace_every", one_of(50, 75), neutral=NEVER, needs=("weibull life",)),
+    upkeep_key("first_replacement", between(10, 30), needs=("replace_every",)),
     upkeep_key("replace_time", between(6, 10), neutral=0, needs=("replace_at_age",), takes=("stop",)),
     upkeep_key(
         "replace_time", between(6, 10), name="calendar stop", neutral=0, needs=("replace_every",), takes=("stop",)
@@ -262,11 +347,16 @@ UPKEEP = [
     policy_key("while_down", "age", name="age while down", neutral=AS_DRAWN, paired=False),
     policy_key("while_down", "stop", name="stop while down"),
     policy_key("call_out", between(4, 8), neutral=0),
+    upkeep_key("call_out", between(4, 8), name="own call_out", neutral=0, takes=("call_out",)),
+    Feature("trades", _trades, 1, neutral=100, takes=("crews",), upkeep=True),
     policy_key("spares", _pool(stock=1, lead_time=60), neutral=_pool(stock=1, lead_time=0)),
 ]
 
 OUTPUT_AND_COSTS = [
     unit_key("capacity", between(0.4, 0.7), takes=("flow",)),
+    block_key("vote", "partial_output", True, neutral=False, needs=("capacity",)),
+    block_key("standby", "partial_output", True, on="sliding reserve", neutral=False, needs=("capacity",)),
+    upkeep_key("test_cost", between(5, 10), neutral=0, needs=("test_interval",)),
     upkeep_key("repair_cost", between(50, 100), neutral=0),
     upkeep_key("replace_cost", between(10, 20), neutral=0, needs=("replace_at_age",)),
     policy_key("downtime_cost", between(5, 10), neutral=0, paired=False),
@@ -277,6 +367,19 @@ COMMON_CAUSE = [
     Feature("like units", _like_units, paired=False),
     common_cause("beta", {"model": "beta", "beta": 0.3}, neutral={"model": "beta", "beta": TINY}),
     common_cause("beta of 0", {"model": "beta", "beta": 0}, neutral=AS_DRAWN),
+    common_cause("unlike members", {"model": "beta", "beta": 0.3, "repair": "together"}, needs=()),
+    common_cause(
+        "repaired separately",
+        {"model": "beta", "beta": 0.3, "repair": "separately"},
+        neutral={"model": "beta", "beta": TINY, "repair": "separately"},
+    ),
+    common_cause(
+        "beta_detected",
+        {"model": "beta", "beta": 0.1, "beta_detected": 0.4},
+        neutral={"model": "beta", "beta": TINY, "beta_detected": TINY},
+        needs=("like units", "tested coverage"),
+    ),
+    Feature("overlapping groups", _overlapping_groups, 0.2, neutral=TINY, needs=("vote",), takes=("common cause",)),
     common_cause("mgl", {"model": "mgl", "factors": (0.3,)}, neutral={"model": "mgl", "factors": (TINY,)}),
     common_cause(
         "alpha",

@@ -4,7 +4,7 @@
 """
 
 import pytest
-from conformance import checks, faults
+from conformance import checks
 from conformance.cases import LONG_SEEDS, Case, one_in, pairs, singles
 from conformance.drafts import AS_DRAWN, text
 from conformance.features import FEATURES
@@ -24,28 +24,31 @@ FOR_SOLVERS = [
     Case(("series", "stop while down", "lognormal repair")),
 ]
 """Between them, they reach every solver."""
-ALWAYS = [Case(("beta of 0", "start outside standby"))]
+ALWAYS = [
+    Case(("beta of 0", "start outside standby")),
+    *(
+        Case(("beta", name))
+        for name in ("standby", "priority_and", "weibull life", "coverage", "test_duration", "replace_time", "spares")
+    ),
+]
 """Pairs that were once wrong."""
 SINGLES, PAIRS = singles(), [*ALWAYS, *pairs()]
 
 
 def _param(check, case, *more):
-    return pytest.param(check, case, *more, id=f"{case}: {check}", marks=faults.marks(case, check))
+    return pytest.param(case, *more, id=f"{case}: {check}")
 
 
-def _holds(lines, case, check):
-    lines = faults.unexcused(lines, case, check)
+def _holds(lines, case):
     assert not lines, "\n".join([*lines, text(case.draft().model)])
 
 
-@pytest.mark.parametrize(
-    ("check", "case"), [_param("simulator", case) for case in dict.fromkeys(SINGLES + PAIRS + FOR_SOLVERS)]
-)
-def test_every_solver_that_accepts_a_model_agrees_with_the_simulator(check, case):
+@pytest.mark.parametrize("case", [_param("simulator", case) for case in dict.fromkeys(SINGLES + PAIRS + FOR_SOLVERS)])
+def test_every_solver_that_accepts_a_model_agrees_with_the_simulator(case):
     if LONG_SEEDS or case.is_of_paired_features or case in FOR_SOLVERS:
-        _holds(checks.against_the_simulator(case, simulator_as_solver=one_in(12, case)), case, check)
+        _holds(checks.against_the_simulator(case, simulator_as_solver=one_in(12, case)), case)
     else:
-        _holds(checks.briefly_against_the_simulator(case), case, check)
+        _holds(checks.briefly_against_the_simulator(case), case)
 
 
 def test_every_solver_is_among_those_held_against_the_simulator():
@@ -56,7 +59,7 @@ def test_every_solver_is_among_those_held_against_the_simulator():
 
 
 @pytest.mark.parametrize(
-    ("check", "case", "kind"),
+    ("case", "kind"),
     [
         _param(f"{kind} spare", case, kind)
         for case in SINGLES + PAIRS
@@ -64,25 +67,25 @@ def test_every_solver_is_among_those_held_against_the_simulator():
         for kind in ("hot", "cold")
     ],
 )
-def test_an_improved_model_does_what_improve_promised(check, case, kind):
-    _holds(checks.spare_against_the_simulator(case, kind), case, check)
+def test_an_improved_model_does_what_improve_promised(case, kind):
+    _holds(checks.spare_against_the_simulator(case, kind), case)
 
 
 @pytest.mark.parametrize(
-    ("check", "case", "command"),
+    ("case", "command"),
     [
         _param(f"order in {command}", case, command)
         for case in SINGLES + PAIRS
-        if LONG_SEEDS or case.has_own_lists or (len(case.names) == 2 and one_in(6, case))
+        if LONG_SEEDS or case in ALWAYS or case.has_own_lists or (len(case.names) == 2 and one_in(6, case))
         for command in COMMANDS
     ],
 )
-def test_order_that_has_no_meaning_changes_nothing(check, case, command):
-    _holds(checks.in_reverse_order(case, command), case, check)
+def test_order_that_has_no_meaning_changes_nothing(case, command):
+    _holds(checks.in_reverse_order(case, command), case)
 
 
 @pytest.mark.parametrize(
-    ("check", "case", "name", "command"),
+    ("case", "name", "command"),
     [
         _param(f"{name} turned down in {command}", case, name, command)
         for case in SINGLES + PAIRS
@@ -92,8 +95,8 @@ def test_order_that_has_no_meaning_changes_nothing(check, case, command):
         for command in COMMANDS
     ],
 )
-def test_a_feature_turned_down_to_zero_changes_nothing(check, case, name, command):
-    _holds(checks.turned_down(case, name, command), case, check)
+def test_a_feature_turned_down_to_zero_changes_nothing(case, name, command):
+    _holds(checks.turned_down(case, name, command), case)
 
 
 @pytest.mark.parametrize("name", [name for name, feature in FEATURES.items() if feature.neutral is not AS_DRAWN])

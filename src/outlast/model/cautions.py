@@ -12,16 +12,18 @@ from outlast.model.component import REPAIR_KEYS, Component
 from outlast.model.detection import coverage_of
 from outlast.model.expansion import members_by_group
 from outlast.model.model import Model
-from outlast.model.standby_checks import standby_cautions
+from outlast.model.standby_checks import mission_cautions, standby_cautions
 
 _REAL_MASS = 1e-4
 
 
-def cautions(model: Model) -> Iterator[str]:
-    """Those from reading the model, those from fitting its laws, and its own."""
+def cautions(model: Model, *, of_mission: bool = True) -> Iterator[str]:
+    """Those from reading the model, from fitting its laws, and its own; with those `of_mission` without repair."""
     yield from model.warnings
     yield from _of_lives(model.components.values())
     yield from standby_cautions(model.system, model.blocks)
+    if of_mission:
+        yield from mission_cautions(model.blocks)
     yield from _of_tests([component for component in model.components.values() if _has_detection_keys(component)])
     if model.common_cause:
         yield from _of_groups(model)

@@ -16,6 +16,7 @@ from outlast._base.arguments import (
     Probability,
     Range,
     Rate,
+    Share,
     sparse,
 )
 from outlast._base.errors import InputError
@@ -26,7 +27,7 @@ from outlast.laws.residual import Residual
 from outlast.laws.traits import is_life, log_never, stretched, with_hazard_times
 from outlast.model.block import Block
 
-Share: TypeAlias = Annotated[float, Range(0, 1, "(]")]
+Duty: TypeAlias = Annotated[float, Range(0, 1, "(]")]
 LIFE_KEYS = ("life", "mttf", "mtbf", "rate", "reliability", "probability")
 REPAIR_KEYS = ("repair", "mttr", "repair_rate")
 _REPAIRED = (*REPAIR_KEYS, "test_interval")
@@ -75,7 +76,7 @@ class Component(Block):
     probability: Probability | None = None
     at: Lifetime | None = None
     age: Duration | None = None
-    duty: Share | None = None
+    duty: Duty | None = None
     repair: Law | None = None
     mttr: Duration | None = None
     repair_rate: PositiveRate | None = None
@@ -101,7 +102,7 @@ class Component(Block):
     replace_every: Lifetime | None = None
     first_replacement: Duration | None = None
     replace_time: Duration | None = None
-    capacity: NonNegative | None = None
+    capacity: Share | None = None
     repair_cost: NonNegative | None = None
     replace_cost: NonNegative | None = None
     test_cost: NonNegative | None = None

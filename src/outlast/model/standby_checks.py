@@ -102,6 +102,21 @@ def standby_cautions(system: Block, blocks: list[Block]) -> Iterator[str]:
         yield from _of_block(operation, standby)
 
 
+def mission_cautions(blocks: list[Block]) -> Iterator[str]:
+    """For the figures of a mission without repair, in which a block is lost for good or not at all."""
+    if interrupted := [standby for standby in standby_blocks(blocks) if _may_interrupt(standby)]:
+        yield msg(
+            "{names} may be down during its switch_time. Reliability and mttf without repair leave that out, and end"
+            " only when no spare is left. For service with no break, see the figures with repair.",
+            names=_names(interrupted),
+        )
+
+
+def _may_interrupt(standby: Standby) -> bool:
+    law = switch_law(standby)
+    return law is not None and bool(standby.spares) and law.reliability(standby.reserve or 0.0) > 0
+
+
 def _waits(member: Member) -> bool:
     return member.positions[0].is_spare
 

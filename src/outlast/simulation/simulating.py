@@ -64,7 +64,7 @@ def simulate(
     """
     model = model if isinstance(model, Model) else Model(model)
     figures = Figures()
-    figures.warn(*cautions(model))
+    figures.warn(*cautions(model, of_mission=False))
     if horizon is None:
         horizon = model.mission_time or 8760 / HOURS.get(model.time_unit, 1)
         if not model.mission_time:

@@ -63,7 +63,7 @@ def add_reliability(study: Study) -> None:
     if lost := _blocks_without_figures(study):
         figures.warn(
             msg(
-                "These are in one module with a priority gate, and have no figures of their own: {names}.",
+                "These are tied to other blocks by the order of failures, and have no figures of their own: {names}.",
                 names=some(lost),
             )
         )

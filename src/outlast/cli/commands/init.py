@@ -26,7 +26,11 @@ components:               # {figures}
 
 blocks:
   pumps:
-    standby: {{of: [{{copies: 2, of: pump}}], switch: 0.99}}
+    standby:
+      of: [{{copies: 2, of: pump}}]
+      start: 98%          # {start}
+      switch: 99%
+      # return_to_primary: true     {returns}
 
 system:
   series:
@@ -40,6 +44,8 @@ _WORDS = {
     "unit": msg('of bare numbers; "3 yr", "0.1/yr" and "50 FIT" are converted'),
     "figures": msg("these figures are made up: put your own in their place"),
     "records": msg("or from records:"),
+    "start": msg("the chance that the spare starts"),
+    "returns": msg("with repair: if the first takes over again once it is back"),
     "repair": msg("add mttr: 4 to each, and you get availability"),
 }
 

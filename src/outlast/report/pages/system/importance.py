@@ -34,7 +34,8 @@ def add(document: Document, analysis: Analysis) -> None:
         "Names in square brackets stand for the common cause that fails those parts together. A member's own row is"
         " for its failing alone."
     )
+    is_shared = analysis.model.common_cause and any(row.component.startswith("[") for row in rows)
     document.add(
         at_the_end(msg("Importance"), analysis), Table(header, cells).without_empty_columns(),
-        common if analysis.model.common_cause else None, lambda: [legend],
+        common if is_shared else None, lambda: [legend],
     )  # fmt: skip

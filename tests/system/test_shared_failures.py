@@ -1,14 +1,12 @@
-"""The right answer for each entry of `faults.py`, on the least model that shows it."""
+"""A shared failure is a failure of its members. Each rule is on the least model that shows it."""
 
 import math
 
-from conformance import faults
 from pytest import approx
 
 from outlast import (
     CommonCause,
     Component,
-    InputError,
     Model,
     RepairPolicy,
     Weibull,
@@ -33,19 +31,16 @@ def unavailability(model):
     return analyze(model, 100, only="availability").unavailability
 
 
-@faults.GROUP_IN_STANDBY.expected
 def test_a_common_cause_of_zero_changes_nothing_in_standby():
     block = standby(copies(Component("unit", mttf=100), 2))
     model = Model(block, common_cause=(CommonCause(("unit",), model="beta", beta=0),))
     assert analyze(model, 100).reliability == approx([2 / math.e])
 
 
-@faults.COLD_SPARE_FOR_GROUP.expected
 def test_a_cold_spare_for_a_group_is_in_the_improved_model():
     assert len(improve(pair(0.1, mttf=100), 50, spare="cold").model.components) > 2
 
 
-@faults.SHARED_EVENT_AGES.expected
 def test_beta_stays_the_share_of_failures_when_the_members_age():
     """A member fails once in 892.98 + 24 h. For 2% of those both are out, and for the rest they are independent."""
     down = 24 / (892.98 + 24)
@@ -53,19 +48,16 @@ def test_beta_stays_the_share_of_failures_when_the_members_age():
     assert found == approx(0.02 * down + (0.98 * down) ** 2, rel=0.15)
 
 
-@faults.SHARED_EVENT_IS_STOPPED.expected
 def test_a_vanishing_common_cause_is_not_replaced_by_age():
     keys = {"life": Weibull(100, 2), "mttr": 5, "replace_at_age": 60, "replace_time": 4}
     assert unavailability(pair(1e-12, **keys)) == approx(unavailability(pair(None, **keys)), rel=0.1)
 
 
-@faults.SHARED_EVENT_STAYS_HIDDEN.expected
 def test_a_vanishing_common_cause_does_not_lie_hidden():
     keys = {"mttf": 100, "mttr": 5, "coverage": 0.9}
     assert unavailability(pair(1e-12, **keys)) == approx(unavailability(pair(None, **keys)), rel=0.01)
 
 
-@faults.SHARED_EVENT_COPIES_FIRST_MEMBER.expected
 def test_a_shared_failure_is_found_by_the_test_of_either_member():
     units = [Component(name, rate=5e-6, mttr=8, test_interval=every) for name, every in (("a", 8760), ("b", 2190))]
     for members in (("a", "b"), ("b", "a")):
@@ -73,26 +65,19 @@ def test_a_shared_failure_is_found_by_the_test_of_either_member():
         assert unavailability(model) == approx(6.6e-4, rel=0.02)
 
 
-@faults.SHARED_EVENT_TAKES_NO_SPARE.expected
 def test_a_shared_failure_waits_for_spares():
     """Every failure is shared, and there is no stock."""
     policy = RepairPolicy(spares=(SparePool(of=("unit",), stock=0, lead_time=40),))
     assert unavailability(pair(1, policy, mttf=100, mttr=10)) == approx(50 / 150, rel=0.05)
 
 
-@faults.START_IN_TRAIN.expected
 def test_a_train_does_not_start_if_its_engine_does_not():
     train = series(Component("engine", mttf=200, start=0.6), Component("alternator", mttf=200))
     found = analyze(standby(Component("grid", mttf=100), train), 100)
     assert found.reliability == approx([(1 + 0.6) / math.e])
 
 
-@faults.GROUP_IN_BLOCK_RENEWED_WHOLE.expected
 def test_a_vanishing_common_cause_leaves_a_priority_gate_its_renewals():
     gate = fails_when("priority_and", copies(Component("unit", mttf=100), 2))
-    try:
-        model = Model(gate, common_cause=(CommonCause(("unit",), model="beta", beta=1e-15),))
-        spares = maintain(model, 500, 10, system_floor=0.8).spares
-    except InputError:
-        spares = None
-    assert spares == maintain(gate, 500, 10, system_floor=0.8).spares
+    model = Model(gate, common_cause=(CommonCause(("unit",), model="beta", beta=1e-15),))
+    assert maintain(model, 500, 10, system_floor=0.8).spares == maintain(gate, 500, 10, system_floor=0.8).spares
