@@ -111,3 +111,63 @@ def test_a_horizon_that_ends_within_a_step_is_looked_at_too():
     assert maintain(Component("a", life=Weibull(10, 2)), 7, 2, system_floor=0.89).reliability[-1] == close(
         math.exp(-0.09)
     )
+
+
+def wearing(name, **keys):
+    return Component(name, life=Weibull(10, 2), **keys)
+
+
+def lasts(age):
+    return math.exp(-((age / 10) ** 2))
+
+
+@pytest.mark.parametrize("floor", ["element_floor", "system_floor"])
+@pytest.mark.parametrize(
+    ("keys", "due"),
+    [({"age": 3}, [2, 7, 12]), ({"age": 9}, [0, 5, 10]), ({"duty": 0.5}, [10]), ({"age": 3, "duty": 0.5}, [4, 14])],
+)
+def test_an_age_brings_the_first_renewal_forward_and_a_duty_puts_all_off(floor, keys, due):
+    found = maintain(wearing("a", **keys), 14.5, 1, **{floor: lasts(5) * (1 + 1e-9)})
+    assert [renewal.due for renewal in found.renewals] == pytest.approx(due, abs=1e-6)
+    assert found.reliability[-1] == pytest.approx(lasts((14.5 - due[-1]) * keys.get("duty", 1)))
+    assert found.lowest == pytest.approx(lasts(max(5, keys.get("age", 0))))
+
+
+def test_a_module_counts_from_when_each_of_its_parts_was_new():
+    hot = standby(wearing("a", age=6), wearing("b", age=2), dormancy=1)
+    found = maintain(hot, 4, 1, system_floor=0.9)
+    pairs = [(6, 2), (7, 3), (8, 4), (0, 0), (1, 1)]
+    assert found.reliability == pytest.approx([1 - (1 - lasts(a)) * (1 - lasts(b)) for a, b in pairs])
+
+
+def test_a_common_cause_within_a_standby_block_is_solved_with_it():
+    model = Model(
+        standby(copies(Component("p", mttf=10), 2)), common_cause=[CommonCause(["p"], model="beta", beta=0.2)]
+    )
+    found = maintain(model, 5, 5, system_floor=0.1)
+    assert found.reliability[-1] == pytest.approx(math.exp(-0.5) * 1.4)
+    assert not any("safe side" in warning for warning in found.warnings)
+
+
+def test_a_common_cause_across_elements_fails_each_and_is_warned_of():
+    a, b, c = (Component(name, rate=rate) for name, rate in (("a", 0.1), ("b", 0.1), ("c", 0.4)))
+    groups = [CommonCause(["a", "b"], model="beta", beta=0.1), CommonCause(["b", "c"], model="beta", beta=0.1)]
+    found = maintain(Model(parallel(standby(a, b), c), common_cause=groups), 5, 5, system_floor=0.1)
+    # Of b's 0.1, 0.01 goes with a and 0.1 * sqrt(0.1 * 0.4) with c.
+    pair = math.exp(-0.05) * (0.09 * math.exp(-0.35) - 0.07 * math.exp(-0.45)) / 0.02
+    assert found.reliability[-1] == pytest.approx(math.exp(-0.1) * (1 - (1 - pair) * -math.expm1(-1.9)))
+    assert any("safe side" in warning for warning in found.warnings)
+
+
+def test_a_common_cause_is_as_old_as_its_oldest_member():
+    groups = [CommonCause(["a", "b"], model="beta", beta=0.2)]
+    found = maintain(Model(parallel(wearing("a", age=4), wearing("b")), common_cause=groups), 2, 2, system_floor=0.1)
+    assert found.reliability[-1] == pytest.approx(lasts(6) ** 0.2 * (1 - (1 - lasts(6) ** 0.8) * (1 - lasts(2) ** 0.8)))
+
+
+def test_blocks_that_share_a_swing_unit_are_renewed_as_one():
+    a, b, swing = (Component(name, mttf=10) for name in ("a", "b", "swing"))
+    found = maintain(series(standby(a, swing), standby(b, swing)), 6, 3, system_floor=0.8)
+    assert found.reliability == pytest.approx([1, 1.6 * math.exp(-0.6), 1])
+    assert found.spares == {"a": 1, "swing": 1, "b": 1}
+    assert any("as one element" in warning for warning in found.warnings)

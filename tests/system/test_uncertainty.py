@@ -116,3 +116,27 @@ def test_a_model_fitted_to_real_records_runs_through_to_a_report(cli, write, dat
         found["bounds"]["reliability"]["low"][0] < found["reliability"][0] < found["bounds"]["reliability"]["high"][0]
     )
     assert "fan: the records and the Weibull law on probability paper" in (tmp_path / "r.html").read_text("utf-8")
+
+
+def test_bounds_keep_the_age_and_the_duty():
+    low, high = rate_bounds(FEW)
+    ends = analyze(part("a", FEW, duty=0.25), 400).bounds["reliability"]
+    assert (*ends.low, *ends.high) == pytest.approx(np.exp([-100 * high, -100 * low]))
+    full, half = (
+        analyze(part("a", WEAR, "weibull", age=900, duty=duty), 100 / duty).bounds["reliability"] for duty in (1, 0.5)
+    )
+    assert (*half.low, *half.high) == pytest.approx((*full.low, *full.high), rel=1e-3)
+    assert full.high[0] < 0.9 < analyze(part("a", WEAR, "weibull"), 100).bounds["reliability"].low[0]
+
+
+def test_what_unlike_members_share_moves_with_the_fit():
+    group = outlast.CommonCause(["a", "b"], model="beta", beta=0.1)
+    found = analyze(outlast.Model(parallel(part("a", FEW), Component("b", rate=1e-4)), common_cause=[group]), 100)
+
+    def lost(rate):
+        shared = 0.1 * math.sqrt(rate * 1e-4)
+        return 1 - math.exp(-100 * shared) * (1 - math.expm1(100 * (shared - rate)) * math.expm1(100 * (shared - 1e-4)))
+
+    ends = found.bounds["unreliability"]
+    assert (*ends.low, *ends.high) == pytest.approx([lost(rate) for rate in rate_bounds(FEW)])
+    assert found.data_shares[0].components == ("a",)

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, TypeAlias
 from outlast._base.arguments import NonNegative, Range, accept
 from outlast._base.errors import InputError, NoAnswerError
 from outlast._base.messages import msg, some
-from outlast._base.results import HIDDEN, ON_REQUEST, Figures, Result
+from outlast._base.results import HIDDEN, ON_REQUEST, SIMULATED, Figures, Result
 from outlast.improvement.options import Option, add_options
 from outlast.improvement.pairs import CONFIDENCE
 from outlast.improvement.search import LocalSearch, SeriesSearch, cost_of
@@ -158,10 +158,10 @@ def _add_plan(
         raise InputError(msg("no block has a cost, so no plan can be priced. Give the components a cost."))
     if unpriced := [names[site.block] for site in places if site.cost is None]:
         figures.warn(msg("With no cost given, these get no spares: {names}.", names=some(unpriced)))
-    tied = {s for s in places if s.way == "cold" and (s not in trials.closed or trials.groups_in(s.block))}
-    if tied:
-        lacking = some([names[site.block] for site in places if site in tied])
-        figures.warn(msg("With shared parts or a common cause, these get no cold spares: {names}.", names=lacking))
+    tied = {site: why for site in places if site.cost is not None and (why := _why_not_searched(site, trials))}
+    for why in dict.fromkeys(tied.values()):
+        lacking = some([names[site.block] for site in tied if tied[site] == why])
+        figures.warn(msg("The plan has no cold spare for {names}: {reason}", names=lacking, reason=why))
     limits = {
         site: most
         or (_MOST_OTHER if site.waits or trials.groups_in(site.block) or trials.is_entangled(site) else _MOST_HOT)
@@ -184,6 +184,19 @@ def _add_plan(
     curve = tuple(Point(cost, math.exp(-own), -math.expm1(-own)) for cost, own in found.curve)
     figures.add(chance.method, chance.tolerance, plan=plan, curve=curve)
     return counts
+
+
+def _why_not_searched(site: Site, trials: Trials) -> str | None:
+    """A cold spare for a block that shares parts or causes is solved with all of them, afresh for every trial."""
+    if site.way != "cold" or site in trials.closed:
+        return None
+    try:
+        now, spared = trials.system([{}, {site: 1}])
+    except (NoAnswerError, InputError) as error:
+        return error.message
+    if spared.method == SIMULATED and now.method != SIMULATED:
+        return msg("with its shared parts or common cause, every trial would need a simulation.")
+    return None
 
 
 def _meets(chance: Estimate, loss: float) -> bool:

@@ -3,21 +3,22 @@
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias, get_args
 
-from outlast._base.errors import NoAnswerError
+from outlast._base.errors import InputError, LimitError, NoAnswerError
 from outlast._base.messages import msg, some
 from outlast._base.progress import task
-from outlast._base.results import ON_REQUEST, Figures, Interval, weakest
+from outlast._base.results import ON_REQUEST, SIMULATED, Figures, Interval, weakest
 from outlast.improvement.pairs import repaired_pair, with_twin
-from outlast.improvement.sites import Site, main_blocks
+from outlast.improvement.sites import Site, SpareMaker, main_blocks
 from outlast.improvement.trials import Trials, loss_of
+from outlast.laws.deterministic import Constant
 from outlast.laws.traits import is_life
 from outlast.model.arrangements import Series
 from outlast.model.block import Block, walk
-from outlast.model.component import Component
+from outlast.model.component import Component, as_new
 from outlast.model.expansion import expanded
 from outlast.model.labels import labels
 from outlast.model.model import Model
-from outlast.model.operation import start_of
+from outlast.model.operation import partly_started, start_of
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.planner import Planner
 
@@ -61,7 +62,7 @@ def add_options(model: Model, time: float, planner: Planner, figures: Figures) -
                 try:
                     chances.append(chance := _with_spare(kind, site, engines[site], system, trials, simulate=not rank))
                     options.append(_option(name, kind, site, chance))
-                except NoAnswerError as error:
+                except (NoAnswerError, InputError) as error:  # no model can hold some spares
                     options.append(Option(name, kind, None, None, site.cost, None))
                     missing.setdefault((kind, error.message), []).append(name)
             reached(rank + 1)
@@ -86,21 +87,45 @@ def _option(name: str, kind: Kind, site: Site, found: Estimate) -> Option:
 
 def _with_spare(kind: Kind, site: Site, block: Block, system: Block, trials: Trials, simulate: bool) -> Estimate:
     """The system's chances. `block` and `system` have their common causes split into events."""
+    if kind == "hot":
+        return _unless_too_rare(trials.with_interval({site: 1}), trials)
+    if not is_life(trials.planner.system_law(block)):
+        raise NoAnswerError(msg("it has no life law, only a probability at each time."))
+    if kind == "cold":
+        return _unless_too_rare(_with_cold_spare(site, block, system, trials), trials)
+    if site not in trials.closed:
+        raise NoAnswerError(msg("it shares parts or a common cause with blocks that are not repaired."))
+    pair = repaired_pair(site.block, trials.groups_in(site.block), trials.model, trials.time, trials.planner, simulate)
+    return trials.with_interval({site: pair})
+
+
+def _with_cold_spare(site: Site, block: Block, system: Block, trials: Trials) -> Estimate:
+    """By a short cut where there is one, and otherwise by solving the model that has the spare in it."""
     from outlast.solvers.cold_spare import with_cold_spare_in_system
 
-    planner, time = trials.planner, trials.time
-    if kind == "hot":
+    planner, time, cold = trials.planner, trials.time, Site(site.block, site.block, "cold")
+    is_grouped = bool(trials.groups_in(site.block))
+    if site in trials.closed:
+        pair = trials.own(cold, 1) if is_grouped else planner.mission(with_twin(site.block, SpareMaker()), time)
+        return trials.with_interval({site: pair})
+    if _waiting_changes_nothing(site.block):
         return trials.with_interval({site: 1})
-    if not is_life(planner.system_law(block)):
-        raise NoAnswerError(msg("it has no life law, only a probability at each time."))
-    if site not in trials.closed:
-        if kind == "cold":
-            return with_cold_spare_in_system(
-                block, start_of(site.block), system, planner.system_law, time, planner.settings.confidence
-            )
-        raise NoAnswerError(msg("it shares parts or a common cause with blocks that are not repaired."))
-    if kind == "cold":
-        pair = planner.mission(with_twin(block), time)
-    else:
-        pair = repaired_pair(block, trials.model.repair, time, planner, simulate)
-    return trials.with_interval({site: pair})
+    is_like_its_spare = as_new(site.block) is site.block and not partly_started(site.block)
+    if is_like_its_spare and not is_grouped and not trials.is_entangled(site):
+        start, confidence = start_of(site.block), planner.settings.confidence
+        return with_cold_spare_in_system(block, start, system, planner.system_law, time, confidence)
+    return trials.with_interval({cold: 1})
+
+
+def _waiting_changes_nothing(block: Block) -> bool:
+    return isinstance(block, Component) and isinstance(block.law, Constant) and block.start == 1
+
+
+def _unless_too_rare(found: Estimate, trials: Trials) -> Estimate:
+    """Where the spare alone calls for simulation, noise must not pass for a gain over the exact figures beside it."""
+    if found.interval is None or trials.system([{}])[0].method == SIMULATED:
+        return found
+    better, worse = found.interval
+    if abs(worse.down - better.down) > found.down:
+        raise LimitError(msg("it needs a simulation, which sees too few failures."))
+    return found

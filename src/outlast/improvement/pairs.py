@@ -1,15 +1,20 @@
 """A block with a cold spare of its own kind, as a question for the solvers."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from outlast._base.errors import LimitError
 from outlast._base.messages import msg
+from outlast.improvement.sites import SpareMaker
 from outlast.model.arrangements import Standby
-from outlast.model.block import Block, changed, rebuilt, stem, walk
+from outlast.model.block import Block, stem, walk
+from outlast.model.common_cause import CommonCause
 from outlast.model.component import Component
-from outlast.model.repair import RepairPolicy, serves
+from outlast.model.model import Model, operated_system
+from outlast.model.repair import serves
+from outlast.solvers.cutting import modularised
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.planner import Planner
 from outlast.solvers.protocol import Settings
@@ -20,23 +25,22 @@ _SETTINGS = Settings(max_states=3000, confidence=CONFIDENCE, runs=100_000)
 """For a repaired pair. The budget of states is small because a dozen blocks are tried."""
 
 
-def with_twin(block: Block) -> Block:
-    """Both are fresh copies, which a model can number."""
-    return Standby(tuple(rebuilt([block], _unnumbered)[block] for _ in range(2)))
+def with_twin(block: Block, maker: SpareMaker) -> Block:
+    return Standby((block, maker.spare(block)))
 
 
-def _unnumbered(part: Block) -> Block:
-    return changed(part, name=stem(part.name) + "#") if part.name else changed(part)
-
-
-def repaired_pair(block: Block, policy: RepairPolicy, time: float, planner: Planner, simulate: bool) -> Estimate:
-    """The chance that an independent block and its spare are never both down."""
+def repaired_pair(
+    block: Block, groups: Sequence[CommonCause], model: Model, time: float, planner: Planner, simulate: bool
+) -> Estimate:
+    """The chance that an independent block of a model, with the `groups` in it, and its spare are never both down."""
     from outlast.solvers.first_failure import FirstFailure
 
     parts = [part for part in walk([block]) if isinstance(part, Component)]
-    pools = [(pool, tuple(stem(part.name) for part in parts if serves(pool, part))) for pool in policy.spares]
-    policy = replace(policy, spares=tuple(replace(pool, of=of) for pool, of in pools if of))
-    first = FirstFailure(with_twin(block), policy, Planner(_SETTINGS, planner.plan))
+    served = [(pool, {stem(part.name): None for part in parts if serves(pool, part)}) for pool in model.repair.spares]
+    policy = replace(model.repair, spares=tuple(replace(pool, of=tuple(of)) for pool, of in served if of))
+    maker = SpareMaker(model.blocks, groups)
+    pair = replace(model, system=with_twin(block, maker), repair=policy, common_cause=tuple(maker.groups))
+    first = FirstFailure(modularised(operated_system(pair)), policy, Planner(_SETTINGS, planner.plan))
     try:
         return first.at(np.array([time]), simulate=simulate and time > 0).as_numbers()
     except LimitError:

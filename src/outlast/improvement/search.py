@@ -15,6 +15,7 @@ from outlast._base.progress import task
 from outlast.improvement.knapsack import choose
 from outlast.improvement.sites import Site
 from outlast.improvement.trials import Trials, loss_of
+from outlast.model.component import as_new
 
 Counts: TypeAlias = dict[Site, int]
 _NEARLY = 1.001
@@ -45,7 +46,8 @@ class SeriesSearch:
         self._trials, self._most = trials, {site: most.get(site, 0) for site in trials.sites}
         self._known = {site: [loss_of(trials.own(site, 0))] for site in trials.sites}
         for site in (site for site in most if trials.multiplies(site)):
-            spare = trials.own(site, 0) if site.spare is site.block else trials.alone(site.spare)
+            new = as_new(site.spare)
+            spare = trials.own(site, 0) if new is site.block else trials.alone(new)
             with np.errstate(all="ignore"):
                 logs = [np.log1p(-c.up) if c.up < 0.5 else np.log(c.down) for c in (trials.own(site, 0), spare)]
                 failed = logs[0] + logs[1] * np.arange(1, most[site] + 1)

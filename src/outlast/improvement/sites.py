@@ -7,12 +7,23 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
-from outlast.model.arrangements import Gate, Group, Parallel, Series, Standby, Vote, in_series, standby_blocks
+from outlast.model.arrangements import (
+    Gate,
+    Group,
+    Parallel,
+    Series,
+    Standby,
+    Vote,
+    in_series,
+    standby_blocks,
+    switch_part,
+)
 from outlast.model.block import Block, changed, stem, substituted, walk, with_parts
 from outlast.model.common_cause import CommonCause, is_member
-from outlast.model.component import Component, is_perfect
+from outlast.model.component import Component, as_new, is_perfect
 from outlast.model.likeness import shape
 from outlast.model.model import Model
+from outlast.model.operation import Operation
 from outlast.model.structure import is_unit, top_level
 
 _MOST_GATES = 40
@@ -20,7 +31,7 @@ _MOST_GATES = 40
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    """Copies of `spare` go beside `block`, hot or cold, or become further members of it."""
+    """New copies of `spare` go beside `block`, hot or cold, or become further members of it."""
 
     block: Block
     spare: Block
@@ -77,9 +88,26 @@ def sites(model: Model, way: Literal["hot", "cold"]) -> tuple[list[Site], bool]:
     if _is_large_tree(model):
         return [_site(block, way) for block in main_blocks(model)[0]], False
     chain = _chain([model.system])
-    if len(chain) == 1 and chain[0].parts and not _takes_members(chain[0]):
-        return [_site(block, way) for block in _chain(chain[0].parts)], False
-    return [_site(block, way) for block in chain], True
+    is_opened = len(chain) == 1 and bool(chain[0].parts) and not _takes_members(chain[0])
+    links = _chain(chain[0].parts) if is_opened else chain
+    serving = [_site(block, way) for block in _serving(model, links) if block not in links]
+    return [
+        *(_site(block, way) for block in links),
+        *(site for site in serving if site.cost is not None),
+    ], not is_opened
+
+
+def _serving(model: Model, links: Sequence[Block]) -> list[Block]:
+    """The switches and support systems of standby links. No number of further members makes up for a poor switch."""
+    if not (standbys := standby_blocks(links)):
+        return []
+    operation = Operation(model.system)
+    found = [switch for standby in standbys if (switch := switch_part(standby))]
+    for member in (member for standby in standbys for member in operation.members_of(standby)):
+        supports = operation.supports_of(member)
+        inner = {part for support in supports for part in support.parts}
+        found += [support for support in supports if support not in inner]
+    return _chain(found)
 
 
 def _chain(roots: Sequence[Block]) -> list[Block]:
@@ -93,7 +121,8 @@ def _takes_members(block: Block) -> bool:
     """A standby block takes more of its last spare, and a parallel or voting block more of its like members."""
     if not isinstance(block, Parallel | Vote):
         return bool(standby_blocks([block]))
-    kinds = [(part.law, part.cost) if isinstance(part, Component) else shape(part) for part in block.of]
+    members = map(as_new, block.of)
+    kinds = [(part.law, part.cost) if isinstance(part, Component) else shape(part) for part in members]
     return all(kind == kinds[0] for kind in kinds)
 
 
@@ -104,7 +133,7 @@ def _site(block: Block, way: Literal["hot", "cold"]) -> Site:
 
 
 class SpareMaker:
-    """Makes spares, numbered after the copies in `blocks`. Each joins the common-cause group of what it copies."""
+    """Makes new spares, numbered after the copies in `blocks`. Each joins the common-cause group of what it copies."""
 
     def __init__(self, blocks: Iterable[Block] = (), groups: Iterable[CommonCause] = ()) -> None:
         self.groups = list(groups)
@@ -124,7 +153,7 @@ class SpareMaker:
                 if is_member(part, group) and not is_member(copy, group):
                     self.groups[i] = replace(group, members=(*group.members, str(copy.name)))
             made[part] = copy
-        return made[block]
+        return as_new(made[block])
 
     def growth(self, site: Site, count: int) -> Callable[[Block], Block]:
         spares = [self.spare(site.spare) for _ in range(count)]

@@ -2,7 +2,8 @@
 
 A site is closed if nothing inside it is used outside it, and no common cause crosses its edge. It is then one
 independent variable of the system's diagram, and any number of trials are columns of one evaluation. Spares at an
-open site change the logic itself, so the diagram is built again.
+open site change the logic itself, so the diagram is built again. If they tie closed sites into a module, as a cold
+spare in a common-cause group can, the trial is solved whole.
 """
 
 from collections import Counter, defaultdict
@@ -13,24 +14,32 @@ from typing import TypeAlias
 import numpy as np
 
 from outlast._base.arrays import Floats, log_of
+from outlast._base.errors import LimitError
+from outlast._base.messages import msg
 from outlast._base.results import SIMULATED, weakest
 from outlast.improvement.sites import Site, SpareMaker
 from outlast.laws.traits import method_of, tolerance_of
 from outlast.logic.diagram import Chances
-from outlast.model.arrangements import Parallel, Vote
+from outlast.model.arrangements import Parallel, Vote, standby_blocks
 from outlast.model.block import Block, changed, substituted, walk
 from outlast.model.common_cause import CommonCause, is_member
 from outlast.model.component import Component
 from outlast.model.expansion import expanded
 from outlast.model.model import Model, expanded_system
-from outlast.solvers.cutting import entangled_modules
+from outlast.model.shared_failure import SharedFailure
+from outlast.model.standby_checks import check_standby
+from outlast.solvers.cutting import entangled_modules, with_shared_failures_outside
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.planner import Planner
 from outlast.solvers.system_law import SystemLaw, estimate_of
 
 Trial: TypeAlias = Mapping[Site, int | Estimate]
 """It gives some sites a number of spares, or closed ones a chance outright."""
+_Spares: TypeAlias = tuple[tuple[Site, int], ...]
+"""A count of -1 makes a site perfect."""
 _CERTAIN_LOSS = 1e4
+_MOST_TIED = 200
+"""Parts that spares may newly tie into one module. A larger one would be simulated, and is far too slow to search."""
 
 
 def loss_of(estimate: Estimate) -> float:
@@ -44,6 +53,7 @@ class Trials:
         self._uses = Counter(part for block in model.blocks for part in block.parts)
         self._members = [{block for block in model.blocks if is_member(block, group)} for group in model.common_cause]
         self._nested = set(walk(part for site in sites for part in site.proper.parts))
+        self._places = {site.block: number for number, site in enumerate(sites)}
         self._ordered = set(walk(part for block in model.blocks if block.is_dynamic for part in block.parts))
         self._entangled = [_leaves(module) for module in entangled_modules(expanded_system(model))]
         self.closed = {site: None for site in sites if self._is_closed(site)}
@@ -51,7 +61,7 @@ class Trials:
         self._skeleton = cache(self._built)
 
     def is_entangled(self, site: Site) -> bool:
-        """Whether it is only a part of a module with a dynamic gate, which needs its life and not just a chance."""
+        """Whether it is only a part of a module with a dynamic block, which needs its life and not just a chance."""
         if site.block in self._ordered or (self._entangled and site.block in self._nested):
             return True
         if not self._entangled:
@@ -65,6 +75,8 @@ class Trials:
         if site.block in self._nested and self.groups_in(site.block):
             return False  # the spares of the site around it would join its groups
         inside = walk([site.proper])
+        if not self._places.keys().isdisjoint(inside[:-1]):
+            return False
         own = Counter(part for block in inside for part in block.parts)
         whole = all(members <= {site.block, *inside} or members.isdisjoint(inside) for members in self._members)
         return whole and all(own[block] == self._uses[block] for block in inside[:-1])
@@ -88,26 +100,37 @@ class Trials:
             maker = SpareMaker(self.model.blocks if groups else (), self.model.common_cause)
             block = maker.growth(site, count)(block)
             groups = self.groups_in(site.proper, maker.groups)
-        return self.alone(expanded(block, groups) if groups else block)
+        return self.alone(_for_mission(block, groups))
 
     def alone(self, block: Block) -> Estimate:
         return self.planner.life_until(block, self.time)
 
-    def _built(self, counts: tuple[tuple[Site, int], ...]) -> tuple[SystemLaw, dict[Site, int], Floats]:
-        """The system with these spares at open sites; each closed site's variable; and the variables' chances.
-
-        A count of -1 makes a site perfect.
-        """
-        maker, blank = SpareMaker(self.model.blocks, self.model.common_cause), Component("part", probability=0.0)
-        stand_ins = {site: changed(blank, name=f"#{i}") for i, site in enumerate(self.closed)}
+    def _with_spares(self, counts: _Spares, stand_ins: Mapping[Site, Block]) -> Block:
+        """Spares are added first, and common causes are expanded then."""
+        maker = SpareMaker(self.model.blocks, self.model.common_cause)
         changes: dict[Block, Callable[[Block], Block]] = {
             site.block: partial(_standing_in, site, part) for site, part in stand_ins.items()
         }
         for site, count in counts:
-            changes[site.block] = maker.growth(site, count) if count > 0 else partial(_beside, blank)
+            changes[site.block] = maker.growth(site, count) if count > 0 else _made_perfect
         system = substituted(self.model.system, changes)
-        groups = self.groups_in(system, maker.groups)
-        law = self.planner.system_law(expanded(system, groups) if groups else system)
+        if any(site.way == "cold" for site, _ in counts):
+            check_standby(system, walk([system]))
+        return _for_mission(system, self.groups_in(system, maker.groups))
+
+    def _built(self, counts: _Spares) -> tuple[SystemLaw, dict[Site, int], Floats] | None:
+        """The system with these spares at open sites; each closed site's variable; and the variables' chances.
+
+        None if a closed site is then no variable of its own.
+        """
+        stand_ins = {site: changed(_perfect(), name=f"#{i}") for i, site in enumerate(self.closed)}
+        system = self._with_spares(counts, stand_ins)
+        tied = entangled_modules(system) if counts else []
+        if not self._entangled and any(len(_leaves(module)) > _MOST_TIED for module in tied):
+            raise LimitError(msg("it would tie over {n} parts into one module.", n=_MOST_TIED))
+        if any(not module.isdisjoint(stand_ins.values()) for module in tied):
+            return None
+        law = self.planner.system_law(system)
         failed, working, _ = law.batch.state(np.array([self.time]))
         values = np.hstack([failed, working])[law.batch.row]
         number = {unit: i for i, unit in enumerate(law.structure.units)}
@@ -116,15 +139,19 @@ class Trials:
             values[row] = self.own(site, 0)[:2]
         return law, rows, values
 
-    def _open_spares(self, trial: Trial) -> tuple[tuple[Site, int | Estimate], ...]:
-        return tuple((site, n) for site in self.sites if site not in self.closed and (n := trial.get(site)))
+    def _open_spares(self, trial: Trial) -> _Spares:
+        spares = _spares({site: count for site, count in trial.items() if site not in self.closed})
+        return tuple(sorted(spares, key=lambda pair: self._places[pair[0].block]))
+
+    def _whole(self, trial: Trial) -> Estimate:
+        return self.alone(self._with_spares(_spares(trial), {}))
 
     def with_interval(self, trial: Trial) -> Estimate:
         """One trial. Where it rests on simulation, it is tried again with all that is simulated at each end."""
         (found,) = self.system([trial])
-        if found.method != SIMULATED:
+        if found.method != SIMULATED or not (skeleton := self._skeleton(self._open_spares(trial))):
             return found
-        law, rows, _ = self._skeleton(self._open_spares(trial))
+        law, rows, _ = skeleton
         units = [estimate_of(own, self.time, self.planner.settings.confidence) for own in law.unit_laws]
         for site, row in rows.items():
             given = trial.get(site, 0)
@@ -142,7 +169,10 @@ class Trials:
         method, tolerance = weakest(*{own.method for own in base}), sum(own.tolerance for own in base)
         found: dict[int, Estimate] = {}
         for key, numbers in alike.items():
-            law, rows, values = self._skeleton(key)
+            if not (skeleton := self._skeleton(key)):
+                found |= {i: self._whole(trials[i]) for i in numbers}
+                continue
+            law, rows, values = skeleton
             width = max(1, 2_000_000 // len(values))
             for batch in (numbers[start : start + width] for start in range(0, len(numbers), width)):
                 given = np.repeat(values.T[:, :, None], len(batch), axis=2)
@@ -165,9 +195,20 @@ class Trials:
         return [found[i] for i in range(len(trials))]
 
 
+def _spares(trial: Trial) -> _Spares:
+    return tuple((site, count) for site, count in trial.items() if isinstance(count, int) and count)
+
+
+def _for_mission(block: Block, groups: Sequence[CommonCause]) -> Block:
+    if not groups:
+        return block
+    block = expanded(block, groups)
+    return with_shared_failures_outside(block) if standby_blocks(walk([block])) else block
+
+
 def _leaves(blocks: Iterable[Block]) -> set[Block | str]:
     """Components go by name, as a common cause makes them anew. The events that they share are left out."""
-    leaves = [block for block in blocks if not block.parts and not (block.name or "").startswith("[")]
+    leaves = [block for block in blocks if not block.parts and not isinstance(block, SharedFailure)]
     return {leaf.name if isinstance(leaf, Component) else leaf for leaf in leaves}
 
 
@@ -175,5 +216,9 @@ def _standing_in(site: Site, part: Block, block: Block) -> Block:
     return part if site.proper is site.block else Vote((part,), need=1, voter=block.parts[-1])
 
 
-def _beside(perfect: Block, block: Block) -> Block:
-    return Parallel((block, perfect))
+def _perfect() -> Block:
+    return Component("part", probability=0.0)
+
+
+def _made_perfect(block: Block) -> Block:
+    return Parallel((block, _perfect()))

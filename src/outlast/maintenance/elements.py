@@ -1,70 +1,131 @@
 """A system whose elements each have an age of their own."""
 
-from typing import Any
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from outlast._base.arrays import Floats
+from outlast._base.arrays import Bools, Floats
 from outlast._base.errors import InputError
-from outlast._base.messages import msg
+from outlast._base.messages import msg, some
+from outlast.laws import Exponential, Law
+from outlast.laws.deterministic import Constant
 from outlast.laws.traits import is_life
 from outlast.logic.diagram import Chances
-from outlast.model.arrangements import Series, in_series
-from outlast.model.block import Block, place_of, walk
-from outlast.model.common_cause import in_effect, is_member
-from outlast.model.component import Component, is_perfect
-from outlast.model.expansion import expanded
+from outlast.model.arrangements import Entangled, Series, in_series, standby_blocks
+from outlast.model.block import Block, rebuilt, substituted, walk, with_parts
+from outlast.model.common_cause import CommonCause, in_effect
+from outlast.model.component import Component, age_of, as_new, is_perfect, law_when_new
+from outlast.model.expansion import expanded, expanded_by_oldest, members_by_group
 from outlast.model.labels import labels
 from outlast.model.model import Model
+from outlast.model.shared_failure import Covered, Exposed, SharedFailure, failure_in
 from outlast.model.structure import is_unit
 from outlast.solvers.cutting import modularised
 from outlast.solvers.planner import Planner
 
 
+class Wear(NamedTuple):
+    """A law that is read at the time since a renewal, or since the start, plus `age`."""
+
+    law: Law
+    age: float = 0.0
+
+    def log_reliability(self, times: Floats) -> Floats:
+        return np.asarray(self.law.log_reliability(times + self.age))
+
+
+class Curves(NamedTuple):
+    """Rows that each follow one element: by `first` until it is first renewed, and by `later` from then on."""
+
+    elements: list[int]
+    first: list[Wear]
+    later: list[Wear]
+
+    def logs(self, ages: Floats, original: Bools) -> Floats:
+        """Both arguments have a row for each element."""
+        ages, original = ages[self.elements], original[self.elements]
+        logs = np.empty(ages.shape)
+        for wears, applies in ((self.first, original), (self.later, ~original)):
+            alike = defaultdict(list)
+            for row, wear in enumerate(wears):
+                alike[wear].append(row)
+            for wear, rows in alike.items():
+                among, columns = np.nonzero(applies[rows])
+                if len(columns):
+                    cells = np.array(rows)[among], columns
+                    logs[cells] = wear.log_reliability(ages[cells])
+        return logs
+
+
 class Elements:
     """What is renewed as one: a component or a dynamic module, such as a standby block or a state graph.
 
-    `owners[v]` lists the elements that variable v of the diagram belongs to: several, for a common cause.
+    `own` has a row for each element. `readings` has one for each variable of the diagram and each element that it
+    belongs to: several, for a common cause that crosses elements, which is as worn as the worst of them.
     """
 
     def __init__(self, model: Model, planner: Planner) -> None:
         system = modularised(model.system)
         blocks = walk([system], lambda block: not is_unit(block))
         self.blocks = [block for block in blocks if is_unit(block)]
-        groups = in_effect(model.common_cause, model.components.values())
-        for part in walk(part for block in self.blocks for part in block.parts):
-            if any(is_member(part, group) for group in groups):
-                raise InputError(
-                    msg(
-                        '"{name}" has a common cause and is in a block that is renewed whole, so it has no age of its'
-                        " own. Take it out of the group, or use simulate with replace_every.",
-                        name=part.name,
-                    ),
-                    place_of(part),
-                )
-        self.system = planner.system_law(expanded(system, groups) if groups else system)
+        self.names = list(labels(self.blocks).values())
+        self.in_series = all(is_unit(block) or in_series(block) for block in blocks)
+        self._planner = planner
+        groups = _Groups(self.blocks, in_effect(model.common_cause, model.components.values()))
+        self.cautions = self._cautions(groups)
+        now = groups.split(self.blocks)
+        renewed = [as_new(block) for block in self.blocks]
+        new = now if renewed == self.blocks else groups.split(renewed)
+        changes = {block: _becomes(own) for block, own in zip(self.blocks, new, strict=True) if own.apart is not block}
+        self.system = planner.system_law(substituted(system, changes) if changes else system)
         planner.plan.call_whole(self.system.system)
         planner.record_joining(self.system)
         if not is_life(self.system):
             raise InputError(
                 msg("the system can recover by itself, so its parts have no age to renew. Use simulate for its upkeep.")
             )
-        self.laws = [planner.life(block) for block in self.blocks]
-        self.names = list(labels(self.blocks).values())
-        self.in_series = all(is_unit(block) or in_series(block) for block in blocks)
-        number = {block: i for i, block in enumerate(self.blocks)}
-        by_name = {block.name: i for block, i in number.items() if block.name}
-        owners: dict[Block, list[int]] = {unit: [] for unit in self.system.structure.units}
-        for block in self.system.structure.literal:
-            if block in number:
-                owners[block].append(number[block])
-            elif isinstance(block, Series) and block.name in by_name:
-                for event in block.of:
-                    owners[event].append(by_name[block.name])
-        self.owners = list(owners.values())
-        self._first = np.array([owner[0] for owner in self.owners])
-        self._shared = [(variable, owner) for variable, owner in enumerate(self.owners) if len(owner) > 1]
+        first, later = ([self._wear(own.whole) for own in splits] for splits in (now, new))
+        self.own = Curves(list(range(len(self.blocks))), first, later)
+        self.readings, self._starts = self._readings(now, new)
+
+    def _wear(self, block: Block) -> Wear:
+        if isinstance(block, Component):
+            return Wear(law_when_new(block), _age_that_counts(block))
+        return Wear(self._planner.life(_since_new(block)))
+
+    def _readings(self, now: Sequence["_Split"], new: Sequence["_Split"]) -> tuple[Curves, list[int]]:
+        """In the order of the variables, and the first row of each."""
+        rows: dict[Block, list[tuple[int, Wear, Wear]]] = {unit: [] for unit in self.system.structure.units}
+        for element, (old, own) in enumerate(zip(now, new, strict=True)):
+            rows[own.apart].append((element, self._wear(old.apart), self._wear(own.apart)))
+            for event in own.crossing:
+                inside = [part for part in walk([self.blocks[element]]) if isinstance(part, Component)]
+                age = max(_age_that_counts(part) for part in inside if part.name in event.members)
+                rows[event].append((element, Wear(event.law, age), Wear(event.law)))
+        elements, first, later = map(list, zip(*(row for own in rows.values() for row in own), strict=True))
+        return Curves(elements, first, later), np.cumsum([0, *map(len, rows.values())])[:-1].tolist()
+
+    def _cautions(self, groups: "_Groups") -> list[str]:
+        found: list[str] = []
+        named = list(zip(self.names, self.blocks, strict=True))
+        if tied := [name for name, block in named if isinstance(block, Entangled) and standby_blocks(walk([block]))]:
+            text = msg(
+                "What shares a support system, a switch or a swing unit with a standby block is renewed with it, as one"
+                " element: {names}.",
+                names=some(tied),
+            )
+            found.append(text)
+        if crossed := [self.names[element] for element in groups.crossed]:
+            text = msg(
+                "A common cause joins {names}, which are renewed apart. It is read at the age of its oldest member, and"
+                " fails the whole of each element that it touches, so the index errs on the safe side.",
+                names=some(crossed),
+            )
+            found.append(text)
+        return found
 
     def components(self, element: int) -> list[str]:
         """The names of what a renewal of an element uses up."""
@@ -72,28 +133,91 @@ class Elements:
         parts = [part.name for part in inside if isinstance(part, Component) and not is_perfect(part)]
         return parts or [self.names[element]]
 
-    def chances(self, ages: Floats) -> tuple[Floats, Floats]:
-        """The system's failure and survival for each column of the elements' ages."""
-        own, batch = self.of_variables(ages), self.system.batch
-        logs = np.empty(own.shape)
-        for row, law in enumerate(batch.distinct):
-            logs[batch.row == row] = law.log_reliability(own[batch.row == row])
-        return self.combined(logs)
+    def chances(self, ages: Floats, original: Bools) -> tuple[Floats, Floats]:
+        """The system's failure and survival for each column of the elements' ages. `original` marks the unrenewed."""
+        return self.combined(self.readings.logs(ages, original))
 
-    def of_variables(self, ages: NDArray[Any]) -> NDArray[Any]:
-        """A common cause is as old as its oldest member."""
-        own: NDArray[Any] = ages[self._first]
-        for variable, owners in self._shared:
-            own[variable] = ages[owners].max(axis=0)
-        return own
-
-    def combined(self, logs: Floats) -> tuple[Floats, Floats]:
-        """The system's failure and survival from its variables' log reliabilities."""
+    def combined(self, readings: Floats) -> tuple[Floats, Floats]:
+        """The same from the log reliabilities of the `readings`."""
+        logs = readings if len(readings) == len(self._starts) else np.minimum.reduceat(readings, self._starts)
         if self.in_series:
             return -np.expm1(logs.sum(axis=0)), np.exp(logs.sum(axis=0))
         true, false, _ = self.system.diagram.evaluate(Chances(-np.expm1(logs), np.exp(logs)))
         return true[0], false[0]
 
-    def own(self, ages: Floats) -> Floats:
-        """Each element's log reliability at its own ages."""
-        return np.array([law.log_reliability(age) for law, age in zip(self.laws, ages, strict=True)])
+
+class _Split(NamedTuple):
+    """An element with all its failures, the same `apart` from those that it shares with others, and those."""
+
+    whole: Block
+    apart: Block
+    crossing: list[SharedFailure]
+
+
+class _Groups:
+    """A group is expanded inside the element that holds all its members, and those of any group that overlaps it.
+
+    The others cross elements. `crossed` lists the elements that they touch.
+    """
+
+    def __init__(self, elements: Sequence[Block], groups: Sequence[CommonCause]) -> None:
+        self._home = {part.name: i for i, block in enumerate(elements) for part in walk([block]) if not part.parts}
+        names = [{member.name for member in own} for own in members_by_group(walk(elements), groups)]
+        outer = set[str]().union(*(own for own in names if self._crosses(list(own))))
+        while more := [own for own in names if not own.isdisjoint(outer) and not own <= outer]:
+            outer = outer.union(*more)
+        self._outer = [group for group, own in zip(groups, names, strict=True) if own <= outer]
+        self._inner = [group for group, own in zip(groups, names, strict=True) if not own <= outer]
+        self.crossed = sorted({self._home[name] for name in outer})
+
+    def _crosses(self, names: Sequence[str]) -> bool:
+        return len({self._home[name] for name in names}) > 1
+
+    def split(self, elements: Sequence[Block]) -> list[_Split]:
+        every: Block = Series(tuple(elements))
+        every = expanded_by_oldest(every, self._outer) if self._outer else every
+        every = expanded(every, self._inner) if self._inner else every
+        return [self._split(old, new) for old, new in zip(elements, every.parts, strict=True)]
+
+    def _split(self, element: Block, whole: Block) -> _Split:
+        crossing = [part for part in walk([whole]) if isinstance(part, SharedFailure) and self._crosses(part.members)]
+        if not crossing:
+            return _Split(whole, whole, [])
+
+        def is_kept(part: Block) -> bool:
+            return (failure_in(part) if isinstance(part, Covered) else part) not in crossing
+
+        def apart(block: Block) -> Block:
+            if not isinstance(block, Series) or len(kept := list(filter(is_kept, block.of))) == len(block.of):
+                return block
+            return with_parts(block, kept) if len(kept) > 1 else kept[0]
+
+        return _Split(whole if element.parts else element, rebuilt([whole], apart)[whole], crossing)
+
+
+def _becomes(split: _Split) -> Callable[[Block], Block]:
+    return lambda _: Series((split.apart, *split.crossing)) if split.crossing else split.apart
+
+
+def _age_that_counts(component: Component) -> float:
+    """With a constant rate none does, as a warning says."""
+    return 0.0 if isinstance(component.law, Exponential | Constant) else age_of(component)
+
+
+def _since_new(module: Block) -> Block:
+    """The index counts from when a part was new, so one with an age has had its chance to fail before time 0."""
+    blocks = walk([module])
+    exposed = {part for block in blocks if isinstance(block, Exposed) for part in block.of}
+    changes: Mapping[Block, Callable[[Block], Block]] = {
+        block: partial(_after_its_past, part)
+        for block in blocks
+        if isinstance(part := block.of[0] if isinstance(block, Exposed) else block, Component)
+        and block not in exposed
+        and _age_that_counts(part)
+    }
+    return substituted(module, changes) if changes else module
+
+
+def _after_its_past(component: Component, block: Block) -> Block:
+    failed = float(law_when_new(component).unreliability(age_of(component)))
+    return Series((block, Component("past", probability=failed)))

@@ -93,13 +93,14 @@ def maintain(
     end, pace = (
         float(accept(x, Lifetime, name, model.time_unit)) for x, name in ((horizon, "horizon"), (step, "step"))
     )
-    times, new = _grid(end, pace, len(elements.owners)), np.zeros((len(elements.laws), 1))
-    figures, each = Figures(), np.exp(elements.own(new))[:, 0]
-    figures.warn(*dict.fromkeys(cautions(model)), *planner.sampling_caution())
-    highest = float(elements.chances(new)[1][0] if element_floor is None else each.min())
+    times, none = _grid(end, pace, len(elements.system.unit_laws)), np.zeros((len(elements.blocks), 1))
+    new = Schedule(none, none > 0, [])
+    figures, each = Figures(), np.exp(elements.own.logs(new.ages, new.original))[:, 0]
+    figures.warn(*dict.fromkeys(cautions(model)), *elements.cautions, *planner.sampling_caution())
+    highest = float(elements.chances(new.ages, new.original)[1][0] if element_floor is None else each.min())
     figures.values |= {key: floor, "time_unit": model.time_unit, "_model": model, "solver_plan": planner.plan.steps()}
     figures.add(method_of(elements.system), tolerance_of(elements.system), highest_floor=highest)
-    every = None if element_floor is None else intervals(elements, floor)
+    every = None if element_floor is None else intervals(elements.own.later, floor)
     if highest < floor * SLACK or (every is not None and not (every > 0).all()):
         what = msg("the system") if every is None else msg('"{name}"', name=elements.names[int(every.argmin())])
         raise NoAnswerError(
@@ -107,7 +108,7 @@ def maintain(
                 "the floor {floor} cannot be held: even when new, {what} has {best}. Give a floor below that.",
                 floor=floor, what=what, best=highest if every is None else float(each[every.argmin()]),
             ),
-            best=_result(elements, times[:1], Schedule(new, []), figures),
+            best=_result(elements, times[:1], new, figures),
         )  # fmt: skip
     if every is None:
         return _result(elements, times, by_system(elements, floor, times), figures)
@@ -116,7 +117,7 @@ def maintain(
         tolerance_of(elements.system),
         intervals=dict(zip(elements.names, every.tolist(), strict=True)),
     )
-    return _result(elements, times, by_element(every, times), figures)
+    return _result(elements, times, by_element(intervals(elements.own.first, floor), every, times), figures)
 
 
 def _grid(horizon: float, step: float, variables: int) -> Floats:
@@ -128,17 +129,19 @@ def _grid(horizon: float, step: float, variables: int) -> Floats:
 
 
 def _result(elements: Elements, times: Floats, schedule: Schedule, figures: Figures) -> Maintenance:
-    used = [elements.components(i) for i in range(len(elements.laws))]
+    used = [elements.components(i) for i in range(len(elements.blocks))]
     renewals = tuple(Renewal(float(times[point]), name, due) for due, point, i in schedule.renewals for name in used[i])
-    counts, index = Counter(renewal.component for renewal in renewals), elements.chances(schedule.ages)[1]
+    counts = Counter(renewal.component for renewal in renewals)
+    index = elements.chances(schedule.ages, schedule.original)[1]
+    each = np.exp(elements.own.logs(schedule.ages, schedule.original))
     teeth = _teeth(elements, times, index, schedule)
     figures.add(
         method_of(elements.system), tolerance_of(elements.system), reliability=tuple(index.tolist()), renewals=renewals,
         spares={name: counts[name] for names in used for name in names}, lowest=float(teeth[1].min()),
-        elements=dict(zip(elements.names, map(tuple, np.exp(elements.own(schedule.ages)).tolist()), strict=True)),
+        elements=dict(zip(elements.names, map(tuple, each.tolist()), strict=True)),
     )  # fmt: skip
     renewed = {element for _, _, element in schedule.renewals}
-    if idle := [elements.names[i] for i in sorted(renewed) if isinstance(elements.laws[i], Exponential)]:
+    if idle := [elements.names[i] for i in sorted(renewed) if isinstance(elements.own.later[i].law, Exponential)]:
         figures.warn(
             msg(
                 "These do not age, so renewing them lifts the index but prevents no failure: {names}.", names=some(idle)
@@ -149,7 +152,7 @@ def _result(elements: Elements, times: Floats, schedule: Schedule, figures: Figu
 
 def _teeth(elements: Elements, times: Floats, index: Floats, schedule: Schedule) -> Floats:
     moments = np.unique([due for due, _, _ in schedule.renewals])
-    own = [[0.0] for _ in elements.laws]
+    own = [[0.0] for _ in elements.blocks]
     for due, _, element in schedule.renewals:
         own[element].append(due)
     births, width = list(map(np.array, own)), max(1, _MOST_CELLS // 5 // len(own))
@@ -157,7 +160,9 @@ def _teeth(elements: Elements, times: Floats, index: Floats, schedule: Schedule)
     def at(side: Literal["left", "right"]) -> Floats:
         found = [np.empty(0)]
         for t in (moments[start : start + width] for start in range(0, len(moments), width)):
-            found.append(elements.chances(np.array([t - born[born.searchsorted(t, side) - 1] for born in births]))[1])
+            counts = [born[1:].searchsorted(t, side) for born in births]
+            ages = np.array([t - born[count] for born, count in zip(births, counts, strict=True)])
+            found.append(elements.chances(ages, np.array(counts) == 0)[1])
         return np.concatenate(found)
 
     points = np.array([np.concatenate([moments, moments, times]), np.concatenate([at("left"), at("right"), index])])

@@ -25,7 +25,7 @@ from outlast.laws import Exponential, Fixed, Law
 from outlast.laws.deterministic import Constant
 from outlast.laws.residual import Residual
 from outlast.laws.traits import is_life, log_never, stretched, with_hazard_times
-from outlast.model.block import Block
+from outlast.model.block import Block, rebuilt
 
 Duty: TypeAlias = Annotated[float, Range(0, 1, "(]")]
 LIFE_KEYS = ("life", "mttf", "mtbf", "rate", "reliability", "probability")
@@ -193,6 +193,15 @@ def repair_in(mean: float | None) -> Law:
 def law_when_new(component: Component) -> Law:
     """Its life after a renewal. Like every age below, it is in the system's time, of which `duty` is a share."""
     return component._law_when_new if component.age else component.law
+
+
+def as_new(block: Block) -> Block:
+    """With no age on anything in it; the very same block if there was none."""
+
+    def renewed(part: Block) -> Block:
+        return part._with(age=None) if isinstance(part, Component) and part.age else part
+
+    return rebuilt([block], renewed)[block]
 
 
 def age_of(component: Component) -> float:

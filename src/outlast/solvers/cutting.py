@@ -2,10 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 from itertools import count
 
-from outlast.model.arrangements import Entangled, Gate, Parallel, Series, Vote
-from outlast.model.block import Block, changed, walk, with_parts
+from outlast.model.arrangements import Entangled, Gate, Parallel, Series, Standby, Vote, in_series
+from outlast.model.block import Block, changed, substituted, walk, with_parts
+from outlast.model.operation import Operation
+from outlast.model.shared_failure import SharedFailure
 from outlast.model.structure import is_unit
 
 
@@ -42,6 +45,31 @@ def modularised(system: Block) -> Block:
         else:
             tied.add(made[block])
     return made[system]
+
+
+def with_shared_failures_outside(system: Block) -> Block:
+    """An equal system for a mission without repair, whose modules may be smaller.
+
+    A shared failure that fails every member of a standby block is in series with the block, and need not be in it.
+    """
+    operation = Operation(system)
+    changes = {}
+    for standby in operation.standbys:
+        members = operation.members_of(standby)
+        if any(operation.home[member.block] is not member or member.is_swing for member in members):
+            continue
+        first, *others = (walk([member.block], in_series) for member in members)
+        events = [part for part in first if isinstance(part, SharedFailure) and all(part in own for own in others)]
+        if events and all(len(operation.supports_of(member)) == len(events) for member in members):
+            changes[standby] = partial(_in_series_with, events)
+    return substituted(system, changes) if changes else system  # type: ignore[arg-type]
+
+
+def _in_series_with(events: Sequence[Block], standby: Standby) -> Block:
+    def without(block: Block) -> Block:
+        return with_parts(block, [without(p) for p in block.parts if p not in events]) if in_series(block) else block
+
+    return Series((changed(standby, of=tuple(map(without, standby.of))), *events))
 
 
 def entangled_modules(system: Block) -> list[set[Block]]:

@@ -25,6 +25,9 @@ from outlast.laws.traits import in_unit, landmarks, method_of, origin_of, with_l
 from outlast.model.arrangements import standby_blocks
 from outlast.model.block import Block, changed, rebuilt, walk
 from outlast.model.component import Component
+from outlast.model.expansion import expanded
+from outlast.model.structure import Structure
+from outlast.solvers.cutting import modularised
 from outlast.solvers.mean_life import mean_life
 from outlast.solvers.planner import Planner
 from outlast.system.study import Study
@@ -100,7 +103,7 @@ class _Trials:
 
     def __init__(self, study: Study, users: Mapping["Fit", list[Component]], with_mttf: bool) -> None:
         self._study, self._users, self._with_mttf = study, users, with_mttf
-        self._standby = {block: walk([block]) for block in standby_blocks(walk([study.system]))}
+        self._standby = {block: walk([block]) for block in standby_blocks(study.model.blocks)}
         self._dynamic = {unit: walk([unit]) for unit in study.law.structure.units if unit.parts}
         self._planner = Planner(study.planner.settings)  # of its own, so that the trials stay out of the plan
         self._nudge = _NUDGE_IN_NOISE if method_of(study.law) == SIMULATED else _NUDGE
@@ -139,12 +142,11 @@ class _Trials:
                 for part in self._users[fit]
                 if part.life
             }
-            laws = {part: new.law for part, new in parts.items()}
-        except InputError:  # a parameter has left the range of numbers
+            laws = self._laws_with_groups(parts) if study.model.common_cause else self._laws(parts)
+        except InputError:  # a parameter has left the range of numbers, or a member would share more than it has
+            laws = None
+        if laws is None:
             return np.full(len(study.times) + 1, np.nan)
-        for unit, inside in self._dynamic.items():
-            if not parts.keys().isdisjoint(inside):
-                laws[unit] = self._planner.life(rebuilt([unit], lambda block: parts.get(block, block))[unit])
         law = study.law.with_laws(laws)
         failed, working, _ = law.chances(study.times, slice(1), density=False)
         mean = math.nan
@@ -154,6 +156,27 @@ class _Trials:
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.asarray(np.log(np.append(-log_of(working[0], failed[0]), mean)))
 
+    def _laws(self, parts: Mapping[Block, Component]) -> dict[Block, Law]:
+        """Of the units that these changed components are, or are in."""
+        laws = {part: new.law for part, new in parts.items()}
+        for unit, inside in self._dynamic.items():
+            if not parts.keys().isdisjoint(inside):
+                laws[unit] = self._planner.life(rebuilt([unit], lambda block: parts.get(block, block))[unit])
+        return laws
+
+    def _laws_with_groups(self, parts: Mapping[Block, Component]) -> dict[Block, Law] | None:
+        """What unlike members share depends on all their lives, so the groups are expanded again.
+
+        None if they then come to other units.
+        """
+        model = self._study.model
+        system = rebuilt([model.system], lambda block: parts.get(block, block))[model.system]
+        units = Structure([modularised(expanded(system, model.common_cause))]).units
+        before = self._study.law.structure.units
+        if [unit.name for unit in units] != [unit.name for unit in before]:
+            return None
+        return {old: self._planner.life(new) for old, new in zip(before, units, strict=True)}
+
 
 def add_uncertainty(study: Study) -> None:
     figures = study.figures
@@ -162,9 +185,7 @@ def add_uncertainty(study: Study) -> None:
         return
     from outlast.lifedata.fitted import bounder_of
 
-    users = {
-        fit: parts for fit, parts in fitted_components(walk([study.system])).items() if bounder_of(fit) and fit.bounds
-    }
+    users = {fit: parts for fit, parts in every.items() if bounder_of(fit) and fit.bounds}
     if left := [name for fit, parts in every.items() if fit not in users for name in names_of(parts)]:
         figures.warn(msg("The uncertainty in the records of {names} is not carried into any bounds.", names=left))
     if users:

@@ -114,5 +114,8 @@ def _assumptions(result: Maintenance) -> Iterator[str]:
     yield msg("A renewal is instant and as good as new. The model's repair and replacement keys play no part.")
     if standby_blocks(model_of(result).blocks):
         yield msg("A standby block is renewed whole, with all its members.")
-    if model_of(result).common_cause:
-        yield msg("A common cause is read at the age of the oldest member of its group, which errs on the safe side.")
+    components = model_of(result).components.values()
+    if any(component.age for component in components):
+        yield msg("A part with an age is read at that age plus the time since the start, until it is renewed.")
+    if any(component.duty not in (None, 1) for component in components):
+        yield msg("A part with a duty ages for that share of the time. All times here are by the calendar.")
