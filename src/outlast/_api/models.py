@@ -41,4 +41,4 @@ def export(model: Model | Block, path: str | PathLike[str]) -> Result:
     from outlast.solvers.planner import Planner
 
     model = model if isinstance(model, Model) else Model(model)
-    return write_mef(model, Path(path), float(mission_times(model, None)[0]), Planner().life)
+    return write_mef(model, Path(path), float(mission_times(model, None)[0]), Planner())

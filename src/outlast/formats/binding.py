@@ -11,6 +11,7 @@ from outlast._base.arguments import Parameter, accept, item_hints, parameters, r
 from outlast._base.errors import InputError, at, suggest
 from outlast._base.messages import msg
 from outlast.formats.yaml_tree import Entries, Items, Node, Text
+from outlast.model.block import Block
 
 T = TypeVar("T")
 _NUMBER = re.compile(r"\s*([-+.\d]|$)")
@@ -23,6 +24,7 @@ class Binder:
     def __init__(self, source: str | None, folder: Path, unit: str | None) -> None:
         self.source, self.folder, self.unit = source, folder, unit
         self.special: dict[Any, Callable[[Node, str], Any]] = {}
+        self.block_names: set[str] = set()
         self.memo: dict[Any, Any] = {}
         """For readers to keep what they would otherwise work out once for each mention, such as a fit."""
 
@@ -43,7 +45,17 @@ class Binder:
         for name, parameter in known.items():
             if parameter.required and name not in entries:
                 raise InputError(msg('{what} has no "{key}". Add it.', what=what, key=name), self.place(node))
-        return {str(key): self.value(item, _hint_for(item, known[key]), key) for key, item in entries.items()}
+        return {str(key): self.value(item, self._hint_for(item, known[key]), key) for key, item in entries.items()}
+
+    def _hint_for(self, node: Node, parameter: Parameter) -> Any:
+        """Where a number or something else may stand, what begins like a number is one, unless only a name fits."""
+        if parameter.other is None:
+            return parameter.hint
+        if isinstance(node, Text) and _NUMBER.match(node):
+            is_name = parameter.other is Block and node in self.block_names and not reads_as(node, parameter.hint)
+            return parameter.other if is_name else parameter.hint
+        is_mapping = get_origin(parameter.other) is not None
+        return parameter.hint if is_mapping and not isinstance(node, Entries) else parameter.other
 
     def entries(self, node: Node, what: str, keys: Mapping[str, Any] | tuple[str, ...] | None = None) -> Entries:
         """The node as a mapping; one with none but these keys, if they are given."""
@@ -95,12 +107,12 @@ class Binder:
             return self.folder / _file_name(word) if hint is Path else word
 
 
-def _hint_for(node: Node, parameter: Parameter) -> Any:
-    """Where a number or something else may stand, a number is what begins like one."""
-    if parameter.other is None or (isinstance(node, Text) and _NUMBER.match(node)):
-        return parameter.hint
-    is_mapping = get_origin(parameter.other) is not None
-    return parameter.hint if is_mapping and not isinstance(node, Entries) else parameter.other
+def reads_as(text: str, hint: Any) -> bool:
+    try:
+        accept(str(text), hint, "")
+    except InputError:
+        return False
+    return True
 
 
 def _file_name(word: str) -> str:

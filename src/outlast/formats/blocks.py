@@ -47,11 +47,13 @@ class BlockReader:
         self.named: dict[str, Block] = dict(components)
         self.used: set[str] = set()
         self._waiting: dict[str, Block] = {}
+        binder.block_names.update(components)
         binder.special[Block] = self._block
         binder.special[tuple[Block, ...]] = self._members
 
     def define(self, entries: Entries) -> None:
         """Read the named blocks, which may mention one another in any order."""
+        self._binder.block_names.update(entries)
         for name, node in entries.items():
             with at(self._binder.place(name)):
                 check_name(name)

@@ -15,10 +15,11 @@ from typing import Any
 
 import yaml
 
-from outlast._base.arguments import parameters
+from outlast._base.arguments import Probability, parameters
 from outlast._base.errors import InputError
 from outlast._base.files import replacing
 from outlast._base.messages import msg, some
+from outlast.formats.binding import reads_as
 from outlast.formats.blocks import KEYED
 from outlast.formats.laws import law_entries
 from outlast.formats.model_file import SETTINGS, VERSION
@@ -191,6 +192,8 @@ class _Writer:
         }
         if isinstance(thing, Block) and "of" in entries:
             entries["of"] = _merged(entries["of"])
+        if isinstance(switch := entries.get("switch"), str) and reads_as(switch, Probability):
+            entries["switch"] = {"series": [switch]}  # a bare "1" would be a chance, and not the part of that name
         return entries
 
     def _value(self, value: Any, owner: str) -> Any:

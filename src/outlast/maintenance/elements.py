@@ -21,7 +21,7 @@ from outlast.model.component import Component, age_of, as_new, is_perfect, law_w
 from outlast.model.expansion import expanded, expanded_by_oldest, members_by_group
 from outlast.model.labels import labels
 from outlast.model.model import Model
-from outlast.model.shared_failure import Covered, Exposed, SharedFailure, failure_in
+from outlast.model.shared_failure import Exposed, SharedFailure
 from outlast.model.structure import is_unit
 from outlast.solvers.cutting import modularised
 from outlast.solvers.planner import Planner
@@ -184,11 +184,10 @@ class _Groups:
         if not crossing:
             return _Split(whole, whole, [])
 
-        def is_kept(part: Block) -> bool:
-            return (failure_in(part) if isinstance(part, Covered) else part) not in crossing
-
         def apart(block: Block) -> Block:
-            if not isinstance(block, Series) or len(kept := list(filter(is_kept, block.of))) == len(block.of):
+            if not isinstance(block, Series) or len(kept := [p for p in block.of if p not in crossing]) == len(
+                block.of
+            ):
                 return block
             return with_parts(block, kept) if len(kept) > 1 else kept[0]
 

@@ -40,12 +40,12 @@ def expanded(system: Block, groups: Sequence[CommonCause], *, repaired: bool = F
     blocks = walk([system])
     slowed = [standby for standby in standby_blocks(blocks) if standby.spares and standby.dormancy < 1]
     waiting = set(walk(member for standby in slowed for member in standby.of))
-    return _expanded(system, blocks, groups, lambda sharing: _tie(sharing, waiting, repaired), call_out)
+    return _expanded(system, blocks, groups, lambda sharing: _tie(sharing, waiting, repaired), call_out, repaired)
 
 
 def expanded_by_oldest(system: Block, groups: Sequence[CommonCause]) -> Block:
     """Into basic events whatever the members, for those who give each event the age of its oldest member."""
-    return _expanded(system, walk([system]), groups, lambda _: {}, 0.0)
+    return _expanded(system, walk([system]), groups, lambda _: {}, 0.0, False)
 
 
 def members_by_group(blocks: Sequence[Block], groups: Sequence[CommonCause]) -> list[list[Component]]:
@@ -72,6 +72,7 @@ def _expanded(
     groups: Sequence[CommonCause],
     tie: Callable[[Sharing], dict[str, bool]],
     call_out: float,
+    repaired: bool,
 ) -> Block:
     splits: dict[Component, _Split] = {}
     taken: set[str] = set()
@@ -92,7 +93,7 @@ def _expanded(
                 for i in hit:
                     share = sharing.shares[len(hit)] * sharing.weight(i) if event.driven else 0.0
                     splits[members[i]].events.append((event, share))
-    made: dict[Block, Block] = {member: _member(member, split) for member, split in splits.items()}
+    made: dict[Block, Block] = {member: _member(member, split, repaired) for member, split in splits.items()}
     return rebuilt([system], lambda block: made.get(block, block))[system] if made else system
 
 
@@ -142,7 +143,7 @@ def _take_from(split: _Split, sharing: Sharing, i: int) -> None:
     split.own = max(split.own, 0.0)
 
 
-def _member(member: Component, split: _Split) -> Block:
+def _member(member: Component, split: _Split, repaired: bool) -> Block:
     passed_on = math.fsum(share for _, share in split.events)
     total = split.own + passed_on
     own = changed(member, **_share_of(member, total))
@@ -152,7 +153,7 @@ def _member(member: Component, split: _Split) -> Block:
     parts: list[Block] = [own]
     for event, _ in split.events:
         longer = (member.reserve or 0.0) - (event.reserve or 0.0) if event.together else 0.0
-        parts.append(Covered((event,), reserve=longer) if longer and event.repair_law else event)
+        parts.append(Covered((event,), reserve=longer) if repaired and longer and event.repair_law else event)
     if all(event.together and not event.driven for event, _ in split.events):
         return changed(Series(tuple(parts)), name=member.name)
     shares = tuple(share and share / total for _, share in split.events)

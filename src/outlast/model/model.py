@@ -23,7 +23,7 @@ from outlast.model.common_cause import CommonCause
 from outlast.model.component import Component
 from outlast.model.expansion import expanded
 from outlast.model.repair import RepairPolicy
-from outlast.model.shared_failure import Exposed
+from outlast.model.shared_failure import Covered, Exposed
 from outlast.model.standby_checks import check_standby
 from outlast.model.upkeep import as_operated, check_upkeep
 
@@ -95,7 +95,7 @@ def operated_system(model: Model) -> Block:
         return system
     repaired = expanded(system, model.common_cause, repaired=True, call_out=model.repair.call_out)
     if system is model.system and not model.repair.call_out:
-        is_tied = any(isinstance(block, Exposed) for block in walk([repaired]))
+        is_tied = any(isinstance(block, Exposed | Covered) for block in walk([repaired]))
         return repaired if is_tied else model._expanded
     return repaired
 

@@ -7,6 +7,7 @@ from outlast._base.messages import msg
 from outlast.laws import Law
 from outlast.laws.catalogue import law_title
 from outlast.laws.traits import is_life
+from outlast.model.component import INSTANT
 
 
 def parameter_title(key: str) -> str:
@@ -17,7 +18,7 @@ def parameter_title(key: str) -> str:
         "shift": msg("shift"), "growth": msg("growth"), "time": msg("time"), "lower": msg("lower"),
         "upper": msg("upper"), "slope": msg("slope"), "intercept": msg("intercept"), "total": msg("total"),
         "mtbf": msg("MTBF"), "weights": msg("weights"), "rates": msg("rates"), "times": msg("times"),
-        "factor": msg("factor"), "failed": msg("unreliability"), "working": msg("reliability"),
+        "mode": msg("mode"), "factor": msg("factor"), "failed": msg("unreliability"), "working": msg("reliability"),
     }  # fmt: skip
     if key in titles:
         return titles[key]
@@ -32,6 +33,8 @@ def spelled(parameters: Mapping[str, Any]) -> list[str]:
 
 def law_text(law: Law) -> str:
     """Its name and parameters."""
+    if law == INSTANT:
+        return msg("at once")
     if not hasattr(law, "__dataclass_fields__"):
         return msg("a subsystem") if is_life(law) else msg("a probability at each time")
     given = {key: value for key, value in law.parameters.items() if value != float("inf")}

@@ -10,6 +10,7 @@ from outlast._base.files import replacing
 from outlast._base.messages import msg, some
 from outlast._base.units import HOURS
 from outlast.formats.mef.expressions import TIME, Case, Expression
+from outlast.formats.mef.losses import lost_keys
 from outlast.laws import Exponential, Law, Weibull
 from outlast.laws.deterministic import Constant
 from outlast.logic.graph import AND, AT_LEAST, VARIABLE, XOR
@@ -20,28 +21,30 @@ from outlast.model.model import Model, expanded_system
 from outlast.model.risk import Export, RiskModel
 from outlast.model.structure import Structure
 from outlast.solvers.cutting import modularised
+from outlast.solvers.planner import Planner
 
 _MOST_GATES = 1_000_000
 
 
-def write_mef(model: Model, path: Path, time: float, law_of: Callable[[Block], Law]) -> Export:
+def write_mef(model: Model, path: Path, time: float, planner: Planner) -> Export:
     if isinstance(model, RiskModel) and not model.has_top:
         raise InputError(msg("event trees are not exported, and the model has no top gate. Choose one with --top."))
     writer = _Writer(model)
-    frozen = [
-        name
+    frozen = {
+        unit: name
         for unit, name in labels(writer.structure.units).items()
-        if not writer.event(unit, name, law_of(unit), time)
-    ]
+        if not writer.event(unit, name, planner.life(unit), time)
+    }
     top = writer.gates()
-    warnings = []
+    warnings: list[str] = []
     if frozen:
         warnings.append(
             msg(
                 "Open-PSA has no form for {names}, so each is written as its probability at the mission time.",
-                names=some(frozen),
+                names=some(list(frozen.values())),
             )
         )
+    warnings += [*planner.sampling_caution(), *lost_keys(model, list(frozen))]
     if any(component.repair_law for component in model.components.values()):
         warnings.append(msg("Repair is not exported: the tree gives the unreliability without it."))
     if isinstance(model, RiskModel) and model.paths:

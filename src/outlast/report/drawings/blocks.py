@@ -4,9 +4,11 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from outlast._base.messages import msg
-from outlast.model.arrangements import Parallel, Series, Standby, Vote
+from outlast.model.arrangements import Parallel, Series, Standby, Vote, standby_blocks, switch_part
 from outlast.model.block import Block, walk
 from outlast.model.labels import labels
+from outlast.model.operation import Operation
+from outlast.model.shared_failure import Covered, Exposed, SharedFailure
 from outlast.report.drawings.outline import outline, share_text
 from outlast.report.drawings.shapes import Box, Drawing, Shape, Wire, height_for, moved, width_for
 
@@ -31,6 +33,8 @@ def block_diagram(system: Block, weights: Mapping[Block, float]) -> Drawing:
     caption = msg("The block diagram.")
     if weights:
         caption = msg("The block diagram. Shade and percentage show how much of the risk a perfect part would remove.")
+    if layout.roles:
+        caption = msg("{caption} A swing unit or a support system is one thing, wherever it is drawn.", caption=caption)
     if layout.collapsed:
         caption = msg("{caption} A stacked box stands for several parts, shaded as the worst of them.", caption=caption)
     return Drawing(caption, [*shapes.shapes, *wires, *ends])
@@ -39,7 +43,7 @@ def block_diagram(system: Block, weights: Mapping[Block, float]) -> Drawing:
 class _Layout:
     def __init__(self, system: Block, weights: Mapping[Block, float]) -> None:
         def opens(block: Block) -> bool:
-            return isinstance(block, Series | Parallel | Vote | Standby)
+            return isinstance(block, Series | Parallel | Vote | Standby | Exposed | Covered)
 
         def widest(block: Block) -> int:
             return (24 if block is system else 8) if isinstance(block, Series) else 6
@@ -47,22 +51,26 @@ class _Layout:
         self.shown, self.weight = outline(system, weights, opens, _MOST_BOXES, widest)
         self.own, self.worst = weights, self.weight[system] or 1.0
         self.collapsed, self.room = False, 3 * _MOST_BOXES
+        self.roles = _roles(system)
 
     def piece(self, block: Block, width: float, framed: bool = True) -> _Piece:
         self.room -= 1
         if block not in self.shown or self.room < 0:
             return self._shut(block)
-        members = block.of if isinstance(block, Vote) else block.parts
+        members = block.of if isinstance(block, Vote | Standby) else block.parts
         kept = [i for i in self.shown[block] if i < len(members)]
         pieces = [self.piece(members[i], width - 5 * _GAP) for i in kept]
         if rest := [members[i] for i in set(range(len(members))).difference(kept)]:
             self.collapsed = True
             pieces.append(self._box([msg("{n} more", n=len(rest))], max(self.weight[part] for part in rest), True))
         notes: list[str] = [block.name] if block.name and framed else []
-        if isinstance(block, Series):
+        notes += [self.roles[block]] if block in self.roles else []
+        if isinstance(block, Series | Exposed | Covered):
             piece = _wrapped(pieces, width)
         elif isinstance(block, Standby):
             piece = _side_by_side(pieces, [i >= block.need for i in (*kept, len(members))])
+            if switch := switch_part(block):
+                piece = _over(piece, _framed(self.piece(switch, width - 5 * _GAP), msg("switch"), wired=False))
             notes.append(
                 msg("standby {share}", share=share_text(self.own[block])) if block in self.own else msg("standby")
             )
@@ -81,6 +89,8 @@ class _Layout:
             lines.append(share_text(self.own[block]))
         elif block.parts:
             lines.append(msg("{n} {n:part|parts}", n=sum(not part.parts for part in walk([block]))))
+        if block in self.roles:
+            lines[1:] = [msg("{names}", names=[self.roles[block], *lines[1:]])]
         self.collapsed |= bool(block.parts)
         return self._box(lines, self.weight[block], bool(block.parts))
 
@@ -89,6 +99,27 @@ class _Layout:
         tall = height_for(lines[0], width, _HEIGHT)
         box = Box(width / 2, 0, width, tall, lines, shade=weight / self.worst, form="stack" if several else "box")
         return _Piece([box], width, tall / 2 + 3 * several, tall / 2)
+
+
+def _roles(system: Block) -> dict[Block, str]:
+    """Of the blocks that serve in several places in standby."""
+    if not standby_blocks(walk([system])):
+        return {}
+    operation, roles = Operation(system), dict[Block, str]()
+    for member in operation.members:
+        supports = [block for block in operation.supports_of(member) if not isinstance(block, SharedFailure)]
+        inner = {part for support in supports for part in support.parts}
+        roles |= {support: msg("support system") for support in supports if support not in inner}
+    return roles | {member.block: msg("swing unit") for member in operation.members if member.is_swing}
+
+
+def _over(piece: _Piece, switch: _Piece) -> _Piece:
+    """A switch stands below its block, off the path: the members that work do so without it."""
+    width, y = max(piece.width, switch.width), piece.below + 8 + switch.above
+    x = (width - piece.width) / 2
+    wires = [Wire([(0, 0), (x, 0)]), Wire([(width - x, 0), (width, 0)])]
+    shapes = [*wires, *moved(piece.shapes, x, 0), *moved(switch.shapes, (width - switch.width) / 2, y)]
+    return _Piece(shapes, width, piece.above, y + switch.below)
 
 
 def _in_line(pieces: Sequence[_Piece]) -> _Piece:
@@ -144,9 +175,9 @@ def _side_by_side(pieces: Sequence[_Piece], waiting: Sequence[bool]) -> _Piece:
     return _Piece(shapes, width, height / 2, height / 2)
 
 
-def _framed(piece: _Piece, title: str) -> _Piece:
+def _framed(piece: _Piece, title: str, wired: bool = True) -> _Piece:
     width = max(piece.width + _GAP, width_for(title) * 0.85)
     x, above, below = (width - piece.width) / 2, piece.above + 20, piece.below + 7
     frame = Box(width / 2, (below - above) / 2, width, above + below, [title], form="frame")
     wires = [Wire([(0, 0), (x, 0)]), Wire([(width - x, 0), (width, 0)])]
-    return _Piece([frame, *wires, *moved(piece.shapes, x, 0)], width, above, below)
+    return _Piece([frame, *(wires if wired else ()), *moved(piece.shapes, x, 0)], width, above, below)

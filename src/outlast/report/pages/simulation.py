@@ -12,8 +12,9 @@ from outlast._base.units import quantity, with_unit
 from outlast.model.block import Block
 from outlast.report.document import Document, Item, Table, percent, time_title
 from outlast.report.drawings.blocks import block_diagram
+from outlast.report.model_tables import model_tables
 from outlast.report.pages import page
-from outlast.report.upkeep import repair_assumptions
+from outlast.report.upkeep import age_assumptions, repair_assumptions
 from outlast.simulation.result import Simulation
 from outlast.simulation.tally import SampleMean
 
@@ -41,14 +42,15 @@ def _(result: Simulation) -> Document:
         document.add(
             msg("Costs"), Table([msg("Item"), msg("Mean")], [(labels[key], x) for key, x in result.costs.items()])
         )
-    document.add(msg("Structure"), partial(_drawing, result))
+    document.add(msg("Structure"), partial(_drawing, result), partial(model_tables, result.model))
     document.assumptions += [
         msg(
-            "There {runs:was|were} {runs} {runs:run|runs} from the seed {seed}, each starting with everything new, and"
-            " {events} {events:event|events} in all. Intervals hold at {level}.",
+            "There {runs:was|were} {runs} {runs:run|runs} from the seed {seed}, each starting with everything sound,"
+            " and {events} {events:event|events} in all. Intervals hold at {level}.",
             runs=result.runs, seed=result.seed, events=result.events, level=percent(result.confidence),
         ),
         msg("An outage of the system is put down to the component whose failure or stop began it."),
+        *age_assumptions(result.model),
         *repair_assumptions(result.model),
     ]  # fmt: skip
     return document

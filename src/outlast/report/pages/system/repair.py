@@ -134,7 +134,7 @@ def _curve(analysis: Analysis) -> Iterator[Item]:
     limit = analysis.unavailability
     marks = {limit: msg("long run")} if limit and math.isfinite(limit) else {}
     yield Plot(
-        msg("The chance of being down at each time, from a start with everything new."),
+        msg("The chance of being down at each time, from a start with everything sound."),
         Axis(time_title(analysis.time_unit), limits=(0, max(analysis.times))),
         Axis(msg("Point unavailability"), limits=(0, None), marks=marks),
         [Series(curve.times, curve.point_unavailability)],

@@ -2,13 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from functools import partial
+from functools import cache, partial
 
 from outlast._base.messages import msg
 from outlast._base.units import with_unit
+from outlast.laws import Law
 from outlast.laws.deterministic import Constant
 from outlast.model.arrangements import Entangled, Gate, Network, standby_blocks
-from outlast.model.block import Block, walk
+from outlast.model.block import Block, changed, stem, walk
+from outlast.model.component import Component
 from outlast.model.labels import labels
 from outlast.model.model import expanded_system
 from outlast.report.document import Document, Item, Table
@@ -18,7 +20,9 @@ from outlast.report.drawings.outline import worst_within
 from outlast.report.drawings.shapes import Drawing
 from outlast.report.drawings.trees import fault_tree
 from outlast.report.laws import law_text
+from outlast.report.model_tables import model_tables
 from outlast.report.pages.system.mission import at_the_end
+from outlast.report.upkeep import age_assumptions
 from outlast.system.analysis import Analysis, background_of
 
 _MOST_DRAWINGS = 6
@@ -29,6 +33,7 @@ def add_drawings(document: Document, analysis: Analysis) -> None:
     document.assumptions.append(
         msg("Parts fail independently, except as the model says. A name that is used twice is one part, counted once.")
     )
+    document.assumptions += age_assumptions(analysis.model)
     if standby_blocks(analysis.model.blocks):
         document.assumptions.append(
             msg(
@@ -56,6 +61,8 @@ def _drawings(analysis: Analysis) -> Iterator[Item]:
     system, blame = expanded_system(analysis.model), _blame(analysis)
     if not isinstance(system, Gate | Network):
         yield block_diagram(system, blame)
+        if any(isinstance(block, Entangled) for block in blame):
+            yield msg("Blocks that share a part or a cause are one module, and each shows the module's share.")
     blocks = walk([system])
     inner = {part for block in blocks if isinstance(block, Gate) for part in block.parts}
     own = [
@@ -92,29 +99,29 @@ def _network(network: Network, weight: Mapping[Block, float]) -> Drawing:
 
 def add_components(document: Document, analysis: Analysis) -> None:
     if getattr(analysis.model, "quantified", True):
-        document.add(msg("Components"), lambda: [_components(analysis)])
+        document.add(msg("Components"), lambda: [_components(analysis), *model_tables(analysis.model)])
 
 
 def _components(analysis: Analysis) -> Table:
-    """Copies share a row."""
+    """Copies share a row. A life is shown as it was given, in running time from new."""
     kinds = Counter(
-        (component.name.partition("#")[0], component.law, component.repair_law, component.description)
-        for component in analysis.model.components.values()
+        (stem(c.name), _given_life(c), c.age, c.duty, c.law, c.repair_law, c.description)
+        for c in analysis.model.components.values()
     )
-    time = analysis.times[-1]
-    laws = {law: (law_text(law), float(law.unreliability(time))) for _, law, _, _ in kinds}
-    life, repair = (with_unit(title, analysis.time_unit) for title in (msg("Life"), msg("Repair")))
-    header = [msg("Component"), msg("Count"), life, msg("Unreliability"), repair, msg("Description")]
+    time, unit = analysis.times[-1], analysis.time_unit
+    text = cache(lambda law: None if law is None or isinstance(law, Constant) else law_text(law))
+    failed = cache(lambda law: float(law.unreliability(time)))
+    header = [
+        msg("Component"), msg("Count"), with_unit(msg("Life"), unit), with_unit(msg("Present age"), unit), msg("Duty"),
+        msg("Unreliability"), with_unit(msg("Repair"), unit), msg("Description"),
+    ]  # fmt: skip
     rows = [
-        (
-            name,
-            count,
-            None if isinstance(law, Constant) else laws[law][0],
-            laws[law][1],
-            repair and law_text(repair),
-            text,
-        )
-        for (name, law, repair, text), count in kinds.items()
+        (name, count, text(life), age, duty, failed(law), text(repair), description)
+        for (name, life, age, duty, law, repair, description), count in kinds.items()
     ]
     caption = at_the_end(msg("Each component alone"), analysis)
     return Table(header, rows, caption=caption).without_empty_columns()
+
+
+def _given_life(component: Component) -> Law:
+    return changed(component, age=None, duty=None).law if component.age or component.duty else component.law
