@@ -111,7 +111,7 @@ def _with_cold_spare(site: Site, block: Block, system: Block, trials: Trials) ->
     if _waiting_changes_nothing(site.block):
         return trials.with_interval({site: 1})
     is_like_its_spare = as_new(site.block) is site.block and not partly_started(site.block)
-    if is_like_its_spare and not is_grouped and not trials.is_entangled(site):
+    if is_like_its_spare and not is_grouped and not trials.is_entangled(site) and not trials.touches_module(site):
         start, confidence = start_of(site.block), planner.settings.confidence
         return with_cold_spare_in_system(block, start, system, planner.system_law, time, confidence)
     return trials.with_interval({cold: 1})

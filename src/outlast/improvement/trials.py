@@ -14,7 +14,7 @@ from typing import TypeAlias
 import numpy as np
 
 from outlast._base.arrays import Floats, log_of
-from outlast._base.errors import LimitError
+from outlast._base.errors import LimitError, NoAnswerError
 from outlast._base.messages import msg
 from outlast._base.results import SIMULATED, weakest
 from outlast.improvement.sites import Site, SpareMaker
@@ -26,6 +26,7 @@ from outlast.model.common_cause import CommonCause, is_member
 from outlast.model.component import Component
 from outlast.model.expansion import expanded
 from outlast.model.model import Model, expanded_system
+from outlast.model.operation import Operation
 from outlast.model.shared_failure import SharedFailure
 from outlast.model.standby_checks import check_standby
 from outlast.solvers.cutting import entangled_modules, with_shared_failures_outside
@@ -68,6 +69,11 @@ class Trials:
             return False
         own = _leaves(walk([site.proper]))
         return any(not own.isdisjoint(module) and not own >= module for module in self._entangled)
+
+    def touches_module(self, site: Site) -> bool:
+        """Whether anything in it is in a module with blocks outside it."""
+        own = _leaves(walk([site.block]))
+        return any(not own.isdisjoint(module) for module in self._entangled)
 
     def _is_closed(self, site: Site) -> bool:
         if self.is_entangled(site):
@@ -114,9 +120,17 @@ class Trials:
         for site, count in counts:
             changes[site.block] = maker.growth(site, count) if count > 0 else _made_perfect
         system = substituted(self.model.system, changes)
-        if any(site.way == "cold" for site, _ in counts):
+        if cold := [site.block for site, _ in counts if site.way == "cold"]:
+            self._check_swing_units(cold)
             check_standby(system, walk([system]))
         return _for_mission(system, self.groups_in(system, maker.groups))
+
+    def _check_swing_units(self, backed: Sequence[Block]) -> None:
+        if not (inside := set(standby_blocks(walk(backed)))):
+            return
+        for member in Operation(self.model.system).members:
+            if len({position.standby in inside for position in member.positions}) > 1:
+                raise NoAnswerError(msg("it shares a swing unit, so it cannot also take turns with a spare."))
 
     def _built(self, counts: _Spares) -> tuple[SystemLaw, dict[Site, int], Floats] | None:
         """The system with these spares at open sites; each closed site's variable; and the variables' chances.

@@ -219,4 +219,4 @@ def _since_new(module: Block) -> Block:
 
 def _after_its_past(component: Component, block: Block) -> Block:
     failed = float(law_when_new(component).unreliability(age_of(component)))
-    return Series((block, Component("past", probability=failed)))
+    return changed(Series((block, Component("past", probability=failed))), name=block.name)
