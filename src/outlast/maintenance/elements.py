@@ -15,7 +15,7 @@ from outlast.laws.deterministic import Constant
 from outlast.laws.traits import is_life
 from outlast.logic.diagram import Chances
 from outlast.model.arrangements import Entangled, Series, in_series, standby_blocks
-from outlast.model.block import Block, rebuilt, substituted, walk, with_parts
+from outlast.model.block import Block, changed, rebuilt, substituted, walk, with_parts
 from outlast.model.common_cause import CommonCause, in_effect
 from outlast.model.component import Component, age_of, as_new, is_perfect, law_when_new
 from outlast.model.expansion import expanded, expanded_by_oldest, members_by_group

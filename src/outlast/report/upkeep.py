@@ -99,6 +99,8 @@ def _of_hidden_failures(model: Model) -> Iterator[str]:
     if unseen := [component for component in hiding if component.hidden_until_test and coverage_of(component)]:
         yield msg("In {names} a failure that is seen reveals no hidden one.", names=_names(unseen))
     if partial := [component for component in hiding if component.test_coverage not in (None, 1)]:
-        yield msg("What one test of {names} misses, all but a full test miss.", names=_names(partial))
+        yield msg(
+            "A failure of {names} that one test misses is missed by every test but a full one.", names=_names(partial)
+        )
     if evident := [component for component in hiding if component.evident_when_working]:
         yield msg("A failure of {names} is hidden only while it waits in standby.", names=_names(evident))

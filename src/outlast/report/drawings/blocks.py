@@ -8,7 +8,7 @@ from outlast.model.arrangements import Parallel, Series, Standby, Vote, standby_
 from outlast.model.block import Block, walk
 from outlast.model.labels import labels
 from outlast.model.operation import Operation
-from outlast.model.shared_failure import Covered, Exposed, SharedFailure
+from outlast.model.shared_failure import Exposed, SharedFailure
 from outlast.report.drawings.outline import outline, share_text
 from outlast.report.drawings.shapes import Box, Drawing, Shape, Wire, height_for, moved, width_for
 
@@ -43,7 +43,7 @@ def block_diagram(system: Block, weights: Mapping[Block, float]) -> Drawing:
 class _Layout:
     def __init__(self, system: Block, weights: Mapping[Block, float]) -> None:
         def opens(block: Block) -> bool:
-            return isinstance(block, Series | Parallel | Vote | Standby | Exposed | Covered)
+            return isinstance(block, Series | Parallel | Vote | Standby | Exposed)
 
         def widest(block: Block) -> int:
             return (24 if block is system else 8) if isinstance(block, Series) else 6
@@ -65,7 +65,8 @@ class _Layout:
             pieces.append(self._box([msg("{n} more", n=len(rest))], max(self.weight[part] for part in rest), True))
         notes: list[str] = [block.name] if block.name and framed else []
         notes += [self.roles[block]] if block in self.roles else []
-        if isinstance(block, Series | Exposed | Covered):
+        notes += [share_text(self.own[block])] if isinstance(block, Exposed) and block in self.own else []
+        if isinstance(block, Series | Exposed):
             piece = _wrapped(pieces, width)
         elif isinstance(block, Standby):
             piece = _side_by_side(pieces, [i >= block.need for i in (*kept, len(members))])
