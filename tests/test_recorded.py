@@ -1,8 +1,8 @@
 """The examples and documented calls of the first release still give the JSON that they gave.
 
-`released/examples` holds that release's example files, which must open for ever. A call's output may gain keys. To
-record a new call, add it to `released/calls.jsonl` with `"json": null` and run this file as a script. To accept a
-corrected result, do the same to its line, and say in the commit why the old one was wrong.
+`released/examples` holds that release's example files, which must open for ever. A call's output may gain keys and
+warnings. To record a new call, add it to `released/calls.jsonl` with `"json": null` and run this file as a script. To
+accept a corrected result, do the same to its line, and say in the commit why the old one was wrong.
 """
 
 import contextlib
@@ -62,6 +62,8 @@ def differences(now, then, path=""):
     if isinstance(then, dict) and isinstance(now, dict):
         for key, value in then.items():
             yield from differences(now.get(key, "(gone)"), value, f"{path}.{key}")
+    elif path.endswith(".warnings") and isinstance(now, list):
+        yield from (f"{path}: lacks {warning!r}" for warning in then if warning not in now)
     elif isinstance(then, list) and isinstance(now, list) and len(now) == len(then):
         for i, pair in enumerate(zip(now, then, strict=True)):
             yield from differences(*pair, f"{path}[{i}]")
@@ -81,6 +83,7 @@ def test_a_changed_figure_or_a_lost_key_is_a_difference():
     then = {"rows": [{"x": 1e-18}], "label": "exact"}
     assert list(differences({"rows": [{"x": 1.0000001e-18, "new": 1}], "label": "exact"}, then)) == []
     assert len(list(differences({"rows": [{"x": 1.00001e-18}]}, then))) == 2
+    assert len(list(differences({"warnings": ["new", "kept"]}, {"warnings": ["kept", "lost"]}))) == 1
 
 
 if __name__ == "__main__":

@@ -108,7 +108,10 @@ def add_lives(study: Study) -> None:
 
 
 def percent_lives(law: Law) -> dict[float, float]:
-    return dict(zip(PERCENTS, np.maximum(law.percent_life(PERCENTS), 0).tolist(), strict=True))
+    """Where just that share never fails, the search would end wherever rounding let it, so the life is endless."""
+    immortal = 100 * math.exp(log_never(law)) * (1 + 1e-12)
+    lives = np.where(np.array(PERCENTS) <= immortal, math.inf, np.maximum(law.percent_life(PERCENTS), 0))
+    return dict(zip(PERCENTS, lives.tolist(), strict=True))
 
 
 def add_sampling_bounds(study: Study) -> None:
