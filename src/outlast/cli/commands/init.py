@@ -23,14 +23,16 @@ components:               # {figures}
   supply: {{mttf: 50000}}
   pump:   {{life: {{law: weibull, scale: 9000, shape: 1.8}}}}   # {records} {{life: {{fit: pumps.csv}}}}
   sensor: {{rate: 2e-5}}                                      # {repair}
+  # {tested}
+  # diesel: {{mttf: 1000, mttr: 20, test_interval: 1 mo, evident_when_working: true}}
 
 blocks:
   pumps:
     standby:
       of: [{{copies: 2, of: pump}}]
-      start: 98%          # {start}
       switch: 99%
-      # return_to_primary: true     {returns}
+      # start: 98%                # {start}
+      # return_to_primary: true   # {returns}
 
 system:
   series:
@@ -44,6 +46,7 @@ _WORDS = {
     "unit": msg('of bare numbers; "3 yr", "0.1/yr" and "50 FIT" are converted'),
     "figures": msg("these figures are made up: put your own in their place"),
     "records": msg("or from records:"),
+    "tested": msg("a spare whose faults lie unseen between its tests, but show when it runs:"),
     "start": msg("the chance that the spare starts"),
     "returns": msg("with repair: if the first takes over again once it is back"),
     "repair": msg("add mttr: 4 to each, and you get availability"),
