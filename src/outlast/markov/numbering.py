@@ -11,6 +11,10 @@ MOST_DIRECT = 1 << 23
 """Such a table takes 32 MB."""
 
 
+def random_keys(random: np.random.Generator, count: int) -> Ints:
+    return random.integers(-(2**63), 2**63, count)
+
+
 class Direct:
     """For keys below a limit: a table with an entry for each, which holds its number plus 1."""
 

@@ -2,9 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from functools import cache
-from itertools import product
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,13 +10,12 @@ import numpy as np
 from outlast._base.errors import LimitError
 from outlast._base.messages import msg
 from outlast.laws.deterministic import Constant
-from outlast.logic.evaluation import Truth
 from outlast.markov.composition import Action, Automaton, OutOfStatesError
 from outlast.model.chain import Markov
 from outlast.model.component import Component
-from outlast.model.detection import coverage_of
+from outlast.model.detection import coverage_of, reveal_rate_of
 
-_MOST_OWN_STATES = 25_000
+MOST_OWN_STATES = 25_000
 """The states of one automaton are listed by interpreted code, which takes some seconds for this many."""
 
 
@@ -35,8 +32,8 @@ class UnitAutomaton:
         """Each state that it may begin in, with its chance."""
         raise NotImplementedError
 
-    def moves(self, state: Any, speed: float) -> Iterator[Move]:
-        """`speed` is how fast it ages."""
+    def moves(self, state: Any) -> Iterator[Move]:
+        """At full speed. Those that come from ageing are the ones that can pause."""
         raise NotImplementedError
 
     def down(self, state: Any) -> int:
@@ -48,8 +45,8 @@ class UnitAutomaton:
         return Counter()
 
 
-FOUND, HIDDEN = (1, 0), (0, 1)
-"""The two failed states of a single component."""
+SOUND, FOUND, HIDDEN = (0, 0), (1, 0), (0, 1)
+"""The states of a single component."""
 
 
 class ComponentAutomaton(UnitAutomaton):
@@ -65,13 +62,14 @@ class ComponentAutomaton(UnitAutomaton):
         for k in range(n + 1 if failed else 1):
             yield math.comb(n, k) * failed**k * working ** (n - k), (k, 0)
 
-    def moves(self, state: Any, speed: float) -> Iterator[Move]:
+    def moves(self, state: Any) -> Iterator[Move]:
         (found, hidden), component = state, self.component
         rate, seen = getattr(component.law, "rate", 0.0), coverage_of(component)
-        wear = rate * speed * (self.count - found - hidden)
+        wear = rate * (self.count - found - hidden)
         yield Move(wear * seen, (found + 1, hidden), Action(pauses=True, brings=self.brings))
         yield Move(wear * (1 - seen), (found, hidden + 1), Action(pauses=True))
-        yield Move(rate * seen * hidden, (found + 1, hidden - 1), Action(brings=self.brings))
+        if hidden:
+            yield Move(reveal_rate_of(component) * hidden, (found + 1, hidden - 1), Action(brings=self.brings))
         if found and self.brings and component.repair_law:
             yield Move(1 / component.repair_law.mean, (found - 1, hidden), Action(serves=self.brings[0]))
 
@@ -94,43 +92,12 @@ class MarkovAutomaton(UnitAutomaton):
     def starts(self) -> Iterator[tuple[float, Any]]:
         yield 1.0, self._block.start
 
-    def moves(self, state: Any, speed: float) -> Iterator[Move]:
+    def moves(self, state: Any) -> Iterator[Move]:
         up = state in self._up
-        return (Move(rate * speed if up else rate, target, Action(pauses=up)) for target, rate in self._from[state])
+        return (Move(rate, target, Action(pauses=up)) for target, rate in self._from[state])
 
     def down(self, state: Any) -> int:
         return state not in self._up
-
-
-class AssemblyAutomaton(UnitAutomaton):
-    """A block that is made of several units. A state holds each one's."""
-
-    def __init__(self, units: Sequence[UnitAutomaton], failed: Truth) -> None:
-        self._units = units
-        self._failed = cache(lambda flags: int(failed(np.array(flags, bool)[:, None])[0]))
-
-    def starts(self) -> Iterator[tuple[float, Any]]:
-        return joint_starts(self._units)
-
-    def moves(self, state: Any, speed: float) -> Iterator[Move]:
-        for i, unit in enumerate(self._units):
-            for rate, new, action in unit.moves(state[i], speed):
-                yield Move(rate, (*state[:i], new, *state[i + 1 :]), action)
-
-    def down(self, state: Any) -> int:
-        return self._failed(tuple(unit.down(own) for unit, own in zip(self._units, state, strict=True)))
-
-    def jobs(self, state: Any) -> Counter[int]:
-        return sum((unit.jobs(own) for unit, own in zip(self._units, state, strict=True)), Counter())
-
-
-def joint_starts(automata: Sequence[UnitAutomaton]) -> Iterator[tuple[float, tuple[Any, ...]]]:
-    """The states that independent automata may begin in, with their chances."""
-    options = [[start for start in automaton.starts() if start[0]] for automaton in automata]
-    if math.prod(map(len, options)) > _MOST_OWN_STATES:
-        raise too_intricate()
-    for choice in product(*options):
-        yield math.prod(chance for chance, _ in choice), tuple(state for _, state in choice)
 
 
 def tabulated(automaton: UnitAutomaton, max_states: int, *, until_down: bool = False) -> tuple[Automaton, list[int]]:
@@ -146,7 +113,7 @@ def tabulated(automaton: UnitAutomaton, max_states: int, *, until_down: bool = F
     entries = defaultdict(list)
     for source, state in enumerate(states):
         taken = Counter[Action]()
-        for rate, target, action in () if until_down and automaton.down(state) else automaton.moves(state, 1.0):
+        for rate, target, action in () if until_down and automaton.down(state) else automaton.moves(state):
             if rate:
                 if number.setdefault(target, len(states)) == len(states):
                     states.append(target)
@@ -154,7 +121,7 @@ def tabulated(automaton: UnitAutomaton, max_states: int, *, until_down: bool = F
                 taken[action] += 1
         if len(states) > max_states:
             raise OutOfStatesError(max_states)
-        if len(states) > _MOST_OWN_STATES and not isinstance(automaton, ComponentAutomaton | MarkovAutomaton):
+        if len(states) > MOST_OWN_STATES and not isinstance(automaton, ComponentAutomaton | MarkovAutomaton):
             raise too_intricate()
     moves = []
     for (action, _), rows in entries.items():

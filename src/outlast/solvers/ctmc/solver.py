@@ -38,8 +38,10 @@ class CtmcSolver(Solver):
     supports = frozenset({
         Feature.FIXED_PROBABILITY, Feature.START_FAILURE, Feature.STATIC_LOGIC, Feature.NEGATION, Feature.STATE_GRAPH,
         Feature.STANDBY, Feature.SEVERAL_WORKING, Feature.DORMANCY, Feature.SWITCH_FAILURE, Feature.PRIORITY_AND,
-        Feature.REPAIR, Feature.HIDDEN_FAILURES,
-        Feature.CREWS, Feature.REPAIR_PRIORITY, Feature.SHARED_CREWS, Feature.STOP_WHILE_DOWN,
+        Feature.SWITCH_PART, Feature.SWITCH_TIME, Feature.RETURN_TO_PRIMARY, Feature.SUPPORT_SYSTEM, Feature.SWING_UNIT,
+        Feature.PARTIAL_START, Feature.SEPARATE_REPAIR,
+        Feature.REPAIR, Feature.HIDDEN_FAILURES, Feature.OWN_REVEAL_RATE, Feature.EVIDENT_WHEN_WORKING,
+        Feature.CREWS, Feature.TRADES, Feature.REPAIR_PRIORITY, Feature.SHARED_CREWS, Feature.STOP_WHILE_DOWN,
     })  # fmt: skip
     is_general = True
 

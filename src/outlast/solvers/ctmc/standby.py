@@ -1,136 +1,238 @@
-"""The rules of a standby block, for chains. The simulator has its own, and each checks the other."""
+"""How standby blocks respond to an event, for chains. The simulator has its own rules, and each checks the other.
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from enum import IntEnum
-from itertools import groupby
-from typing import Any, NamedTuple
+The steps are those of docs/standby.md, under "What follows an event".
+"""
 
-from outlast.model.arrangements import Standby, switch_chance
-from outlast.solvers.ctmc.automata import FOUND, HIDDEN, ComponentAutomaton, Move, UnitAutomaton, joint_starts
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import filterfalse
+from typing import TypeAlias
 
+from outlast.model.arrangements import Standby, standby_blocks, switch_chance, switch_law, switch_part
+from outlast.model.block import Block, walk
+from outlast.model.operation import Member, Operation, StartTrial
+from outlast.solvers.ctmc.automata import FOUND, HIDDEN, SOUND
+from outlast.solvers.ctmc.snapshot import Roster, Snapshot
 
-class Role(IntEnum):
-    WORKING = 0
-    WAITING = 1
-    OUT = 2
-
-
-class Member(NamedTuple):
-    """`kind` is the number of its automaton. Members that are interchangeable share one, and so are not told apart."""
-
-    kind: int
-    state: Any
+Outcomes: TypeAlias = list[tuple[float, Snapshot]]
+"""What a step may lead to, with the chances. A step that does not apply has none. It uses up the snapshot it is given."""
 
 
-class Roster(NamedTuple):
-    """The members in each role. Those that wait are in the order in which they will be called."""
+class StandbyRules:
+    def __init__(self, operation: Operation) -> None:
+        self._operation = operation
+        self._member = {
+            (standby, member.block): member
+            for standby in operation.standbys
+            for member in operation.members_of(standby)
+        }
+        self._place = {standby: {block: i for i, block in enumerate(standby.of)} for standby in operation.standbys}
+        self._returning = set(filter(operation.returns_to_primary, operation.standbys))
+        self._swings = {member.block: member for member in operation.members if member.is_swing}
+        self._rivals = {standby: [standby] for standby in operation.standbys}
+        """For each block, all that are linked to it by swing units. They take each step together."""
+        for swing in self._swings.values():
+            linked = {rival for position in swing.positions for rival in self._rivals[position.standby]}
+            self._rivals |= dict.fromkeys(linked, [standby for standby in operation.standbys if standby in linked])
+        inner_first = sorted(operation.standbys, key=operation.ranks.__getitem__)
+        self._order = {standby: i for i, standby in enumerate(inner_first)}
+        self._contents: dict[Block, tuple[list[Block], list[Standby]]] = {}
+        self._own_trials: dict[Member, list[StartTrial]] = {}
+        self._spare_trials: dict[tuple[Block, float], StartTrial] = {}
 
-    working: tuple[Member, ...]
-    waiting: tuple[Member, ...]
-    out: tuple[Member, ...]
+    def is_working(self, now: Snapshot, member: Member) -> bool:
+        return any(member.block in now.state[position.standby].working for position in member.positions)
 
-    def with_members(self, role: Role, members: tuple[Member, ...]) -> "Roster":
-        return Roster._make(members if own is role else self[own] for own in Role)
+    def responses(self, snapshot: Snapshot) -> Iterator[tuple[float, Snapshot]]:
+        """Each way in which things may stand when no step is left to take, with its chance."""
+        open_ends = [(1.0, snapshot)]
+        while open_ends:
+            chance, now = open_ends.pop()
+            while now.unsettled:
+                rivals = self._rivals[min(now.unsettled, key=self._order.__getitem__)]  # type: ignore[index, arg-type]
+                if outcomes := self._step(now, rivals):
+                    open_ends += [(chance * share, after) for share, after in outcomes if share]
+                    break
+                if len(rivals) > 1:
+                    self._leave_line_for_swing(now, rivals)
+                now.unsettled.difference_update(rivals)
+            else:
+                yield chance, now
 
-    def without(self, role: Role, place: int) -> "Roster":
-        return self.with_members(role, (*self[role][:place], *self[role][place + 1 :]))
+    def _step(self, now: Snapshot, rivals: Sequence[Standby]) -> Outcomes:
+        """The first that applies. The block that has been short longest has the first go at each."""
+        for block in rivals:
+            if outcomes := self._go_out(now, block) or self._switch_over(now, block):
+                return outcomes
+        if len(rivals) > 1:
+            if outcomes := self._join_line_for_swing(now, rivals):
+                return outcomes
+            rivals = sorted(rivals, key=lambda block: now.state[block].turn or len(rivals) + 1)
+        for step in (self._come_back, self._call, self._hand_back):
+            for block in rivals:
+                if outcomes := step(now, block):
+                    return outcomes
+        return []
 
-    def joined_by(self, member: Member, role: Role) -> "Roster":
-        return self.with_members(role, (*self[role], member))
+    # The four steps. The third is in two halves, between which the blocks inside the spare respond.
 
-    def canonical(self) -> "Roster":
-        """Only among those that wait does order matter."""
-        return Roster(tuple(sorted(self.working)), self.waiting, tuple(sorted(self.out)))
+    def _go_out(self, now: Snapshot, block: Standby) -> Outcomes:
+        """A member that is known to be down goes out."""
+        roster: Roster = now.state[block]
+        if not (failed := now.known.intersection(roster.working + roster.waiting)):
+            return []
+        roster = roster._replace(
+            working=_without(roster.working, failed),
+            waiting=_without(roster.waiting, failed),
+            out=(*roster.out, *failed),
+            called=None if roster.called in failed else roster.called,
+        )
+        return [(1.0, now.change({block: roster}))]
+
+    def _come_back(self, now: Snapshot, block: Standby) -> Outcomes:
+        """A member that is back takes a vacant place at once, or else waits."""
+        roster: Roster = now.state[block]
+        if now.known.issuperset(roster.out):
+            return []
+        back = sorted(set(roster.out) - now.known, key=self._place[block].__getitem__)
+        if len(roster.working) < block.need and (member := self._first_free(now, back)):
+            roster = roster._replace(
+                working=(*roster.working, member), out=_without(roster.out, [member]), lost=max(roster.lost - 1, 0)
+            )
+            now.change({block: roster})
+            self._find_hidden(now, member)
+            return [(1.0, now)]
+        roster = roster._replace(waiting=self._line(block, (*roster.waiting, *back)), out=_without(roster.out, back))
+        return [(1.0, now.change({block: roster}))]
+
+    def _call(self, now: Snapshot, block: Standby) -> Outcomes:
+        """For a vacant place the first in line is called, unless the switch is down."""
+        roster: Roster = now.state[block]
+        if len(roster.working) + roster.lost >= block.need or not (spare := self._first_free(now, roster.waiting)):
+            return []
+        if (switch := switch_part(block)) and switch in now.down:
+            return [(1.0, now)] if self._find_hidden(now, switch) else []
+        trials = self._trials(now, block, spare)
+        now.change({block: roster._replace(called=spare)})
+        self._find_hidden(now, spare)
+        return _tried(now, trials)
+
+    def _switch_over(self, now: Snapshot, block: Standby) -> Outcomes:
+        """To a spare that was called and is up. If that fails it goes on waiting, and the place is lost."""
+        roster: Roster = now.state[block]
+        if (spare := roster.called) is None:
+            return []
+        outcomes = []
+        if (chance := switch_chance(block)) < 1:
+            outcomes.append(
+                (1 - chance, now.copy().change({block: roster._replace(called=None, lost=roster.lost + 1)}))
+            )
+        roster = roster._replace(
+            working=(*roster.working, spare),
+            waiting=_without(roster.waiting, [spare]),
+            is_switching=switch_law(block) is not None,
+            called=None,
+        )
+        now.change({block: roster})
+        self._find_hidden(now, spare)
+        return [*outcomes, (chance, now)]
+
+    def _hand_back(self, now: Snapshot, block: Standby) -> Outcomes:
+        """A waiting member takes over from the last listed working one, if it is listed before that."""
+        roster: Roster = now.state[block]
+        if block not in self._returning or len(roster.working) < block.need:
+            return []
+        place = self._place[block].__getitem__
+        first = next((member for member in roster.waiting if member not in self._swings), None)
+        last = max(roster.working, key=place)
+        if first is None or place(first) > place(last):
+            return []
+        roster = roster._replace(
+            working=(*_without(roster.working, [last]), first),
+            waiting=self._line(block, (*_without(roster.waiting, [first]), last)),
+        )
+        now.change({block: roster})
+        self._find_hidden(now, first)
+        return [(1.0, now)]
+
+    def _line(self, block: Standby, members: tuple[Block, ...]) -> tuple[Block, ...]:
+        return tuple(sorted(members, key=self._place[block].__getitem__)) if block in self._returning else members
+
+    # Swing units
+
+    def _first_free(self, now: Snapshot, members: Iterable[Block]) -> Block | None:
+        """A swing unit that works for one block stays in the lines of the others, and is passed over."""
+        swings = self._swings
+        return next((own for own in members if own not in swings or not self.is_working(now, swings[own])), None)
+
+    def _join_line_for_swing(self, now: Snapshot, rivals: Sequence[Standby]) -> Outcomes:
+        """One of the blocks that have just fallen short comes next. Each has the same chance."""
+        short = [block for block in rivals if block in now.known and not now.state[block].turn]
+        turn = max(now.state[block].turn for block in rivals) + 1
+        alike = defaultdict[Hashable, list[Snapshot]](list)
+        for block in short:
+            after = now.copy().change({block: now.state[block]._replace(turn=turn)})
+            alike[after.key()].append(after)
+        return [(len(like) / len(short), like[0]) for like in alike.values()]
+
+    def _leave_line_for_swing(self, now: Snapshot, rivals: Sequence[Standby]) -> None:
+        """The blocks that have all their members again leave it, and the rest move up."""
+        short = sorted((block for block in rivals if block in now.known), key=lambda block: now.state[block].turn)
+        turns = dict.fromkeys(rivals, 0) | {block: turn for turn, block in enumerate(short, 1)}
+        now.change({b: now.state[b]._replace(turn=turn) for b, turn in turns.items() if turn != now.state[b].turn})
+
+    # What is tried and found in a member
+
+    def _find_hidden(self, now: Snapshot, block: Block) -> bool:
+        """In it, in its support systems, and in the working members of its standby blocks. It says if there were any."""
+        hidden: dict[Block, object] = {}
+        in_use = [block]
+        for own in in_use:
+            parts, standbys = self._directly_in(own)
+            hidden |= {part: FOUND for part in parts if now.state[part] == HIDDEN}
+            in_use += [member for standby in standbys for member in now.state[standby].working]
+        now.change(hidden)
+        return bool(hidden)
+
+    def _trials(self, now: Snapshot, block: Standby, spare: Block) -> list[StartTrial]:
+        """Every `start` that a call tries. A support system is not started, nor is anything in it."""
+        operation, trials = self._operation, []
+        called = [self._member[block, spare]]
+        if block.start < 1 and operation.home[spare] is called[0]:
+            if (spare, block.start) not in self._spare_trials:
+                self._spare_trials[spare, block.start] = operation.start_trial(spare, block.start)
+            trials.append(self._spare_trials[spare, block.start])
+        for member in called:
+            if member not in self._own_trials:
+                self._own_trials[member] = operation.start_trials(member)
+            trials += self._own_trials[member]
+            for inner in self._directly_in(member.block)[1]:
+                if operation.home[inner] is member:
+                    called += [self._member[inner, working] for working in now.state[inner].working]
+        return trials
+
+    def _directly_in(self, block: Block) -> tuple[list[Block], list[Standby]]:
+        """Its components, and its standby blocks, but nothing inside those."""
+        if block not in self._contents:
+            blocks = walk([block], lambda own: not isinstance(own, Standby))
+            self._contents[block] = [own for own in blocks if not own.parts], standby_blocks(blocks)
+        return self._contents[block]
 
 
-class Outcome(NamedTuple):
-    """`jobs` are the repairs of the spares that were called and would not start."""
+def _tried(now: Snapshot, trials: Sequence[StartTrial]) -> Outcomes:
+    """A sound part that a failure to start is put down to has failed, and that is known."""
+    chances = {frozenset[Block](): 1.0}
+    for trial in trials:
+        before, chances = chances, defaultdict(float)
+        for failed, chance in before.items():
+            chances[failed] += chance * trial.start
+            for share, parts in trial.outcomes:
+                sound = (part for part in parts if now.state[part] == SOUND)
+                chances[failed.union(sound)] += chance * (1 - trial.start) * share
+    if len(chances) == 1:
+        return [(1.0, now)]
+    return [(chance, now.copy().change(dict.fromkeys(failed, FOUND))) for failed, chance in chances.items()]
 
-    chance: float
-    roster: Roster
-    jobs: tuple[int, ...] = ()
 
-
-class StandbyAutomaton(UnitAutomaton):
-    """A state is a `Roster`."""
-
-    def __init__(self, block: Standby, members: Sequence[UnitAutomaton]) -> None:
-        self._block, self._members = block, members
-        self._kinds = list(dict.fromkeys(members))
-
-    def starts(self) -> Iterator[tuple[float, Any]]:
-        for chance, states in joint_starts(self._members):
-            roster = Roster((), (), ())
-            for place, (automaton, state) in enumerate(zip(self._members, states, strict=True)):
-                member = Member(self._kinds.index(automaton), state)
-                listed = Role.WORKING if place < self._block.need else Role.WAITING
-                roster = roster.joined_by(member, Role.OUT if self._is_known_down(member) else listed)
-            outcomes = [Outcome(chance, roster)]
-            for _ in range(self._block.need - len(roster.working)):
-                outcomes = [
-                    Outcome(before.chance * after.chance, after.roster)
-                    for before in outcomes
-                    for after in self._call_for_spare(before.roster)
-                ]
-            for outcome in outcomes:
-                yield outcome.chance, outcome.roster.canonical()
-
-    def moves(self, state: Roster, speed: float) -> Iterator[Move]:
-        for role in Role:
-            own_speed = speed if role is Role.WORKING else speed * self._block.dormancy
-            place = 0
-            for member, run in groupby(state[role]):
-                count = len(list(run))
-                for rate, new_state, action in self._kinds[member.kind].moves(member.state, own_speed):
-                    if not rate:
-                        continue
-                    total = rate * count if action.serves is None else rate  # a repair's rate is for each crew at it
-                    for chance, roster, jobs in self._after(state, role, place, Member(member.kind, new_state)):
-                        yield Move(total * chance, roster.canonical(), action._replace(brings=action.brings + jobs))
-                place += count
-
-    def _after(self, roster: Roster, role: Role, place: int, member: Member) -> Iterator[Outcome]:
-        """What follows when the member at a place in a role passes into a new state."""
-        failed = self._is_known_down(member)
-        if failed == (role is Role.OUT):  # it keeps its role
-            yield Outcome(1.0, roster.with_members(role, (*roster[role][:place], member, *roster[role][place + 1 :])))
-        elif not failed:  # a repaired member fills a vacancy, or else waits last
-            vacancy = len(roster.working) < self._block.need
-            yield Outcome(1.0, roster.without(role, place).joined_by(member, Role.WORKING if vacancy else Role.WAITING))
-        elif role is Role.WAITING:
-            yield Outcome(1.0, roster.without(role, place).joined_by(member, Role.OUT))
-        else:
-            yield from self._call_for_spare(roster.without(role, place).joined_by(member, Role.OUT))
-
-    def _call_for_spare(self, roster: Roster) -> Iterator[Outcome]:
-        """Spares are tried in turn until one starts. If the switch-over to it fails, the place stays vacant."""
-        chance, jobs = 1.0, tuple[int, ...]()
-        while roster.waiting and chance:
-            spare, others = roster.waiting[0], roster.without(Role.WAITING, 0)
-            automaton = self._kinds[spare.kind]
-            starts, repair = 1.0, tuple[int, ...]()
-            if isinstance(automaton, ComponentAutomaton):
-                starts = 0.0 if spare.state == HIDDEN else automaton.component.start
-                repair = automaton.brings
-            yield Outcome(chance * starts * switch_chance(self._block), others.joined_by(spare, Role.WORKING), jobs)
-            yield Outcome(chance * starts * (1 - switch_chance(self._block)), roster, jobs)
-            chance, jobs = chance * (1 - starts), jobs + repair
-            roster = others.joined_by(Member(spare.kind, FOUND), Role.OUT)
-        if chance:
-            yield Outcome(chance, roster, jobs)
-
-    def _is_known_down(self, member: Member) -> bool:
-        automaton = self._kinds[member.kind]
-        hidden = isinstance(automaton, ComponentAutomaton) and member.state == HIDDEN
-        return bool(automaton.down(member.state)) and not hidden
-
-    def down(self, state: Roster) -> int:
-        vacancy = len(state.working) < self._block.need
-        return vacancy or any(self._kinds[member.kind].down(member.state) for member in state.working)
-
-    def jobs(self, state: Roster) -> Counter[int]:
-        total = Counter[int]()
-        for member, count in Counter(member for members in state for member in members).items():
-            total.update({job: n * count for job, n in self._kinds[member.kind].jobs(member.state).items()})
-        return total
+def _without(members: tuple[Block, ...], some: Iterable[Block]) -> tuple[Block, ...]:
+    return tuple(filterfalse(set(some).__contains__, members))
