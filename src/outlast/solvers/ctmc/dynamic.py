@@ -126,13 +126,16 @@ class DynamicAutomaton(UnitAutomaton):
         """The states that an event leads to, each with its chance and the jobs that it brings, in their turn."""
         for chance, after in self._rules.responses(snapshot):
             after.end_instant()
-            found = sorted(self._job.keys() & after.found, key=lambda part: (self._turn.get(part, -1), self._job[part]))
+            found = [part for group in after.found for part in sorted(self._job.keys() & group, key=self._turn_of)]
             after.found = ()
             if (key := after.key()) not in self._summaries:
                 jobs = Counter(map(self._job.__getitem__, self._job.keys() & after.known))
                 self._summaries[key] = _Summary(self._layout.root in after.down, jobs)
                 self._unexplored[key] = after
             yield chance, key, tuple(map(self._job.__getitem__, found))
+
+    def _turn_of(self, component: Block) -> tuple[int, int]:
+        return self._turn.get(component, -1), self._job[component]
 
     def _distinct(self, now: Snapshot) -> Iterator[tuple[Block, int]]:
         """The blocks that still matter. Of those that are interchangeable and in one state, one stands for them all."""
@@ -168,14 +171,14 @@ class DynamicAutomaton(UnitAutomaton):
         elif not block.parts:
             for rate, state, action in self._automata[self._symmetry.label[block]].moves(now.state[block]):
                 if rate and (rate := rate * self._speed(now, block) if action.pauses else rate):
-                    is_seen = state == FOUND or (state == HIDDEN and self._is_evident(now, block))
+                    is_seen = state == HIDDEN and self._is_evident(now, block)
                     yield _Event(rate, {block: FOUND if is_seen else state}, action)
 
     def _shocks(self, now: Snapshot, shock: SharedFailure, rate: float) -> Iterator[_Event]:
         """A shared failure that is repaired separately. One draw from 0 to 1 says which members see it at once."""
         members = self._members(shock)
         best = max(map(coverage_of, members))
-        limits = {
+        limits: dict[Block, float] = {
             member: 1.0 if self._is_evident(now, member) else best and coverage_of(shock) * coverage_of(member) / best
             for member in members
             if now.state[member] == SOUND

@@ -62,10 +62,8 @@ def generate(block: Block, policy: RepairPolicy, max_states: int, *, first_failu
     if len(lumps) > _MOST_AUTOMATA:
         raise OutOfStatesError(max_states)
     alone = first_failure and structure.units == [block]
-    tables = [
-        tabulated(_automaton(structure.units[lump[0]], len(lump), crews), max_states, until_down=alone)
-        for lump in lumps
-    ]
+    automata = [_automaton(structure.units[lump[0]], len(lump), crews) for lump in lumps]
+    tables = [tabulated(automaton, max_states, until_down=alone) for automaton in automata]
     downs, failed = [np.array(down) for _, down in tables], Truth(structure.graph, root)
 
     def stops(local: Any) -> Bools:

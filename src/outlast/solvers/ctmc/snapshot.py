@@ -10,6 +10,7 @@ from outlast.logic.graph import Graph
 from outlast.model.arrangements import Entangled, Gate, Standby, switch_part
 from outlast.model.block import Block
 from outlast.model.chain import Markov
+from outlast.model.detection import can_hide
 from outlast.model.operation import Operation
 from outlast.model.shared_failure import Exposed
 from outlast.model.structure import failure
@@ -42,6 +43,7 @@ class Layout:
         blocks = operation.blocks
         self.forgets = not (
             is_repairable(blocks)
+            or any(map(can_hide, blocks))
             or any(isinstance(block, Gate) and block.negates for block in blocks)
             or any(member.is_swing for member in operation.members)
         )
@@ -72,8 +74,8 @@ class Snapshot:
     """`state` holds that of each component, markov block, standby block and priority gate.
 
     A block is `known` to be down if it would be so with every hidden failure mended and no switch-over under way.
-    Since it was copied, the components in `found` have come to need repair, and the standby blocks in `unsettled` have
-    had something change in them and have yet to respond.
+    Within an instant, `found` holds the components that have come to need repair, in groups that came together, and the
+    standby blocks in `unsettled` have yet to respond to a change in them.
     """
 
     __slots__ = ("_keys", "_stale", "down", "found", "known", "layout", "state", "unsettled")
@@ -83,7 +85,7 @@ class Snapshot:
         self.state: dict[Block, Any] = {}
         self.down: set[Block] = set()
         self.known: set[Block] = set()
-        self.found: tuple[Block, ...] = ()
+        self.found: tuple[list[Block], ...] = ()
         self.unsettled: set[Block] = set()
         self._keys: dict[Block, int] = {}
         self._stale: set[Block] = set()
@@ -101,7 +103,8 @@ class Snapshot:
         if not states:
             return self
         self.state.update(states)
-        self.found += tuple([block for block, state in states.items() if state is FOUND])
+        if found := [block for block, state in states.items() if state == FOUND]:
+            self.found += (found,)
         around, rule = self.layout.around(states), self.layout.rule
         for block in around:
             is_down, is_known = rule[block](self, block)

@@ -15,7 +15,7 @@ from outlast.solvers.ctmc.automata import FOUND, HIDDEN, SOUND
 from outlast.solvers.ctmc.snapshot import Roster, Snapshot
 
 Outcomes: TypeAlias = list[tuple[float, Snapshot]]
-"""What a step may lead to, with the chances. A step that does not apply has none. It uses up the snapshot it is given."""
+"""What a step may lead to, with the chances. A step that applies uses up its snapshot; one that does not has none."""
 
 
 class StandbyRules:
@@ -29,13 +29,13 @@ class StandbyRules:
         self._place = {standby: {block: i for i, block in enumerate(standby.of)} for standby in operation.standbys}
         self._returning = set(filter(operation.returns_to_primary, operation.standbys))
         self._swings = {member.block: member for member in operation.members if member.is_swing}
-        self._rivals = {standby: [standby] for standby in operation.standbys}
+        self._rivals: dict[Block, tuple[Standby, ...]] = {standby: (standby,) for standby in operation.standbys}
         """For each block, all that are linked to it by swing units. They take each step together."""
         for swing in self._swings.values():
             linked = {rival for position in swing.positions for rival in self._rivals[position.standby]}
-            self._rivals |= dict.fromkeys(linked, [standby for standby in operation.standbys if standby in linked])
+            self._rivals |= dict.fromkeys(linked, tuple(filter(linked.__contains__, operation.standbys)))
         inner_first = sorted(operation.standbys, key=operation.ranks.__getitem__)
-        self._order = {standby: i for i, standby in enumerate(inner_first)}
+        self._order: dict[Block, int] = {standby: i for i, standby in enumerate(inner_first)}
         self._contents: dict[Block, tuple[list[Block], list[Standby]]] = {}
         self._own_trials: dict[Member, list[StartTrial]] = {}
         self._spare_trials: dict[tuple[Block, float], StartTrial] = {}
@@ -49,7 +49,7 @@ class StandbyRules:
         while open_ends:
             chance, now = open_ends.pop()
             while now.unsettled:
-                rivals = self._rivals[min(now.unsettled, key=self._order.__getitem__)]  # type: ignore[index, arg-type]
+                rivals = self._rivals[min(now.unsettled, key=self._order.__getitem__)]
                 if outcomes := self._step(now, rivals):
                     open_ends += [(chance * share, after) for share, after in outcomes if share]
                     break
@@ -99,9 +99,7 @@ class StandbyRules:
             roster = roster._replace(
                 working=(*roster.working, member), out=_without(roster.out, [member]), lost=max(roster.lost - 1, 0)
             )
-            now.change({block: roster})
-            self._find_hidden(now, member)
-            return [(1.0, now)]
+            return [(1.0, now.change({block: roster, **self._finding(now, member)}))]
         roster = roster._replace(waiting=self._line(block, (*roster.waiting, *back)), out=_without(roster.out, back))
         return [(1.0, now.change({block: roster}))]
 
@@ -111,11 +109,12 @@ class StandbyRules:
         if len(roster.working) + roster.lost >= block.need or not (spare := self._first_free(now, roster.waiting)):
             return []
         if (switch := switch_part(block)) and switch in now.down:
-            return [(1.0, now)] if self._find_hidden(now, switch) else []
-        trials = self._trials(now, block, spare)
-        now.change({block: roster._replace(called=spare)})
-        self._find_hidden(now, spare)
-        return _tried(now, trials)
+            return [(1.0, now.change(found))] if (found := self._finding(now, switch)) else []
+        call = {block: roster._replace(called=spare), **self._finding(now, spare)}
+        return [
+            (chance, now.copy().change(call | dict.fromkeys(failed, FOUND)))
+            for failed, chance in _failures_to_start(now, self._trials(now, block, spare)).items()
+        ]
 
     def _switch_over(self, now: Snapshot, block: Standby) -> Outcomes:
         """To a spare that was called and is up. If that fails it goes on waiting, and the place is lost."""
@@ -124,18 +123,15 @@ class StandbyRules:
             return []
         outcomes = []
         if (chance := switch_chance(block)) < 1:
-            outcomes.append(
-                (1 - chance, now.copy().change({block: roster._replace(called=None, lost=roster.lost + 1)}))
-            )
+            failed = roster._replace(called=None, lost=roster.lost + 1)
+            outcomes.append((1 - chance, now.copy().change({block: failed})))
         roster = roster._replace(
             working=(*roster.working, spare),
             waiting=_without(roster.waiting, [spare]),
             is_switching=switch_law(block) is not None,
             called=None,
         )
-        now.change({block: roster})
-        self._find_hidden(now, spare)
-        return [*outcomes, (chance, now)]
+        return [*outcomes, (chance, now.change({block: roster}))]
 
     def _hand_back(self, now: Snapshot, block: Standby) -> Outcomes:
         """A waiting member takes over from the last listed working one, if it is listed before that."""
@@ -151,9 +147,7 @@ class StandbyRules:
             working=(*_without(roster.working, [last]), first),
             waiting=self._line(block, (*_without(roster.waiting, [first]), last)),
         )
-        now.change({block: roster})
-        self._find_hidden(now, first)
-        return [(1.0, now)]
+        return [(1.0, now.change({block: roster, **self._finding(now, first)}))]
 
     def _line(self, block: Standby, members: tuple[Block, ...]) -> tuple[Block, ...]:
         return tuple(sorted(members, key=self._place[block].__getitem__)) if block in self._returning else members
@@ -183,16 +177,15 @@ class StandbyRules:
 
     # What is tried and found in a member
 
-    def _find_hidden(self, now: Snapshot, block: Block) -> bool:
-        """In it, in its support systems, and in the working members of its standby blocks. It says if there were any."""
+    def _finding(self, now: Snapshot, block: Block) -> dict[Block, object]:
+        """Its hidden failures, found: its support systems' too, and those of its standby blocks' working members."""
         hidden: dict[Block, object] = {}
         in_use = [block]
         for own in in_use:
             parts, standbys = self._directly_in(own)
             hidden |= {part: FOUND for part in parts if now.state[part] == HIDDEN}
             in_use += [member for standby in standbys for member in now.state[standby].working]
-        now.change(hidden)
-        return bool(hidden)
+        return hidden
 
     def _trials(self, now: Snapshot, block: Standby, spare: Block) -> list[StartTrial]:
         """Every `start` that a call tries. A support system is not started, nor is anything in it."""
@@ -219,8 +212,8 @@ class StandbyRules:
         return self._contents[block]
 
 
-def _tried(now: Snapshot, trials: Sequence[StartTrial]) -> Outcomes:
-    """A sound part that a failure to start is put down to has failed, and that is known."""
+def _failures_to_start(now: Snapshot, trials: Sequence[StartTrial]) -> dict[frozenset[Block], float]:
+    """The chance of each set of sound parts that they may be put down to."""
     chances = {frozenset[Block](): 1.0}
     for trial in trials:
         before, chances = chances, defaultdict(float)
@@ -229,9 +222,7 @@ def _tried(now: Snapshot, trials: Sequence[StartTrial]) -> Outcomes:
             for share, parts in trial.outcomes:
                 sound = (part for part in parts if now.state[part] == SOUND)
                 chances[failed.union(sound)] += chance * (1 - trial.start) * share
-    if len(chances) == 1:
-        return [(1.0, now)]
-    return [(chance, now.copy().change(dict.fromkeys(failed, FOUND))) for failed, chance in chances.items()]
+    return chances
 
 
 def _without(members: tuple[Block, ...], some: Iterable[Block]) -> tuple[Block, ...]:
