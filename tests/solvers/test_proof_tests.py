@@ -11,6 +11,8 @@ from scipy.linalg import expm
 from outlast import CommonCause, Component, Model, analyze, copies, parallel, vote
 from outlast.formats.mef.periodic_tests import tested_at_once as open_psa
 from outlast.report.pages import document_of
+from outlast.solvers.protocol import SIMULATION
+from outlast.solvers.selection import preferring
 
 YEAR = 8760
 
@@ -200,3 +202,17 @@ def test_planned_stops_are_said_apart_from_the_down_time_of_failures():
 def test_simulated_down_time_is_said_to_take_in_planned_stops():
     unit = Component("unit", mttf=100, mttr=10, replace_every=50, replace_time=5)
     assert "takes in any planned stops" in findings(analyze(unit, 10, only="availability"))
+
+
+def test_the_simulator_plays_the_same_rules():
+    keys = {"coverage": 0.3, "test_duration": 7, "repair_after_test": 40}
+    first = keys | {"test_interval": 100, "test_coverage": 0.6, "full_test_interval": 250, "hidden_until_test": True}
+    model = pair(0.3, 4e-3, first, keys | {"test_interval": 125, "first_test": 20})[0]
+    times = [103, 255, 990]
+    exact = analyze(model, times, only="availability")
+    with preferring(SIMULATION):
+        played = analyze(model, times, only="availability", confidence=1 - 1e-6)
+    assert "simulation" not in {step.solver for step in exact.plan}
+    for key in ("unavailability", "failure_frequency", "point_unavailability"):
+        bounds, value = played.bounds[key], np.array(getattr(exact, key))
+        assert np.all((bounds.low <= value) & (value <= bounds.high) & (np.subtract(bounds.high, bounds.low) < value / 4))
