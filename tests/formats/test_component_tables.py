@@ -61,6 +61,11 @@ def test_no_is_as_if_the_key_were_not_given(load, word):
     assert not part.hidden_until_test
 
 
+def test_no_beside_a_test_says_that_the_default_is_meant(load):
+    table = "id,mttf,test_interval,evident_when_working\na,5,9,{}\nb,5,9,yes"
+    assert [load(table.format(word))[0].evident_when_working for word in ("no", "")] == [False, None]
+
+
 def test_reliability_at_a_time_with_a_law_a_shift_or_neither(load):
     head = "id,law,beta,shift,reliability,at (yr)\n"
     assert load(head + "a,,,,95%,1")[0].law.reliability(2 * 8760) == approx(0.95**2)

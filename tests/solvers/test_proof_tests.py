@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 from scipy.linalg import expm
 
-from outlast import CommonCause, Component, Model, analyze, copies, parallel, vote
+from outlast import CommonCause, Component, Model, RepairPolicy, analyze, copies, parallel, vote
 from outlast.formats.mef.periodic_tests import tested_at_once as open_psa
 from outlast.report.pages import document_of
 from outlast.solvers.protocol import SIMULATION
@@ -80,6 +80,19 @@ def test_a_full_test_that_falls_within_a_partial_one_does_not_lengthen_the_stop(
         "unit", rate=1e-3, mttr=0, test_interval=100, test_duration=20, test_coverage=0.5, full_test_interval=110
     )
     assert long_run(unit).availability == approx(expected["up"], rel=1e-9)
+
+
+@pytest.mark.parametrize(("own", "of_policy"), [(30, 0), (None, 30), (30, 500)])
+def test_a_call_out_follows_the_test_that_finds_a_failure(own, of_policy):
+    rates = {("up", "shallow"): 1.2e-3, ("up", "deep"): 8e-4, ("repair", "up"): 1 / 40}
+    events = [(0, {"shallow": "found", "deep": "found"}), (100, {"shallow": "found"})]
+    events += [(time + 30, {"found": "repair"}) for time, _ in events]
+    expected = mean_shares(["up", "shallow", "deep", "found", "repair"], rates, events, 200)
+    unit = Component(
+        "unit", rate=2e-3, mttr=40, test_interval=100, test_coverage=0.6, full_test_interval=200, call_out=own
+    )
+    model = Model(unit, repair=RepairPolicy(call_out=of_policy))
+    assert long_run(model).availability == approx(expected["up"], rel=1e-9)
 
 
 def test_a_repair_that_takes_no_time_leaves_only_the_hidden_time_and_still_counts():
@@ -215,4 +228,6 @@ def test_the_simulator_plays_the_same_rules():
     assert "simulation" not in {step.solver for step in exact.plan}
     for key in ("unavailability", "failure_frequency", "point_unavailability"):
         bounds, value = played.bounds[key], np.array(getattr(exact, key))
-        assert np.all((bounds.low <= value) & (value <= bounds.high) & (np.subtract(bounds.high, bounds.low) < value / 4))
+        assert np.all(
+            (bounds.low <= value) & (value <= bounds.high) & (np.subtract(bounds.high, bounds.low) < value / 4)
+        )

@@ -114,7 +114,7 @@ def _cells(table: Table, binder: Binder) -> dict[str, list[Any]]:
     """The columns that have a meaning, with "" for each cell that says nothing."""
     present = table.headers.keys() - table.others
     columns: dict[str, list[Any]] = {name: table.text(name) for name in _TEXTS if name in present or name == "id"}
-    columns |= {name: [flag or "" for flag in table.flags(name).tolist()] for name in _FLAGS if name in present}
+    columns |= {name: _flags(table, name) for name in _FLAGS if name in present}
     if (
         "lower" in present
         and "min" in map(word_of, table.spellings("lower"))
@@ -137,6 +137,10 @@ def _cells(table: Table, binder: Binder) -> dict[str, list[Any]]:
     return columns
 
 
+def _flags(table: Table, name: str) -> list[bool | str]:
+    return [flag if text else "" for flag, text in zip(table.flags(name).tolist(), table.text(name), strict=True)]
+
+
 def _components(table: Table, binder: Binder) -> dict[str, Component]:
     columns = _cells(table, binder)
     components: dict[str, Component] = {}
@@ -154,6 +158,8 @@ def _components(table: Table, binder: Binder) -> dict[str, Component]:
 
 
 def _component(given: dict[str, Any], binder: Binder, laws: dict[Any, Law]) -> Component:
+    if "test_interval" not in given:  # a "no" that fills its column is then of no bearing, and no mistake
+        given = {key: cell for key, cell in given.items() if cell is not False}
     for key in ("life", "repair"):
         if key in given:
             given[key] = binder.value(Text(given[key]), Law, key)

@@ -75,7 +75,7 @@ class Availability:
         try:
             diagram = self._diagram()
             tested = [] if question is Question.POINT else self._following_calendar(self._modules, question)
-            phases, weights = calendar_phases(tested)
+            phases, weights = calendar_phases(tested, self._policy)
             solved = self._planner.solve(self._modules, question, lambda solver: ask(solver, phases))
         except LimitError as error:
             return ask(self._planner.simulation_of(self._system, self._policy, question, error.message), _NO_PHASES)

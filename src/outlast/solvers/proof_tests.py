@@ -18,6 +18,7 @@ from outlast.markov.periodic import PeriodicChain
 from outlast.model.block import Block
 from outlast.model.component import Component, is_perfect
 from outlast.model.detection import coverage_of, repair_after_test_of, reveal_rate_of, tests_of
+from outlast.model.repair import RepairPolicy, call_out_of
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.features import Feature
 from outlast.solvers.modules import Module
@@ -33,6 +34,7 @@ class ProofTestSolver(Solver):
     supports = frozenset({
         Feature.START_FAILURE, Feature.REPAIR, Feature.INSTANT_REPAIR, Feature.HIDDEN_FAILURES, Feature.OWN_REVEAL_RATE,
         Feature.PROOF_TEST, Feature.PARTIAL_TEST, Feature.REPAIR_AFTER_TEST, Feature.TEST_DURATION,
+        Feature.CALL_OUT,  # where only tests find failures, so that it too ends by the calendar
         Feature.FIXED_PROBABILITY,  # of 0: a member whose failures are all shared still has its tests
     })  # fmt: skip
     follows_calendar = True
@@ -41,11 +43,16 @@ class ProofTestSolver(Solver):
     def fits(cls, module: Module) -> bool:
         if not module.is_component or Feature.PROOF_TEST not in module.features:
             return False
-        return Feature.FIXED_PROBABILITY not in module.features or is_perfect(module.component)
+        component = module.component
+        if Feature.CALL_OUT in module.features:
+            shortest = min(test.interval for test in tests_of(component))
+            if coverage_of(component) or reveal_rate_of(component) or call_out_of(module.policy, component) >= shortest:
+                return False
+        return Feature.FIXED_PROBABILITY not in module.features or is_perfect(component)
 
     def __init__(self, modules: Sequence[Module], settings: Settings, life_of: Callable[[Block], Law]) -> None:
         super().__init__(modules, settings, life_of)
-        unit = _TestedUnit(modules[0].component)
+        unit = _TestedUnit(modules[0].component, self.policy)
         self._rate, sound = unit.failure_rate, np.eye(unit.size)[_UP]
         self._down_and_up = np.column_stack([1 - sound, sound])
         self._chain = PeriodicChain(Chain.of_matrix(unit.rates), sound, unit.calendars, unit.begin, unit.end)
@@ -66,13 +73,15 @@ class ProofTestSolver(Solver):
 
 
 class _TestedUnit:
-    """Its states are up, in either repair, hidden in each band of depth, and stopped by each calendar's test.
+    """Its states are up, in either repair, hidden in each band of depth, and stopped or found by each calendar's test.
 
     A hidden failure has a depth, uniform from 0 to 1, and a test finds it if that is below the test's coverage. So the
     coverages cut the depths into bands, and each test finds the whole of a band or nothing of it.
+
+    `calendars` are those of the tests, and then, if there is a call-out, those on which a crew comes after each.
     """
 
-    def __init__(self, component: Component) -> None:
+    def __init__(self, component: Component, policy: RepairPolicy) -> None:
         self._component, self._tests = component, tests_of(component)
         self.calendars = [Calendar(test.interval, test.first, test.duration) for test in self._tests]
         self.failure_rate = 1 / component.law.mean
@@ -81,8 +90,17 @@ class _TestedUnit:
         stopping = [number for number, test in enumerate(self._tests) if test.duration]
         self._stopped = {number: state for state, number in enumerate(stopping, self._hidden[-1] + 1)}
         self.size = _FIRST_HIDDEN + len(self._hidden) + len(stopping)
+        self._found = [] if is_perfect(component) else self._add_call_out(call_out_of(policy, component))
         repairs = {_IN_REPAIR: component.repair_law, _IN_REPAIR_AFTER_TEST: repair_after_test_of(component)}
         self._repair_rates = {state: 1 / law.mean for state, law in repairs.items() if law and law.mean}
+
+    def _add_call_out(self, delay: float) -> list[int]:
+        """The state in which it waits for its crew, after a test of each calendar."""
+        if not delay:
+            return []
+        self.calendars += [Calendar(test.interval, test.first + delay) for test in self._tests]
+        self.size += len(self._tests)
+        return list(range(self.size - len(self._tests), self.size))
 
     def _entering(self, repair: int) -> int:
         """A repair that takes no time is over as it begins."""
@@ -101,10 +119,12 @@ class _TestedUnit:
 
     def begin(self, calendars: tuple[int, ...]) -> Floats:
         """Tests at one instant are one. A unit that is down already, for any reason, is not stopped by it."""
-        target = np.arange(self.size)
-        coverage = max(self._tests[number].coverage for number in calendars)
-        target[self._hidden[self._depths <= coverage]] = self._entering(_IN_REPAIR_AFTER_TEST)
-        target[_UP] = self._stopped.get(max(calendars, key=lambda number: self._tests[number].duration), _UP)
+        target, repair, count = np.arange(self.size), self._entering(_IN_REPAIR_AFTER_TEST), len(self._tests)
+        target[[self._found[number - count] for number in calendars if number >= count]] = repair
+        if tests := [number for number in calendars if number < count]:
+            coverage = max(self._tests[number].coverage for number in tests)
+            target[self._hidden[self._depths <= coverage]] = self._found[tests[0]] if self._found else repair
+            target[_UP] = self._stopped.get(max(tests, key=lambda number: self._tests[number].duration), _UP)
         return np.eye(self.size)[target]
 
     def end(self, calendars: tuple[int, ...]) -> Floats:
@@ -113,8 +133,8 @@ class _TestedUnit:
         return np.eye(self.size)[target]
 
 
-def calendar_phases(components: Sequence[Component]) -> tuple[Floats, Floats]:
+def calendar_phases(components: Sequence[Component], policy: RepairPolicy) -> tuple[Floats, Floats]:
     """Phases and weights that average over the common period of their tests."""
-    units = [_TestedUnit(component) for component in components]
+    units = [_TestedUnit(component, policy) for component in components]
     fastest = max((float(unit.rates.sum()) for unit in units), default=0.0)
     return phases_and_weights([calendar for unit in units for calendar in unit.calendars], fastest)
