@@ -50,6 +50,7 @@ class Layout:
         """Whether a block that is down stays so, and what is in it then has no bearing on the rest."""
         self.root = blocks[-1]
         self.standbys = set(operation.standbys)
+        self.priority_gates = [block for block in blocks if isinstance(block, Gate) and block.is_dynamic]
         self.numbers: dict[Hashable, int] = {}
         """A small number for each state of a block that has been met."""
         rules = {label: _rule(block) for label, block in {symmetry.label[block]: block for block in blocks}.items()}
@@ -116,9 +117,11 @@ class Snapshot:
 
     def end_instant(self) -> None:
         """Priority gates take note only of what is left when everything has responded."""
-        for gate in self._stale:
-            if isinstance(gate, Gate) and gate.is_dynamic:
-                self.state[gate] = priority_and.out_of_turn([part in self.down for part in gate.of], self.state[gate])
+        for gate in self.layout.priority_gates:
+            bits = priority_and.out_of_turn([part in self.down for part in gate.of], self.state[gate])
+            if bits != self.state[gate]:
+                self.state[gate] = bits
+                self._stale.update(self.layout.around([gate]))
 
     def is_decided(self, block: Block) -> bool:
         """Whether it is down for good, or safe for good."""

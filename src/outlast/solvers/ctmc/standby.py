@@ -74,7 +74,8 @@ class StandbyRules:
                     return outcomes
         return []
 
-    # The four steps. The third is in two halves, between which the blocks inside the spare respond.
+    # The four steps. Hidden failures are found before a member is put to work, and the blocks in it respond to that.
+    # So the second and the fourth may be taken up again, and the third is in two halves.
 
     def _go_out(self, now: Snapshot, block: Standby) -> Outcomes:
         """A member that is known to be down goes out."""
@@ -96,10 +97,12 @@ class StandbyRules:
             return []
         back = sorted(set(roster.out) - now.known, key=self._place[block].__getitem__)
         if len(roster.working) < block.need and (member := self._first_free(now, back)):
+            if found := self._finding(now, member):
+                return [(1.0, now.change(found))]
             roster = roster._replace(
                 working=(*roster.working, member), out=_without(roster.out, [member]), lost=max(roster.lost - 1, 0)
             )
-            return [(1.0, now.change({block: roster, **self._finding(now, member)}))]
+            return [(1.0, now.change({block: roster}))]
         roster = roster._replace(waiting=self._line(block, (*roster.waiting, *back)), out=_without(roster.out, back))
         return [(1.0, now.change({block: roster}))]
 
@@ -143,11 +146,13 @@ class StandbyRules:
         last = max(roster.working, key=place)
         if first is None or place(first) > place(last):
             return []
+        if found := self._finding(now, first):
+            return [(1.0, now.change(found))]
         roster = roster._replace(
             working=(*_without(roster.working, [last]), first),
             waiting=self._line(block, (*_without(roster.waiting, [first]), last)),
         )
-        return [(1.0, now.change({block: roster, **self._finding(now, first)}))]
+        return [(1.0, now.change({block: roster}))]
 
     def _line(self, block: Standby, members: tuple[Block, ...]) -> tuple[Block, ...]:
         return tuple(sorted(members, key=self._place[block].__getitem__)) if block in self._returning else members
