@@ -29,7 +29,7 @@ from outlast.model.model import Model, expanded_system
 from outlast.model.operation import Operation
 from outlast.model.shared_failure import SharedFailure
 from outlast.model.standby_checks import check_standby
-from outlast.solvers.cutting import entangled_modules, with_shared_failures_outside
+from outlast.solvers.cutting import entangled_modules, with_common_supports_outside
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.planner import Planner
 from outlast.solvers.system_law import SystemLaw, estimate_of
@@ -217,7 +217,7 @@ def _for_mission(block: Block, groups: Sequence[CommonCause]) -> Block:
     if not groups:
         return block
     block = expanded(block, groups)
-    return with_shared_failures_outside(block) if standby_blocks(walk([block])) else block
+    return with_common_supports_outside(block) if standby_blocks(walk([block])) else block
 
 
 def _leaves(blocks: Iterable[Block]) -> set[Block | str]:

@@ -23,6 +23,7 @@ from outlast.markov.numbering import MOST_DIRECT, Direct, Hashed, random_keys
 from outlast.markov.servers import Queue, Servers, stacked
 
 MAX_STATES = 1 << 21
+MOST_MARKS = 256
 _TRANSITIONS_EACH, _CELLS_EACH = 12, 32
 """What the budget allows for each state, on average."""
 _LOG_FEW_STATES = 12
@@ -37,11 +38,15 @@ class OutOfStatesError(LimitError):
 
 
 class Action(NamedTuple):
-    """A kind of move. One that `serves` a job has its rate for each server at that job. One that `pauses` can stop."""
+    """A kind of move. One that `serves` a job has its rate for each server at that job. One that `pauses` can stop.
+
+    `mark` is a number below `MOST_MARKS` by which the caller knows its transitions.
+    """
 
     pauses: bool = False
     serves: int | None = None
     brings: tuple[int, ...] = ()
+    mark: int = 0
 
 
 @dataclass(frozen=True)
@@ -54,12 +59,12 @@ class Automaton:
 
 
 class Composed(NamedTuple):
-    """`stopped` marks states, and `pausing` the transitions that can pause."""
+    """`stopped` is for each state, and `marks` for each transition."""
 
     chain: Chain
     start: Floats
     stopped: Bools
-    pausing: Bools
+    marks: Any
 
 
 class _Batch(NamedTuple):
@@ -114,7 +119,7 @@ class Composition:
                 cells = numbering.count * (len(self._sizes) + sum(jobs.shape[1] for jobs in queues))
                 if max(numbering.count, transitions / _TRANSITIONS_EACH, cells / _CELLS_EACH) > max_states:
                     raise OutOfStatesError(max_states)
-                columns = [(rows + done).astype(np.int32), numbers, rate, np.full(len(rows), action.pauses)]
+                columns = [(rows + done).astype(np.int32), numbers, rate, np.full(len(rows), action.mark, np.uint8)]
                 if action.serves is not None and action.brings:  # the job that is done may be brought again
                     columns = [column[columns[0] != numbers] for column in columns]
                 for store, column in zip(found, columns, strict=True):
@@ -123,9 +128,9 @@ class Composition:
                     waiting.append(_Batch(batch.local[:, rows[new]], [jobs[new] for jobs in queues]))
                     waiting[-1].local[unit] = target[new]
             done += len(key)
-        source, target, rate, pausing = map(np.frombuffer, found, (np.int32, np.int32, float, bool))
+        source, target, rate, marks = map(np.frombuffer, found, (np.int32, np.int32, float, np.uint8))
         start = np.pad(chances, (0, done - len(chances)))
-        return Composed(Chain(source, target, rate, np.zeros(done)), start, np.concatenate(stopped), pausing)
+        return Composed(Chain(source, target, rate, np.zeros(done)), start, np.concatenate(stopped), marks)
 
     def _log_size(self, halting: bool) -> float:
         """The log of a number of states that there are at least, to spare a search that is bound to fail."""

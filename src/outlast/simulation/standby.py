@@ -59,7 +59,7 @@ def review_standby(plant: Plant, random: Any, number: int, cause: int) -> None:
 def _next_move(plant: Plant, standby: Any) -> tuple[int, int]:
     """A position, and what is to become of its member. It counts the working members as it goes."""
     working = sound = first_turn = 0
-    back = first_in_line = first_own = last_working = _NOBODY
+    back = back_to_wait = first_in_line = first_own = last_working = _NOBODY
     for place in range(standby.first, standby.last):
         position = plant.positions[place]
         member = plant.members[position.member]
@@ -68,6 +68,8 @@ def _next_move(plant: Plant, standby: Any) -> tuple[int, int]:
                 return place, OUT
         elif member.role == OUT:
             back = place if back == _NOBODY else back
+            if back_to_wait == _NOBODY and not _is_wanted_elsewhere(plant, place):
+                back_to_wait = place
         elif member.role == WAITING:
             if first_in_line == _NOBODY or (member.turn < first_turn and not standby.returns):
                 first_in_line, first_turn = place, member.turn
@@ -79,8 +81,10 @@ def _next_move(plant: Plant, standby: Any) -> tuple[int, int]:
 
     if working > standby.need:
         return last_working, WAITING
-    if back != _NOBODY:
-        return back, _PLANNED_CALL if working < standby.need else WAITING
+    if back != _NOBODY and working < standby.need:
+        return back, _PLANNED_CALL
+    if back_to_wait != _NOBODY:
+        return back_to_wait, WAITING
     if working + standby.lost < standby.need and first_in_line != _NOBODY:
         if standby.switch_down < 0 or not plant.nodes[standby.switch_down].value:
             return first_in_line, _CALL
@@ -89,6 +93,15 @@ def _next_move(plant: Plant, standby: Any) -> tuple[int, int]:
     if standby.returns and working == standby.need and _NOBODY < first_own < last_working:
         return first_own, _PLANNED_CALL
     return _NOBODY, _NO_MOVE
+
+
+@helper
+def _is_wanted_elsewhere(plant: Plant, place: int) -> bool:
+    """Whether it is a swing unit, and another of its blocks has a vacant place."""
+    other = plant.positions[place].next_position
+    while other != place and plant.standbys[plant.positions[other].standby].short_since == math.inf:
+        other = plant.positions[other].next_position
+    return bool(other != place)
 
 
 @helper

@@ -1,7 +1,7 @@
 """Cutting a system into modules: blocks that share no state with the rest."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence, Set
 from functools import partial
 from itertools import count
 
@@ -47,29 +47,43 @@ def modularised(system: Block) -> Block:
     return made[system]
 
 
-def with_shared_failures_outside(system: Block) -> Block:
+def with_common_supports_outside(system: Block) -> Block:
     """An equal system for a mission without repair, whose modules may be smaller.
 
-    A shared failure that fails every member of a standby block is in series with the block, and need not be in it.
+    A support system or a shared failure that fails every member of a standby block is in series with the block, and
+    need not be in it.
     """
     operation = Operation(system)
-    changes = {}
+    changes: dict[Block, Callable[[Block], Block]] = {}
     for standby in operation.standbys:
         members = operation.members_of(standby)
-        if any(operation.home[member.block] is not member or member.is_swing for member in members):
+        supports = {block for member in members for block in operation.supports_of(member)}
+        if not supports or any(member.is_swing for member in members) or not changes.keys().isdisjoint(walk(supports)):
             continue
-        first, *others = (walk([member.block], in_series) for member in members)
-        events = [part for part in first if isinstance(part, SharedFailure) and all(part in own for own in others)]
-        if events and all(len(operation.supports_of(member)) == len(events) for member in members):
-            changes[standby] = partial(_in_series_with, events)
-    return substituted(system, changes) if changes else system  # type: ignore[arg-type]
+        first, *others = (walk([member.block], partial(_is_own_series, supports)) for member in members)
+        common = [part for part in first if part in supports and all(part in own for own in others)]
+        if operation.home[standby]:  # out of this block, a support system would be started with the member around it
+            common = [part for part in common if isinstance(part, SharedFailure)]
+        if common and all(_without(common, supports, member.block) for member in members):
+            changes[standby] = partial(_in_series_with, common, supports)
+    return substituted(system, changes) if changes else system
 
 
-def _in_series_with(events: Sequence[Block], standby: Standby) -> Block:
-    def without(block: Block) -> Block:
-        return with_parts(block, [without(p) for p in block.parts if p not in events]) if in_series(block) else block
+def _is_own_series(supports: Set[Block], block: Block) -> bool:
+    return in_series(block) and block not in supports
 
-    return Series((changed(standby, of=tuple(map(without, standby.of))), *events))
+
+def _without(common: Sequence[Block], supports: Set[Block], block: Block) -> Block | None:
+    """What is left of a member, if anything is."""
+    if not _is_own_series(supports, block):
+        return None if block in common else block
+    parts = [rest for part in block.parts if (rest := _without(common, supports, part))]
+    return with_parts(block, parts) if parts else None
+
+
+def _in_series_with(common: Sequence[Block], supports: Set[Block], standby: Block) -> Block:
+    assert isinstance(standby, Standby)
+    return Series((changed(standby, of=tuple(_without(common, supports, member) for member in standby.of)), *common))
 
 
 def entangled_modules(system: Block) -> list[set[Block]]:

@@ -7,7 +7,7 @@ the analysis, so a new key cannot be ignored by a solver that was written before
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import IntEnum, auto
 from functools import cache
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeGuard
 
 from outlast._base.arguments import parameters
 from outlast._base.messages import msg
@@ -25,9 +25,9 @@ from outlast.model.arrangements import (
     switch_law,
     switch_part,
 )
-from outlast.model.block import Block
+from outlast.model.block import Block, walk
 from outlast.model.chain import Markov
-from outlast.model.component import INSTANT, LIFE_KEYS, REPAIR_KEYS, Component, is_replaced
+from outlast.model.component import INSTANT, LIFE_KEYS, REPAIR_KEYS, Component, is_perfect, is_replaced, with_life
 from outlast.model.detection import can_hide, coverage_of, repair_after_test_of
 from outlast.model.labels import kind_label
 from outlast.model.operation import Operation, partly_started
@@ -300,6 +300,9 @@ def features_of(blocks: Sequence[Block], policy: RepairPolicy) -> Features:
         if isinstance(block, Component) and (repair := _repair(block)):
             repaired.append(block)
             _add_repair(found, block, repair, policy)
+    if len(blocks) > 1 and not found.keys().isdisjoint(_FAIL_OTHERS) and any(map(_fails_only_by_others, blocks)):
+        fallible = [with_life(part, rate=1.0) if _fails_only_by_others(part) else part for part in blocks]
+        return found | features_of(fallible, policy)
     if short := short_of_crews(policy, repaired):
         first = next(iter(short.values()))[0]
         found[Feature.CREWS] = Origin(first, "crews")
@@ -311,6 +314,14 @@ def features_of(blocks: Sequence[Block], policy: RepairPolicy) -> Features:
     if len(blocks) > 1 and (stops := _WHILE_DOWN[policy.while_down]):  # a lone part that is down has nothing to stop
         found[stops] = Origin(blocks[-1], "while_down")
     return found
+
+
+_FAIL_OTHERS = (Feature.START_FAILURE, Feature.SEPARATE_REPAIR)
+
+
+def _fails_only_by_others(block: Block) -> TypeGuard[Component]:
+    """It has a rate of 0, yet its repair counts if it can fail to start, or be failed by a common cause."""
+    return isinstance(block, Component) and block.repair_law is not None and is_perfect(block)
 
 
 def _add_repair(found: Features, component: Component, repair: Feature, policy: RepairPolicy) -> None:
@@ -334,6 +345,10 @@ def _add_operation(found: Features, operation: Operation) -> None:
             found.setdefault(Feature.SUPPORT_SYSTEM, Origin(supports[-1], "of"))
         if Feature.START_FAILURE in found and (partial := partly_started(member.block)):
             found.setdefault(Feature.PARTIAL_START, Origin(partial, "start"))
+    for standby in operation.standbys:
+        if (switch := switch_part(standby)) and (home := operation.home[standby]):
+            for part in (part for part in walk([switch]) if home not in operation.around(part)):
+                found.setdefault(Feature.SUPPORT_SYSTEM, Origin(part, "of"))
 
 
 _BY_THE_CLOCK = {

@@ -28,6 +28,7 @@ from outlast.model.repair import RepairPolicy, short_of_crews
 from outlast.model.structure import is_down_with
 from outlast.model.upkeep import is_repairable
 from outlast.solvers.closed_form import OwnLifeSolver
+from outlast.solvers.ctmc.periodic_solver import PeriodicPhaseType
 from outlast.solvers.ctmc.phase_type import PhaseType
 from outlast.solvers.cutting import joined, members, unshared
 from outlast.solvers.estimate import Estimate
@@ -37,6 +38,7 @@ from outlast.solvers.modules import Module
 from outlast.solvers.planner import Attempt, Modules, Planner
 from outlast.solvers.protocol import Question
 
+_CHAINS = (PhaseType, PeriodicPhaseType)
 _NOTICEABLE_STOPS = 0.005
 """The share of time in planned stops is the most by which the other modules' failures are overstated if they are solved
 apart. Below this, simulating them too would add more noise than it takes away."""
@@ -70,7 +72,7 @@ class Earliest(Law):
     def _scale(self) -> float:
         some = list(self._laws)[:5]
         return min(
-            law.mean if isinstance(law, PhaseType) and 0 < law.mean < math.inf else time_scale(law) for law in some
+            law.mean if isinstance(law, _CHAINS) and 0 < law.mean < math.inf else time_scale(law) for law in some
         )
 
 
@@ -201,6 +203,6 @@ def _merged(laws: Counter[Law]) -> Counter[Law]:
     """Exponential lives become one, and join a lone chain as one more way out, which keeps its mean exact."""
     others = Counter({law: count for law, count in laws.items() if not isinstance(law, Exponential)})
     rate = math.fsum(count * law.rate for law, count in laws.items() if isinstance(law, Exponential))
-    if rate and others.total() == 1 and isinstance(law := next(iter(others)), PhaseType):
+    if rate and others.total() == 1 and isinstance(law := next(iter(others)), _CHAINS):
         return Counter([law.with_hazard(rate)])
     return others + Counter([Exponential(rate=rate)] if rate else [])

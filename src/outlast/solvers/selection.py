@@ -13,6 +13,8 @@ from outlast.solvers.closed_form import (
     UnrepairedSolver,
 )
 from outlast.solvers.cold_spare import ColdSpareSolver
+from outlast.solvers.common_support import CommonSupportSolver
+from outlast.solvers.ctmc.periodic_solver import PeriodicCtmcSolver
 from outlast.solvers.ctmc.solver import CtmcSolver, LargeCtmcSolver
 from outlast.solvers.priority_integral import PriorityIntegralSolver
 from outlast.solvers.proof_tests import ProofTestSolver
@@ -31,6 +33,8 @@ SOLVERS: tuple[type[Solver], ...] = (
     SuspendedAgeingSolver,
     ColdSpareSolver,
     CtmcSolver,
+    PeriodicCtmcSolver,
+    CommonSupportSolver,
     ConvolutionSolver,
     PriorityIntegralSolver,
     LargeCtmcSolver,

@@ -20,11 +20,14 @@ from outlast.laws.derived import Derived
 from outlast.laws.law import State
 from outlast.laws.traits import breaks, jumps, log_never, method_of, state_at, tolerance_of, with_accuracy
 from outlast.model.arrangements import standby_blocks, switch_chance
-from outlast.model.operation import start_of
+from outlast.model.operation import Operation, start_of
+from outlast.model.structure import is_down_with
 from outlast.solvers.convolution import Member, position_laws
 from outlast.solvers.features import Feature
 from outlast.solvers.modules import NO_REPAIR, Module, signature
 from outlast.solvers.protocol import Question, Solver
+
+_OUTLASTING = (Feature.STATE_GRAPH, Feature.PRIORITY_AND)
 
 
 class ConvolutionSolver(Solver):
@@ -42,7 +45,7 @@ class ConvolutionSolver(Solver):
         """With several at work, which position gets which spare must not matter."""
         for block in standby_blocks([module.block]):
             alike = not block.dormancy and len({signature(spare, NO_REPAIR) for spare in block.spares}) == 1
-            return block.need == 1 or len(block.spares) == 1 or alike
+            return (block.need == 1 or len(block.spares) == 1 or alike) and _is_down_unless_started(module)
         return False
 
     def life(self) -> Law:
@@ -58,6 +61,19 @@ class ConvolutionSolver(Solver):
         law = own[working[0]][-1] if block.need == 1 else Sliding([own[law] for law in working])
         method = weakest(method_of(law), *map(method_of, laws.values()))
         return with_accuracy(law, method, tolerance_of(law) + sum(tolerance_of(member.law) for member in members))
+
+
+def _is_down_unless_started(module: Module) -> bool:
+    """Failing the components of a member may leave it up, if it has a state graph or a priority gate in it."""
+    (block,) = standby_blocks([module.block])
+    if Feature.START_FAILURE not in module.features or module.features.keys().isdisjoint(_OUTLASTING):
+        return True
+    operation = Operation(block)
+    for member in operation.members_of(block):
+        trials = operation.start_trials(member) + [operation.start_trial(member.block, block.start)] * (block.start < 1)
+        if not all(is_down_with(member.block, set(parts), in_order=False) for t in trials for _, parts in t.outcomes):
+            return False
+    return True
 
 
 class Sliding(Derived):

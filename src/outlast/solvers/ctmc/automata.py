@@ -19,6 +19,11 @@ MOST_OWN_STATES = 25_000
 """The states of one automaton are listed by interpreted code, which takes some seconds for this many."""
 
 
+IN_MISSION, AT_FIRST_TEST = 1, 2
+"""Marks: of the moves that go on in a mission without repair, and of those at the first kind of occasion for tests."""
+WEAR = Action(pauses=True, mark=IN_MISSION)
+
+
 class Move(NamedTuple):
     rate: float
     state: Any
@@ -49,6 +54,16 @@ SOUND, FOUND, HIDDEN = (0, 0), (1, 0), (0, 1)
 """The states of a single component."""
 
 
+def hidden_at(depth: float) -> tuple[float, ...]:
+    """Where some tests are partial, a hidden failure has a third entry: the least coverage that is sure to find it."""
+    return HIDDEN if depth == 1 else (*HIDDEN, depth)
+
+
+def is_hidden(state: Any, coverage: float = 1.0) -> bool:
+    """Whether the state of a single component is that of a hidden failure that a test of this coverage would find."""
+    return state[:2] == HIDDEN and (state[2] if len(state) > 2 else 1.0) <= coverage
+
+
 class ComponentAutomaton(UnitAutomaton):
     """Interchangeable components. A state is how many are known to have failed, and how many have failed unseen."""
 
@@ -63,11 +78,11 @@ class ComponentAutomaton(UnitAutomaton):
             yield math.comb(n, k) * failed**k * working ** (n - k), (k, 0)
 
     def moves(self, state: Any) -> Iterator[Move]:
-        (found, hidden), component = state, self.component
+        (found, hidden), component = state[:2], self.component
         rate, seen = getattr(component.law, "rate", 0.0), coverage_of(component)
         wear = rate * (self.count - found - hidden)
-        yield Move(wear * seen, (found + 1, hidden), Action(pauses=True, brings=self.brings))
-        yield Move(wear * (1 - seen), (found, hidden + 1), Action(pauses=True))
+        yield Move(wear * seen, (found + 1, hidden), WEAR._replace(brings=self.brings))
+        yield Move(wear * (1 - seen), (found, hidden + 1), WEAR)
         if hidden:
             yield Move(reveal_rate_of(component) * hidden, (found + 1, hidden - 1), Action(brings=self.brings))
         if found and self.brings and component.repair_law:
@@ -94,7 +109,7 @@ class MarkovAutomaton(UnitAutomaton):
 
     def moves(self, state: Any) -> Iterator[Move]:
         up = state in self._up
-        return (Move(rate, target, Action(pauses=up)) for target, rate in self._from[state])
+        return (Move(rate, target, WEAR if up else Action()) for target, rate in self._from[state])
 
     def down(self, state: Any) -> int:
         return state not in self._up

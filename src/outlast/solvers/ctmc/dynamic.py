@@ -4,8 +4,9 @@ Its states are found by trying each event on a snapshot. One snapshot stands for
 """
 
 import math
+from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import filterfalse, groupby, pairwise
 from typing import Any, NamedTuple
 
@@ -20,24 +21,30 @@ from outlast.model.detection import coverage_of
 from outlast.model.operation import Operation
 from outlast.model.shared_failure import SharedFailure
 from outlast.solvers.ctmc.automata import (
+    AT_FIRST_TEST,
     FOUND,
     HIDDEN,
+    IN_MISSION,
     MOST_OWN_STATES,
     SOUND,
+    WEAR,
     ComponentAutomaton,
     MarkovAutomaton,
     Move,
     UnitAutomaton,
+    hidden_at,
+    is_hidden,
     too_intricate,
 )
 from outlast.solvers.ctmc.crews import Crews
+from outlast.solvers.ctmc.occasions import Occasions
 from outlast.solvers.ctmc.snapshot import Layout, Snapshot, first_state
 from outlast.solvers.ctmc.standby import StandbyRules
 from outlast.solvers.ctmc.symmetry import Symmetry
 
 _DEEPEST = 40
 """Levels of standby. Each event is followed through them all."""
-_UNDRAWN = object()
+_UNDRAWN = "undrawn"
 """The state of a component with a fixed probability, before it is settled whether it has failed."""
 
 
@@ -57,7 +64,8 @@ class _Summary(NamedTuple):
 class DynamicAutomaton(UnitAutomaton):
     """A state is the key of a snapshot. To save memory, the moves from each can be asked for only once."""
 
-    def __init__(self, block: Block, crews: Crews) -> None:
+    def __init__(self, block: Block, crews: Crews, occasions: Occasions) -> None:
+        self._occasions = occasions
         self._operation = operation = Operation(block)
         if max(operation.ranks.values(), default=0) > _DEEPEST:
             raise too_intricate()
@@ -113,13 +121,13 @@ class DynamicAutomaton(UnitAutomaton):
 
     def moves(self, state: int) -> Iterator[Move]:
         now, rates = self._unexplored.pop(state), defaultdict[tuple[int, Action], float](float)
-        for block, count in self._distinct(now):
-            for rate, states, action in self._events(now, block):
-                # The rate of a repair is for each crew that is at its kind of job.
-                total = rate * count if action.serves is None else rate * count / self.jobs(state)[action.serves]
-                for chance, target, jobs in self._settled(now.copy().change(states)):
-                    if target != state or jobs:
-                        rates[target, Action(action.pauses, action.serves, jobs)] += total * chance
+        events = [(count, event) for block, count in self._distinct(now) for event in self._events(now, block)]
+        for count, (rate, states, action) in (*events, *((1, test) for test in self._tests(now))):
+            # The rate of a repair is for each crew that is at its kind of job.
+            total = rate * count if action.serves is None else rate * count / self.jobs(state)[action.serves]
+            for chance, target, jobs in self._settled(now.copy().change(states)):
+                if target != state or jobs:
+                    rates[target, Action(action.pauses, action.serves, jobs, action.mark)] += total * chance
         return (Move(rate, target, action) for (target, action), rate in rates.items())
 
     def _settled(self, snapshot: Snapshot) -> Iterator[tuple[float, int, tuple[int, ...]]]:
@@ -165,14 +173,30 @@ class DynamicAutomaton(UnitAutomaton):
         """What can happen to a block itself."""
         if isinstance(block, Standby):
             if (roster := now.state[block]).is_switching and (law := switch_law(block)):
-                yield _Event(1 / law.mean, {block: roster._replace(is_switching=False)}, Action())
+                yield _Event(1 / law.mean, {block: roster._replace(is_switching=False)}, Action(mark=IN_MISSION))
         elif isinstance(block, SharedFailure) and not block.together and isinstance(block.law, Exponential):
             yield from self._shocks(now, block, block.law.rate)
         elif not block.parts:
             for rate, state, action in self._automata[self._symmetry.label[block]].moves(now.state[block]):
                 if rate and (rate := rate * self._speed(now, block) if action.pauses else rate):
-                    is_seen = state == HIDDEN and self._is_evident(now, block)
-                    yield _Event(rate, {block: FOUND if is_seen else state}, action)
+                    if state != HIDDEN:
+                        yield _Event(rate, {block: state}, action)
+                    elif self._is_evident(now, block):
+                        yield _Event(rate, {block: FOUND}, action)
+                    else:
+                        yield from (_Event(rate * share, deep, action) for share, deep in self._hidden([block]))
+
+    def _hidden(self, components: Sequence[Block]) -> Iterator[tuple[float, dict[Block, Any]]]:
+        """The states of components that one event fails unseen, by its depth, with the chances."""
+        depths = {component: self._occasions.depths(component) for component in components}
+        for low, high in pairwise(sorted({0.0, 1.0}.union(*depths.values()))):
+            yield high - low, {part: hidden_at(own[bisect_left(own, high)]) for part, own in depths.items()}
+
+    def _tests(self, now: Snapshot) -> Iterator[_Event]:
+        """Those that would find something. They have a chance of 1 in place of a rate."""
+        for mark, coverages in enumerate(self._occasions.coverages, AT_FIRST_TEST):
+            if found := [part for part, coverage in coverages.items() if is_hidden(now.state[part], coverage)]:
+                yield _Event(1.0, dict.fromkeys(found, FOUND), Action(mark=mark))
 
     def _shocks(self, now: Snapshot, shock: SharedFailure, rate: float) -> Iterator[_Event]:
         """A shared failure that is repaired separately. One draw from 0 to 1 says which members see it at once."""
@@ -184,8 +208,8 @@ class DynamicAutomaton(UnitAutomaton):
             if now.state[member] == SOUND
         }
         for low, high in pairwise(sorted({0.0, *limits.values(), 1.0})) if limits else ():
-            states = {member: FOUND if high <= limit else HIDDEN for member, limit in limits.items()}
-            yield _Event(rate * (high - low), states, Action(pauses=True))
+            for share, unseen in self._hidden([member for member, limit in limits.items() if limit < high]):
+                yield _Event(rate * (high - low) * share, dict.fromkeys(limits, FOUND) | unseen, WEAR)
 
     def _members(self, shared: SharedFailure) -> list[Component]:
         """Each stands first in a series with it."""

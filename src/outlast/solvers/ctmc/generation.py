@@ -9,33 +9,50 @@ from outlast._base.arrays import Bools
 from outlast.laws.deterministic import Constant
 from outlast.logic.evaluation import Truth
 from outlast.logic.graph import TABLE
-from outlast.markov.composition import Composed, Composition, OutOfStatesError
+from outlast.markov.composition import MOST_MARKS, Composed, Composition, OutOfStatesError
+from outlast.model.arrangements import Entangled
 from outlast.model.block import Block, changed, walk
 from outlast.model.chain import Markov
 from outlast.model.component import Component
 from outlast.model.repair import RepairPolicy
 from outlast.model.structure import Structure
 from outlast.solvers.ctmc.automata import (
+    AT_FIRST_TEST,
     ComponentAutomaton,
     MarkovAutomaton,
     UnitAutomaton,
     tabulated,
+    too_intricate,
 )
 from outlast.solvers.ctmc.crews import Crews
 from outlast.solvers.ctmc.dynamic import DynamicAutomaton
+from outlast.solvers.ctmc.occasions import Occasions
 from outlast.solvers.cutting import modularised
 
 _MOST_AUTOMATA, _MOST_LUMPED_CONSTANTS = 3000, 1000
+_NO_TESTS = Occasions(())
 
 
-def _automaton(unit: Block, count: int, crews: Crews) -> UnitAutomaton:
+def _automaton(unit: Block, count: int, crews: Crews, occasions: Occasions) -> UnitAutomaton:
     if isinstance(unit, Markov):
         return MarkovAutomaton(unit)
     if not isinstance(unit, Component):
-        return DynamicAutomaton(unit, crews)
+        return DynamicAutomaton(unit, crews, occasions if _is_tested(unit, occasions) else _NO_TESTS)
     if unit.evident_when_working:  # it never waits
         unit = changed(unit, coverage=1.0)
     return ComponentAutomaton(unit, count, crews.new_job(unit))
+
+
+def _is_tested(block: Block, occasions: Occasions) -> bool:
+    return bool(occasions.tests) and not occasions.tests.keys().isdisjoint(walk([block]))
+
+
+def _with_tests_in_one_unit(block: Block, occasions: Occasions) -> Block:
+    """A test may find several failures at a stroke, and a move is that of one automaton."""
+    if AT_FIRST_TEST + len(occasions.kinds) > MOST_MARKS:
+        raise too_intricate()
+    tested = [unit for unit in Structure([block]).units if _is_tested(unit, occasions)]
+    return block if len(tested) == 1 and tested[0].parts else Entangled((block,))
 
 
 def _lumps(structure: Structure, root: int, crews: Crews) -> list[list[int]]:
@@ -53,16 +70,25 @@ def _lumps(structure: Structure, root: int, crews: Crews) -> list[list[int]]:
     return list(groups.values())
 
 
-def generate(block: Block, policy: RepairPolicy, max_states: int, *, first_failure: bool = False) -> Composed:
+def generate(
+    block: Block,
+    policy: RepairPolicy,
+    max_states: int,
+    *,
+    first_failure: bool = False,
+    occasions: Occasions = _NO_TESTS,
+) -> Composed:
     """The stopped states are those in which the block is down. For its `first_failure`, nothing leads out of them."""
     crews, block = Crews(policy, walk([block])), modularised(block)
+    if occasions.tests:
+        block = _with_tests_in_one_unit(block, occasions)
     structure = Structure([block])
     root = structure.literal[block]
     lumps = _lumps(structure, root, crews)
     if len(lumps) > _MOST_AUTOMATA:
         raise OutOfStatesError(max_states)
     alone = first_failure and structure.units == [block]
-    automata = [_automaton(structure.units[lump[0]], len(lump), crews) for lump in lumps]
+    automata = [_automaton(structure.units[lump[0]], len(lump), crews, occasions) for lump in lumps]
     tables = [tabulated(automaton, max_states, until_down=alone) for automaton in automata]
     downs, failed = [np.array(down) for _, down in tables], Truth(structure.graph, root)
 

@@ -16,7 +16,7 @@ from outlast.model.shared_failure import Exposed
 from outlast.model.structure import failure
 from outlast.model.upkeep import is_repairable
 from outlast.solvers.ctmc import priority_and
-from outlast.solvers.ctmc.automata import FOUND, HIDDEN, SOUND
+from outlast.solvers.ctmc.automata import FOUND, SOUND, is_hidden
 from outlast.solvers.ctmc.symmetry import Symmetry
 
 
@@ -198,7 +198,7 @@ def _rule(block: Block) -> Callable[[Snapshot, Any], tuple[bool, bool]]:
 
 def _of_component(now: Snapshot, component: Block) -> tuple[bool, bool]:
     state = now.state[component]
-    return state in (FOUND, HIDDEN), state == FOUND
+    return state == FOUND or is_hidden(state), state == FOUND
 
 
 def _of_markov(now: Snapshot, block: Markov) -> tuple[bool, bool]:

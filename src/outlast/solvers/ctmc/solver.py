@@ -15,6 +15,7 @@ from outlast.markov.composition import Composed, OutOfStatesError
 from outlast.markov.steady import long_run
 from outlast.markov.transient import Transient
 from outlast.model.chain import Markov
+from outlast.solvers.ctmc.automata import IN_MISSION
 from outlast.solvers.ctmc.generation import generate
 from outlast.solvers.ctmc.phase_type import PhaseType, markov_law
 from outlast.solvers.estimate import Estimate
@@ -76,8 +77,8 @@ class CtmcSolver(Solver):
         return Estimate.of(down, up, tolerance=self._transient.tolerance)
 
     def readiness(self, times: Floats, phases: Floats) -> Estimate:
-        chain, _, down, is_wear = self._chain
-        law = PhaseType(chain.only(is_wear & ~down[chain.source]), self._limit.values, ~down)
+        chain, _, down, marks = self._chain
+        law = PhaseType(chain.only((marks == IN_MISSION) & ~down[chain.source]), self._limit.values, ~down)
         failed, working, _ = state_at(law, times)
         return Estimate.of(failed, working, tolerance=self._limit.tolerance + tolerance_of(law))
 

@@ -10,8 +10,9 @@ from typing import TypeAlias
 
 from outlast.model.arrangements import Standby, standby_blocks, switch_chance, switch_law, switch_part
 from outlast.model.block import Block, walk
+from outlast.model.component import Component
 from outlast.model.operation import Member, Operation, StartTrial
-from outlast.solvers.ctmc.automata import FOUND, HIDDEN, SOUND
+from outlast.solvers.ctmc.automata import FOUND, SOUND, is_hidden
 from outlast.solvers.ctmc.snapshot import Roster, Snapshot
 
 Outcomes: TypeAlias = list[tuple[float, Snapshot]]
@@ -188,7 +189,7 @@ class StandbyRules:
         in_use = [block]
         for own in in_use:
             parts, standbys = self._directly_in(own)
-            hidden |= {part: FOUND for part in parts if now.state[part] == HIDDEN}
+            hidden |= {part: FOUND for part in parts if is_hidden(now.state[part])}
             in_use += [member for standby in standbys for member in now.state[standby].working]
         return hidden
 
@@ -213,7 +214,7 @@ class StandbyRules:
         """Its components, and its standby blocks, but nothing inside those."""
         if block not in self._contents:
             blocks = walk([block], lambda own: not isinstance(own, Standby))
-            self._contents[block] = [own for own in blocks if not own.parts], standby_blocks(blocks)
+            self._contents[block] = [own for own in blocks if isinstance(own, Component)], standby_blocks(blocks)
         return self._contents[block]
 
 
