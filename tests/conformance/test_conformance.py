@@ -19,6 +19,8 @@ FOR_SOLVERS = [
     Case(("call_out",)),
     Case(("twin standby",)),
     Case(("twin standby", "weibull life")),
+    Case(("twin standby", "test_interval")),
+    Case(("support system", "weibull life")),
     Case(("large standby",)),
     Case(("priority_and", "weibull life")),
     Case(("series", "stop while down", "lognormal repair")),

@@ -1,0 +1,194 @@
+"""Standby as a plant has it: known figures, lives without repair, the short cuts, and the lumping of like blocks."""
+
+import math
+
+import pytest
+from pytest import approx
+from scipy import integrate, stats
+
+from outlast import (
+    CommonCause,
+    Component,
+    Exponential,
+    Fixed,
+    Gamma,
+    Model,
+    RepairPolicy,
+    Weibull,
+    analyze,
+    copies,
+    fails_when,
+    parallel,
+    series,
+    standby,
+    vote,
+)
+from outlast.model.model import operated_system
+from outlast.solvers.ctmc.generation import generate
+
+
+def life(block, time=1.0):
+    return analyze(block, time, only="reliability,mttf")
+
+
+def states(model):
+    return len(generate(operated_system(model), model.repair, 100_000).chain)
+
+
+def test_four_units_with_a_common_cause_that_one_crew_repairs_separately():
+    group = CommonCause(("u",), model="beta", beta=0.1, repair="separately")
+    system = vote(3, copies(Component("u", mttf=10_000, mttr=24), 4))
+    model = Model(system, common_cause=(group,), repair=RepairPolicy(crews=1))
+    assert analyze(model, 1, only="availability").unavailability == approx(7.78e-4, abs=5e-7)
+    assert states(model) == 5
+
+
+def test_a_train_that_may_not_start():
+    train = series(Component("engine", mttf=1e5, mttr=20, start=0.9), Component("alternator", mttf=1e5, mttr=20))
+    found = analyze(standby(Component("grid", mttf=5000, mttr=4), train), 1, only="availability")
+    assert found.unavailability == approx(6.8172e-6, abs=5e-11)
+
+
+def test_a_generator_that_hands_back_to_the_grid():
+    grid, generator = Component("grid", rate="2/yr", mttr=2), Component("gen", mttf=500, mttr=48, start=0.99)
+    found = analyze(standby(grid, generator, return_to_primary=True), 1, only="availability")
+    assert found.unavailability == approx(6.17e-6, abs=5e-9)
+
+
+def test_a_switch_over_ends_during_a_mission_from_the_long_run():
+    """With repairs this quick each block has two states: a switch-over begins at rate 1, and ends at rate 2."""
+    first, second = (standby(copies(Component(n, rate=1, mttr=1e-7), 2), switch_time=Exponential(0.5)) for n in "ab")
+    found = analyze(Model(parallel(first, second), repair=RepairPolicy(crews=1)), 0.01, only="availability")
+    assert found.unavailability == approx(1 / 9, rel=1e-5)
+    assert found.operational_readiness[0] == approx(8 / 9 - 0.01 * 4 / 9, abs=1e-4)
+
+
+# Without repair
+
+
+def test_a_switch_must_have_lasted_until_it_is_needed():
+    found = life(standby(copies(Component("u", rate=1), 2), switch=Component("switch", rate=0.5)))
+    assert found.reliability[0] == approx(math.exp(-1) * (1 + (1 - math.exp(-0.5)) / 0.5), rel=1e-10)
+
+
+def test_a_swing_unit_serves_whichever_block_needs_it_first():
+    """The series fails with the second of the failures that come at rate 2."""
+    swing = Component("swing", rate=1)
+    found = life(series(standby(Component(name, rate=1), swing) for name in "ab"))
+    assert found.reliability[0] == approx(stats.poisson.cdf(1, 2), rel=1e-10)
+
+
+def test_a_block_that_is_down_for_good_keeps_no_claim_on_the_swing_unit():
+    """The first failure takes the swing unit. Two then work, and the last of the two to fail ends it."""
+    swing = Component("swing", rate=1)
+    assert life(parallel(standby(Component(name, rate=1), swing) for name in "ab")).mttf == approx(0.5 + 1.5)
+
+
+def test_a_spare_goes_to_work_with_those_of_its_parts_that_start():
+    engines = parallel(copies(Component("engine", rate=1, start=0.6), 2))
+    assert life(standby(Component("main", rate=1), engines)).mttf == approx(1 + 0.36 * 1.5 + 0.48 * 1)
+
+
+def test_the_starts_of_a_train_and_of_its_block_multiply_in_a_convolution():
+    train = series(Component("engine", life=Weibull(2, 2), start=0.9), Component("pump", life=Weibull(2, 2)), start=0.8)
+    found = life(standby(Component("main", life=Gamma(3, 1)), train, start=0.7))
+    assert found.mttf == approx(3 + 0.9 * 0.8 * 0.7 * math.sqrt(2) * math.gamma(1.5), rel=1e-8)
+    assert found.methods["mttf"] == "numerical"
+
+
+def test_a_convolution_takes_the_rest_of_each_life_at_its_duty():
+    def rest(t):
+        return math.exp(1 - (1 + 0.5 * t) ** 2)
+
+    found = life(standby(copies(Component("u", life=Weibull(1, 2), age=1, duty=0.5), 2)))
+    assert found.mttf == approx(2 * integrate.quad(rest, 0, math.inf)[0], rel=1e-7)
+
+
+@pytest.mark.parametrize("is_used_outside", [False, True])
+def test_a_support_of_every_member_is_in_series_with_an_ageing_block(is_used_outside):
+    water = standby(copies(Component("water", life=Gamma(2, 1)), 2))
+    block = standby(series(pump, water) for pump in copies(Component("pump", life=Gamma(1.5, 1)), 2))
+    found = life(series(block, water) if is_used_outside else block, 2.5)
+    assert found.reliability[0] == approx(stats.gamma.sf(2.5, 3) * stats.gamma.sf(2.5, 4), rel=1e-8)
+    assert found.methods["reliability"] == "numerical"
+
+
+def test_a_support_of_only_some_members_is_not_taken_out():
+    """The water is lost at 1, and both trains that need it with it. The third then lasts for 2."""
+    water = Component("water", life=Fixed(1))
+    trains = [series(pump, water) for pump in copies(Component("pump", life=Fixed(5)), 2)]
+    assert life(standby(trains, Component("diesel", life=Fixed(2)))).mttf == approx(3, rel=0.01)
+
+
+def test_members_that_share_a_switch_are_not_convolved():
+    """The switch is sound or not for both, so the number of lives is 2 or 4, and never 3."""
+    switch = Component("switch", probability=0.5)
+    pairs = [standby(copies(Component(name, life=Fixed(1)), 2), switch=switch) for name in "ab"]
+    assert life(standby(pairs), [2.5, 3.5]).reliability == approx([0.5, 0.5], abs=0.01)
+
+
+def test_a_gate_that_is_safe_for_good_is_not_failed_by_a_failure_to_start():
+    gate = fails_when("priority_and", Component("early", life=Fixed(9)), Component("late", life=Fixed(1)))
+    block = standby(Component("main", life=Fixed(2)), gate, dormancy=1, start=0.5)
+    assert life(block, 3).reliability[0] == approx(1, abs=0.01)
+
+
+def test_a_repaired_pair_waits_for_its_own_call_out():
+    def first_failure(own, policy):
+        pair = standby(copies(Component("u", life=Weibull(20, 2), mttr=2, call_out=own), 2))
+        found = analyze(Model(pair, repair=RepairPolicy(call_out=policy)), 50, only="reliability")
+        return found.unreliability_with_repair[0]
+
+    assert first_failure(3, 9) == approx(first_failure(None, 3), rel=1e-9)
+    assert first_failure(3, 9) < 0.5 * first_failure(None, 9)
+
+
+# Lumping
+
+
+def test_like_trains_are_lumped():
+    """Each train that is out has one of its two parts in repair."""
+    train = series(Component("engine", mttf=60, mttr=20), Component("pump", mttf=120, mttr=10))
+    assert states(Model(standby(copies(train, 8)))) == sum(out + 1 for out in range(9))
+
+
+def test_like_blocks_that_share_a_swing_unit_are_lumped():
+    swing = Component("swing", mttf=100, mttr=5)
+    assert states(Model(series(standby(pump, swing) for pump in copies(Component("pump", mttf=100, mttr=5), 10)))) == 22
+
+
+def _supported(units):
+    water = Component("water", mttf=30, mttr=2)
+    return standby((series(unit, water) for unit in units), dormancy=0.5, switch=0.8)
+
+
+_ARRANGEMENTS = {
+    "in turn": lambda units: standby(units, dormancy=0.5),
+    "back to the first": lambda units: standby(units, dormancy=0.5, return_to_primary=True),
+    "around another": lambda units: standby(
+        units[0], Component("x", mttf=4, mttr=3), units[1:], return_to_primary=True
+    ),
+    "supported": _supported,
+    "in a vote": lambda units: vote(3, units[0], Component("x", mttf=4, mttr=3), units[1:]),
+}
+
+
+@pytest.mark.parametrize("crews", [None, 1])
+@pytest.mark.parametrize("coverage", [None, 0.5])
+@pytest.mark.parametrize("arrangement", _ARRANGEMENTS)
+def test_lumping_changes_no_figure(arrangement, coverage, crews):
+    """Members that differ in the tenth digit are not lumped."""
+
+    def figures(spread):
+        units = [Component(f"u{i}", mttf=9 + i * spread, mttr=3, start=0.8, coverage=coverage) for i in range(3)]
+        groups = (CommonCause(("u0", "x", "u1", "u2"), model="beta", beta=0.2, repair="separately"),)
+        model = Model(
+            _ARRANGEMENTS[arrangement](units),
+            repair=RepairPolicy(crews=crews),
+            common_cause=groups if arrangement == "in a vote" else (),
+        )
+        found = analyze(model, 5, only="availability")
+        assert found.methods["unavailability"] != "simulated"
+        return found.unavailability, found.failure_frequency, *found.point_unavailability
+
+    assert figures(0) == approx(figures(1e-9), rel=1e-7)
