@@ -154,7 +154,7 @@ def support_system():
 
 
 def swing_unit():
-    """A state is the blocks that are short, the longest first, and whom the swing unit works for, or "idle" or "out"."""
+    """A state is the blocks that are short, longest first, and whom the swing unit works for, or "idle" or "out"."""
     rates = {"x": (A, M), "y": (B, N), "z": (C, R)}
 
     def called(short, rate):

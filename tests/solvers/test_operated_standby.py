@@ -2,9 +2,11 @@
 
 import math
 
+import numpy as np
 import pytest
 from pytest import approx
 from scipy import integrate, stats
+from scipy.linalg import expm
 
 from outlast import (
     CommonCause,
@@ -56,11 +58,14 @@ def test_a_generator_that_hands_back_to_the_grid():
 
 
 def test_a_switch_over_ends_during_a_mission_from_the_long_run():
-    """With repairs this quick each block has two states: a switch-over begins at rate 1, and ends at rate 2."""
-    first, second = (standby(copies(Component(n, rate=1, mttr=1e-7), 2), switch_time=Exponential(0.5)) for n in "ab")
-    found = analyze(Model(parallel(first, second), repair=RepairPolicy(crews=1)), 0.01, only="availability")
-    assert found.unavailability == approx(1 / 9, rel=1e-5)
-    assert found.operational_readiness[0] == approx(8 / 9 - 0.01 * 4 / 9, abs=1e-4)
+    """A block is up or switching with its spare in hand, the same without, or lost. Until then, repairs are instant."""
+    rates = np.array([[-1, 0, 0, 1, 0], [2, -3, 0, 1, 0], [0, 0, -1, 0, 1], [0, 0, 2, -3, 1], [0, 0, 0, 0, 0]])
+    own_start, own_down = np.array([2 / 3, 1 / 3, 0, 0, 0]), np.array([0, 1, 0, 1, 1])
+    both, up = np.kron(rates, np.eye(5)) + np.kron(np.eye(5), rates), np.kron(own_down, own_down) == 0
+    expected = np.kron(own_start, own_start)[up] @ expm(both[up][:, up]).sum(axis=1)
+    blocks = (standby(copies(Component(name, rate=1, mttr=1e-7), 2), switch_time=Exponential(0.5)) for name in "ab")
+    found = analyze(Model(parallel(blocks), repair=RepairPolicy(crews=1)), 1, only="availability")
+    assert found.operational_readiness[0] == approx(expected, rel=1e-5)
 
 
 # Without repair
