@@ -2,14 +2,14 @@
 
 import math
 
-import numpy as np
 import pytest
 from pytest import approx
 from scipy.integrate import quad
-from scipy.linalg import expm
 
 import outlast
 from outlast import CommonCause, Component, Model, Weibull, analyze, copies, improve, parallel, series, standby, vote
+from outlast.model.common_cause import Sharing, among
+from outlast.model.repair import RepairPolicy, SparePool
 
 
 def gains(result, block):
@@ -47,21 +47,39 @@ def test_members_that_differ_in_age_alone_take_a_further_member():
 
 
 @pytest.mark.parametrize("share", [0, 1e-12, 0.2])
-def test_a_cold_spare_joins_the_common_cause(share):
+def test_a_cold_spare_shares_no_cause_with_what_it_backs(share):
+    """`b` must last, so `a` can only have failed by itself. Its spare starts half the time, and has the whole rate."""
     model = Model(series(unit("a", start=0.5), unit("b", start=0.5)), common_cause=beta(share, "a", "b"))
-    own = 0.5 * (1 - share)
-    expected = math.exp(-0.5 * share - 2 * own) * (1 + 0.5 * own)
+    own = 0.01 * (1 - share)
+    covered = quad(lambda u: own * math.exp(-own * u - 0.01 * (50 - u)), 0, 50)[0]
+    expected = math.exp(-0.5) * (math.exp(-50 * own) + 0.5 * covered)
     result = improve(model, 50, spare="cold", budget=1)
     assert (gains(result, "a")["cold"], result.plan.reliability) == approx((expected, expected))
     assert share > 1e-9 or 1 - expected == approx(0.540151, abs=5e-7)
+    assert any("share no common cause" in warning for warning in result.warnings) == (share > 0)
 
 
-def test_a_repaired_pair_shares_its_common_cause():
-    """A train of two fails by itself at 0.018 and both trains at 0.001. A failure to wait through is the end."""
-    train = series(copies(unit("p", mttr=10), 2), name="train")
-    result = improve(Model(series(train, unit("z", 0)), common_cause=beta(0.1, "p")), 200)
-    chain = np.array([[-0.019, 0.018], [0.1, -0.119]])
-    assert gains(result, "train")["cold_repaired"] == approx(expm(200 * chain)[0].sum())
+def test_the_common_cause_within_a_cold_spare_strikes_it_as_it_waits():
+    """A train of two fails by itself at 0.018 and as a whole at 0.001. The spare must escape its own from time 0."""
+    train = series(copies(unit("p"), 2), name="train")
+    result = improve(Model(series(train, unit("z", 0)), common_cause=beta(0.1, "p")), 100, spare="cold")
+    covered = quad(lambda u: 0.019 * math.exp(-0.019 * u - 0.018 * (100 - u) - 0.1), 0, 100)[0]
+    expected = math.exp(-1.9) + covered
+    assert (gains(result, "train")["cold"], analyze(result.model, 100).reliability[0]) == approx((expected, expected))
+
+
+def test_copies_of_some_members_fail_together_as_often_as_their_originals():
+    parts = [unit(name) for name in "abcd"]
+    group = CommonCause(list("abcd"), model="mgl", factors=[0.3, 0.5, 0.4])
+    whole = Model(series(parallel(parts[:2]), parallel(*parts[2:], unit("never", 0))), common_cause=[group])
+    alone = Model(parallel(parts[:2]), common_cause=[among(Sharing(group, parts), ["a", "b"])])
+    assert analyze(alone, 50).reliability == approx(analyze(whole, 50).reliability)
+
+
+def test_a_renamed_spare_draws_on_the_pool_of_its_original():
+    policy = RepairPolicy(spares=(SparePool(of=("a",), stock=1, lead_time=9),))
+    model = Model(series(unit("a", 0.02, mttr=1), unit("b", mttr=1)), common_cause=beta(0.1, "a", "b"), repair=policy)
+    assert improve(model, 50, spare="cold").model.repair.spares[0].of == ("a", "a_spare")
 
 
 def test_a_switch_takes_spares_of_its_own():
@@ -105,9 +123,9 @@ def test_a_start_that_need_not_fail_a_spare_is_tried():
 
 
 def test_noise_does_not_pass_for_the_gain_from_a_spare():
-    pair = vote(2, [Component(name, life=Weibull(1e6, 2)) for name in "abc"])
-    result = improve(Model(pair, common_cause=beta(0.1, "a", "b", "c")), 50)
-    assert gains(result, "a")["cold"] is None
+    pair = vote(2, [Component(name, life=Weibull(1e6, 2)) for name in "abc"], name="pair")
+    result = improve(Model(series(pair, unit("z", 0)), common_cause=beta(0.1, "a", "b", "c")), 50)
+    assert gains(result, "pair")["cold"] is None
     assert any("too few failures" in warning for warning in result.warnings)
 
 

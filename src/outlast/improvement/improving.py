@@ -9,7 +9,7 @@ from outlast._base.arguments import NonNegative, Range, accept
 from outlast._base.errors import InputError, NoAnswerError
 from outlast._base.messages import msg, some
 from outlast._base.results import HIDDEN, ON_REQUEST, SIMULATED, Figures, Result
-from outlast.improvement.options import Option, add_options
+from outlast.improvement.options import Option, add_options, apart_caution
 from outlast.improvement.pairs import CONFIDENCE
 from outlast.improvement.search import LocalSearch, SeriesSearch, cost_of
 from outlast.improvement.sites import Site, reinforced, sites
@@ -162,6 +162,8 @@ def _add_plan(
     for why in dict.fromkeys(tied.values()):
         lacking = some([names[site.block] for site in tied if tied[site] == why])
         figures.warn(msg("The plan has no cold spare for {names}: {reason}", names=lacking, reason=why))
+    if grouped := [names[s.block] for s in places if s.way == "cold" and s not in tied and trials.groups_in(s.block)]:
+        figures.warn(apart_caution(grouped))
     limits = {
         site: most
         or (_MOST_OTHER if site.waits or trials.groups_in(site.block) or trials.is_entangled(site) else _MOST_HOT)

@@ -1,5 +1,6 @@
 """The block that limits a system, and what one spare of each kind would buy."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias, get_args
 
@@ -72,12 +73,23 @@ def add_options(model: Model, time: float, planner: Planner, figures: Figures) -
     )  # fmt: skip
     tolerance = max((chance.tolerance for chance in chances), default=0.0)
     figures.add(weakest(*(chance.method for chance in chances)), tolerance, options=tuple(options))
+    if grouped := [names[site.block] for site in ranked[:_MOST_BLOCKS] if trials.groups_in(site.block)]:
+        figures.warn(apart_caution(grouped))
     spares = {"hot": msg("a hot spare"), "cold": msg("a cold spare"), "cold_repaired": msg("a repaired cold spare")}
     for (kind, why), lacking in missing.items():
         figures.warn(
             msg("No figure for {kind} of {names}: {reason}", kind=spares[kind], names=some(lacking), reason=why)
         )
     return ranked[0].block
+
+
+def apart_caution(names: Sequence[str]) -> str:
+    return msg(
+        "A cold spare for {names} is taken to share no common cause with what it backs, as if it were of another make"
+        " or kept elsewhere. If it would, it gains less: put it into a standby block and into the common_cause group,"
+        " and analyze that.",
+        names=some(list(names)),
+    )
 
 
 def _option(name: str, kind: Kind, site: Site, found: Estimate) -> Option:
@@ -101,17 +113,22 @@ def _with_spare(kind: Kind, site: Site, block: Block, system: Block, trials: Tri
 
 def _with_cold_spare(site: Site, block: Block, system: Block, trials: Trials) -> Estimate:
     """By a short cut where there is one, and otherwise by solving the model that has the spare in it."""
-    from outlast.solvers.cold_spare import with_cold_spare_in_system
+    from outlast.solvers.cold_spare import takes_exposed_spare, with_cold_spare_in_system, with_exposed_spare
 
     planner, time, cold = trials.planner, trials.time, Site(site.block, site.block, "cold")
-    is_grouped = bool(trials.groups_in(site.block))
-    if site in trials.closed:
-        pair = trials.own(cold, 1) if is_grouped else planner.mission(with_twin(site.block, SpareMaker()), time)
-        return trials.with_interval({site: pair})
-    if _waiting_changes_nothing(site.block):
-        return trials.with_interval({site: 1})
     is_like_its_spare = as_new(site.block) is site.block and not partly_started(site.block)
-    if is_like_its_spare and not is_grouped and not trials.is_entangled(site) and not trials.touches_module(site):
+    if site in trials.closed:
+        if not trials.groups_in(site.block):
+            pair = planner.mission(with_twin(site.block, SpareMaker()), time)
+        elif is_like_its_spare and takes_exposed_spare(law := planner.system_law(block)):
+            pair = with_exposed_spare(law, start_of(site.block), time)
+        else:
+            pair = trials.own(cold, 1)
+        return trials.with_interval({site: pair})
+    if _waiting_changes_nothing(site.block) and not trials.groups_in(site.block):
+        return trials.with_interval({site: 1})
+    is_tied = trials.has_members_of_one_group(site.block) or trials.is_entangled(site) or trials.touches_module(site)
+    if is_like_its_spare and not is_tied:
         start, confidence = start_of(site.block), planner.settings.confidence
         return with_cold_spare_in_system(block, start, system, planner.system_law, time, confidence)
     return trials.with_interval({cold: 1})

@@ -26,7 +26,7 @@ _SETTINGS = Settings(max_states=3000, confidence=CONFIDENCE, runs=100_000)
 
 
 def with_twin(block: Block, maker: SpareMaker) -> Block:
-    return Standby((block, maker.spare(block)))
+    return Standby((block, maker.spare(block, apart=True)))
 
 
 def repaired_pair(
@@ -39,7 +39,8 @@ def repaired_pair(
     served = [(pool, {stem(part.name): None for part in parts if serves(pool, part)}) for pool in model.repair.spares]
     policy = replace(model.repair, spares=tuple(replace(pool, of=tuple(of)) for pool, of in served if of))
     maker = SpareMaker(model.blocks, groups)
-    pair = replace(model, system=with_twin(block, maker), repair=policy, common_cause=tuple(maker.groups))
+    system, policy = with_twin(block, maker), maker.supplying(policy)
+    pair = replace(model, system=system, repair=policy, common_cause=tuple(maker.groups))
     first = FirstFailure(modularised(operated_system(pair)), policy, Planner(_SETTINGS, planner.plan))
     try:
         return first.at(np.array([time]), simulate=simulate and time > 0).as_numbers()

@@ -19,11 +19,12 @@ from outlast.model.arrangements import (
     switch_part,
 )
 from outlast.model.block import Block, changed, stem, substituted, walk, with_parts
-from outlast.model.common_cause import CommonCause, is_member
+from outlast.model.common_cause import CommonCause, Sharing, among, is_member
 from outlast.model.component import Component, as_new, is_perfect
 from outlast.model.likeness import shape
 from outlast.model.model import Model
 from outlast.model.operation import Operation
+from outlast.model.repair import RepairPolicy, serves
 from outlast.model.structure import is_unit, top_level
 
 _MOST_GATES = 40
@@ -133,34 +134,64 @@ def _site(block: Block, way: Literal["hot", "cold"]) -> Site:
 
 
 class SpareMaker:
-    """Makes new spares, numbered after the copies in `blocks`. Each joins the common-cause group of what it copies."""
+    """Makes new spares, numbered after the copies in `blocks`, and keeps the common-cause groups up to date.
 
-    def __init__(self, blocks: Iterable[Block] = (), groups: Iterable[CommonCause] = ()) -> None:
+    A spare joins the groups of what it copies, unless it is kept `apart`. Its members then get another name, since a
+    name stands for all its copies, and share failures only among themselves.
+    """
+
+    def __init__(self, blocks: Sequence[Block] = (), groups: Iterable[CommonCause] = ()) -> None:
         self.groups = list(groups)
+        self._blocks, self._given = blocks, len(self.groups)
+        self._stems = {stem(block.name) for block in blocks if block.name}
+        self._renamed: list[tuple[Component, str]] = []
         self._numbers = Counter[str]()
         for name, _, number in ((block.name or "").partition("#") for block in blocks):
             if number:
                 self._numbers[name] = max(self._numbers[name], int(number))
 
-    def spare(self, block: Block) -> Block:
+    def spare(self, block: Block, *, apart: bool = False) -> Block:
         made: dict[Block, Block] = {}
         for part in walk([block]):
             copy = with_parts(part, [made[inner] for inner in part.parts]) if part.parts else changed(part)
             if part.name:
-                self._numbers[stem(part.name)] += 1
-                copy = changed(copy, name=f"{stem(part.name)}#{self._numbers[stem(part.name)]}")
-            for i, group in enumerate(self.groups):
-                if is_member(part, group) and not is_member(copy, group):
-                    self.groups[i] = replace(group, members=(*group.members, str(copy.name)))
+                name = self._other_name(part) if apart else stem(part.name)
+                self._numbers[name] += 1
+                copy = changed(copy, name=f"{name}#{self._numbers[name]}")
             made[part] = copy
+        for i, group in enumerate(self.groups[: self._given]):
+            copies = [copy for part, copy in made.items() if is_member(part, group)]
+            if not apart:
+                joining = [str(copy.name) for copy in copies if not is_member(copy, group)]
+                self.groups[i] = replace(group, members=(*group.members, *joining)) if joining else group
+            elif len(copies) > 1:
+                members = [part for part in self._blocks if isinstance(part, Component) and is_member(part, group)]
+                self.groups.append(among(Sharing(group, members), [str(copy.name) for copy in copies]))
         return as_new(made[block])
 
+    def _other_name(self, part: Block) -> str:
+        name = stem(part.name or "")
+        if isinstance(part, Component) and any(is_member(part, group) for group in self.groups):
+            while name in self._stems:
+                name += "_spare"
+            self._renamed.append((part, name))
+        return name
+
     def growth(self, site: Site, count: int) -> Callable[[Block], Block]:
-        spares = [self.spare(site.spare) for _ in range(count)]
+        spares = [self.spare(site.spare, apart=site.way == "cold") for _ in range(count)]
         return lambda block: site.grown(block, spares) if spares else block
+
+    def supplying(self, policy: RepairPolicy) -> RepairPolicy:
+        """With pools that serve the renamed spares as they do their originals."""
+        pools = [
+            replace(pool, of=(*pool.of, *{name: None for part, name in self._renamed if serves(pool, part)}))
+            for pool in policy.spares
+        ]
+        return replace(policy, spares=tuple(pools))
 
 
 def reinforced(model: Model, counts: Mapping[Site, int]) -> Model:
     maker = SpareMaker(model.blocks, model.common_cause)
     system = substituted(model.system, {site.block: maker.growth(site, n) for site, n in counts.items() if n})
-    return replace(model, system=system, common_cause=tuple(maker.groups), warnings=())
+    policy = maker.supplying(model.repair)
+    return replace(model, system=system, repair=policy, common_cause=tuple(maker.groups), warnings=())

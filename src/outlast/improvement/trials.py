@@ -3,7 +3,7 @@
 A site is closed if nothing inside it is used outside it, and no common cause crosses its edge. It is then one
 independent variable of the system's diagram, and any number of trials are columns of one evaluation. Spares at an
 open site change the logic itself, so the diagram is built again. If they tie closed sites into a module, as a cold
-spare in a common-cause group can, the trial is solved whole.
+spare for a block with shared parts can, the trial is solved whole.
 """
 
 from collections import Counter, defaultdict
@@ -91,8 +91,14 @@ class Trials:
         if not self._members:
             return []
         inside = walk([block])
-        pairs = zip(groups or self.model.common_cause, self._members, strict=True)
-        return [group for group, members in pairs if not members.isdisjoint(inside)]
+        if groups is None:
+            pairs = zip(self.model.common_cause, self._members, strict=True)
+            return [group for group, members in pairs if not members.isdisjoint(inside)]
+        return [group for group in groups if any(is_member(part, group) for part in inside)]
+
+    def has_members_of_one_group(self, block: Block) -> bool:
+        inside = walk([block])
+        return any(len(members.intersection(inside)) > 1 for members in self._members)
 
     def multiplies(self, site: Site) -> bool:
         """Whether each spare only multiplies the site's chance of failure by its own."""
@@ -105,7 +111,7 @@ class Trials:
         if count:
             maker = SpareMaker(self.model.blocks if groups else (), self.model.common_cause)
             block = maker.growth(site, count)(block)
-            groups = self.groups_in(site.proper, maker.groups)
+            groups = self.groups_in(block, maker.groups)
         return self.alone(_for_mission(block, groups))
 
     def alone(self, block: Block) -> Estimate:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from itertools import combinations
 from typing import Any, Literal
@@ -177,3 +177,15 @@ class Sharing:
             )
         shared = {k: rate / self.level * hit**k * (1 - hit) ** (size - k) for k in range(2, size + 1)}
         return {1: 1 - sum(math.comb(size - 1, k - 1) * share for k, share in shared.items()), **shared}
+
+
+def among(sharing: Sharing, names: Sequence[str]) -> CommonCause:
+    """A group for copies of some of the members, in which they fail together as often as their originals do."""
+    group, size, others = sharing.group, len(names), len(sharing.members) - len(names)
+    if not others or group.model in ("beta", "shock"):
+        return replace(group, members=tuple(names))
+    rates = [
+        math.comb(size, k) * sum(math.comb(others, j) * sharing.shares.get(k + j, 0.0) for j in range(others + 1))
+        for k in range(1, size + 1)
+    ]
+    return replace(group, members=tuple(names), model="alpha", factors=tuple(rate / sum(rates) for rate in rates))

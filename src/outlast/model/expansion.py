@@ -15,7 +15,7 @@ from outlast._base.errors import InputError, at
 from outlast._base.messages import msg
 from outlast.laws import Exponential, Law
 from outlast.laws.deterministic import Constant
-from outlast.model.arrangements import Series, standby_blocks
+from outlast.model.arrangements import Series, Standby, standby_blocks
 from outlast.model.block import Block, changed, rebuilt, stem, walk
 from outlast.model.common_cause import CommonCause, Sharing, events
 from outlast.model.component import LIFE_KEYS, Component, first_replacement_of, is_replaced, with_life
@@ -38,9 +38,17 @@ class _Split:
 def expanded(system: Block, groups: Sequence[CommonCause], *, repaired: bool = False, call_out: float = 0.0) -> Block:
     """The system for a mission without repair, or else as it is `repaired`, with the policy's `call_out`."""
     blocks = walk([system])
-    slowed = [standby for standby in standby_blocks(blocks) if standby.spares and standby.dormancy < 1]
-    waiting = set(walk(member for standby in slowed for member in standby.of))
+    waiting = set(walk(member for standby in standby_blocks(blocks) for member in _slowed(standby, repaired)))
     return _expanded(system, blocks, groups, lambda sharing: _tie(sharing, waiting, repaired), call_out, repaired)
+
+
+def _slowed(standby: Standby, repaired: bool) -> Sequence[Block]:
+    """The members whose sound parts may age at less than full speed, and still count."""
+    if not standby.spares or standby.dormancy == 1:
+        return ()
+    if repaired:
+        return standby.of
+    return [*standby.spares, *(member for member in standby.of[: standby.need] if member.parts and standby.dormancy)]
 
 
 def expanded_by_oldest(system: Block, groups: Sequence[CommonCause]) -> Block:

@@ -10,12 +10,14 @@ from outlast._base.errors import LimitError, NoAnswerError
 from outlast._base.messages import msg
 from outlast._base.quadrature import TOLERANCE, log_integrals
 from outlast._base.results import NUMERICAL, SIMULATED, weakest
-from outlast.laws import Law
+from outlast.laws import Exponential, Law
+from outlast.laws.deterministic import Constant
 from outlast.laws.traits import breaks, landmarks, method_of, tolerance_of
 from outlast.logic.diagram import Chances
 from outlast.model.arrangements import Series
 from outlast.model.block import Block, substituted, walk
 from outlast.model.component import Component
+from outlast.model.shared_failure import SharedFailure
 from outlast.solvers.convolution import LOGIT_EDGES, atoms_of
 from outlast.solvers.cutting import entangled_modules
 from outlast.solvers.estimate import Estimate
@@ -45,6 +47,25 @@ class ColdSpareSolver(Solver):
         if method_of(law) == SIMULATED:
             raise LimitError(msg("the life of a member has no numerical solution."))
         return _over_spares_life(law, lambda u: np.array([law.unreliability(u), law.reliability(u)]), time)
+
+
+def takes_exposed_spare(block: SystemLaw) -> bool:
+    """Whether its shared failures are basic events that do not age, and nothing in it is simulated."""
+    shared = [part for part in walk([block.system]) if isinstance(part, SharedFailure)]
+    are_basic = all(part in block.structure.units and isinstance(part.law, Exponential | Constant) for part in shared)
+    return are_basic and method_of(block) != SIMULATED
+
+
+def with_exposed_spare(block: SystemLaw, start: float, time: float) -> Estimate:
+    """A block and a cold copy of it, whose own shared failures strike it from time 0, as they do whatever waits."""
+    exposed = np.array([[isinstance(unit, SharedFailure)] for unit in block.structure.units])
+
+    def outcome(age: Floats) -> Floats:
+        own, shared = (np.array(block.batch.state(t)[:2])[:, block.batch.row] for t in (age.clip(0), np.array([time])))
+        failed, working = np.vstack(block.diagram.evaluate(Chances(*np.where(exposed, shared, own)))[:2])
+        return np.where(age < 0, [[0.0], [1.0]], [1 - start + start * failed, start * working])
+
+    return _over_spares_life(block, outcome, time)
 
 
 def with_cold_spare_in_system(

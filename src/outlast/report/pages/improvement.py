@@ -173,7 +173,9 @@ def _assumptions(result: Improvement) -> Iterator[str]:
                 name=option.block, low=option.bounds.low, high=option.bounds.high,
             )  # fmt: skip
     if given_model(result).common_cause:
-        yield msg("A spare, hot or cold, joins the common-cause groups of what it copies, with the same factors.")
+        yield msg(
+            "A hot spare, or a further member, joins the common-cause groups of what it copies, with the same factors."
+        )
     if result.plan:
         yield msg(
             "A plan adds members to standby blocks and to parallel or voting blocks of like members, and whole copies"
