@@ -25,7 +25,9 @@ from outlast import (
     standby,
     vote,
 )
+from outlast._base.errors import LimitError
 from outlast.model.model import operated_system
+from outlast.solvers.ctmc.dynamic import DynamicAutomaton
 from outlast.solvers.ctmc.generation import generate
 
 
@@ -92,6 +94,11 @@ def test_a_block_that_is_down_for_good_keeps_no_claim_on_the_swing_unit():
 def test_a_spare_goes_to_work_with_those_of_its_parts_that_start():
     engines = parallel(copies(Component("engine", rate=1, start=0.6), 2))
     assert life(standby(Component("main", rate=1), engines)).mttf == approx(1 + 0.36 * 1.5 + 0.48 * 1)
+
+
+def test_a_spare_that_may_start_in_part_is_not_convolved():
+    engines = parallel(copies(Component("engine", life=Fixed(2), start=0.6), 2))
+    assert life(standby(Component("main", life=Fixed(1)), engines), 2).reliability[0] == approx(0.84, abs=0.01)
 
 
 def test_the_starts_of_a_train_and_of_its_block_multiply_in_a_convolution():
@@ -197,3 +204,12 @@ def test_lumping_changes_no_figure(arrangement, coverage, crews):
         return found.unavailability, found.failure_frequency, *found.point_unavailability
 
     assert figures(0) == approx(figures(1e-9), rel=1e-7)
+
+
+def test_a_module_that_is_bound_to_be_too_large_is_not_searched(monkeypatch):
+    water = Component("water", mttf=5000, mttr=4)
+    pairs = (copies(Component(f"pump {i}", mttf=300 + i, mttr=8), 2) for i in range(10))
+    system = series(standby(series(pump, water) for pump in pair) for pair in pairs)
+    monkeypatch.setattr(DynamicAutomaton, "moves", None)
+    with pytest.raises(LimitError, match="too intricate"):
+        states(Model(system))

@@ -49,6 +49,10 @@ class UnitAutomaton:
         """The repairs that it waits for."""
         return Counter()
 
+    def fewest_states(self) -> int:
+        """A number that it has at least, to spare a search that is bound to fail."""
+        return 1
+
 
 SOUND, FOUND, HIDDEN = (0, 0), (1, 0), (0, 1)
 """The states of a single component."""
@@ -117,6 +121,7 @@ class MarkovAutomaton(UnitAutomaton):
 
 def tabulated(automaton: UnitAutomaton, max_states: int, *, until_down: bool = False) -> tuple[Automaton, list[int]]:
     """An automaton as tables, and the number of its units that are down in each state."""
+    _check_size(automaton, 1 if until_down else automaton.fewest_states(), max_states)
     start = defaultdict[Any, float](float)
     for chance, state in automaton.starts():
         if chance:
@@ -134,10 +139,7 @@ def tabulated(automaton: UnitAutomaton, max_states: int, *, until_down: bool = F
                     states.append(target)
                 entries[action, taken[action]].append((source, number[target], rate))
                 taken[action] += 1
-        if len(states) > max_states:
-            raise OutOfStatesError(max_states)
-        if len(states) > MOST_OWN_STATES and not isinstance(automaton, ComponentAutomaton | MarkovAutomaton):
-            raise too_intricate()
+        _check_size(automaton, len(states), max_states)
     moves = []
     for (action, _), rows in entries.items():
         sources, *columns = map(list, zip(*rows, strict=True))
@@ -148,6 +150,14 @@ def tabulated(automaton: UnitAutomaton, max_states: int, *, until_down: bool = F
     held = {job: np.array([own[job] for own in jobs]) for job in sorted(set().union(*jobs))}
     chances = np.pad(list(start.values()), (0, len(states) - len(start)))
     return Automaton(chances, moves, held), [automaton.down(state) for state in states]
+
+
+def _check_size(automaton: UnitAutomaton, states: int, max_states: int) -> None:
+    is_listed_slowly = not isinstance(automaton, ComponentAutomaton | MarkovAutomaton)
+    if is_listed_slowly and states > MOST_OWN_STATES and max_states > MOST_OWN_STATES:
+        raise too_intricate()
+    if states > max_states:
+        raise OutOfStatesError(max_states)
 
 
 def too_intricate() -> LimitError:

@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 from outlast.laws import Exponential
 from outlast.laws.deterministic import Constant
 from outlast.markov.composition import Action
-from outlast.model.arrangements import Standby, switch_law
+from outlast.model.arrangements import Standby, switch_chance, switch_law
 from outlast.model.block import Block
 from outlast.model.chain import Markov
 from outlast.model.component import Component
 from outlast.model.detection import coverage_of
-from outlast.model.operation import Operation
+from outlast.model.operation import Operation, vital_to
 from outlast.model.shared_failure import SharedFailure
 from outlast.solvers.ctmc.automata import (
     AT_FIRST_TEST,
@@ -94,6 +94,24 @@ class DynamicAutomaton(UnitAutomaton):
 
     def jobs(self, state: int) -> Counter[int]:
         return self._summaries[state].jobs
+
+    def fewest_states(self) -> int:
+        """The blocks that always run can each be in any of their own states, whatever the others are in."""
+        if self._layout.forgets:
+            return 1
+        label, home = self._symmetry.label, self._operation.home
+        running = Counter((label[block], self._fewest_own(block)) for block in home if home[block] is None)
+        return math.prod(math.comb(count + states - 1, count) for (_, states), count in running.items())
+
+    def _fewest_own(self, block: Block) -> int:
+        """A standby block can lose its members one by one, and each switch-over may fail."""
+        if not isinstance(block, Standby):
+            return 1 + _can_fail(block)
+        home = self._operation.home
+        for member in self._operation.members_of(block):
+            if member.is_swing or not any(_can_fail(part) and home[part] is member for part in vital_to(member.block)):
+                return 1
+        return 2 + len(block.spares) * (1 + (0 < switch_chance(block) < 1))
 
     def starts(self) -> Iterator[tuple[float, Any]]:
         for chance, drawn in self._drawn():
@@ -228,3 +246,9 @@ class DynamicAutomaton(UnitAutomaton):
         if not (isinstance(block, Component) and block.evident_when_working):
             return False
         return all(self._rules.is_working(now, member) for member in self._operation.around(block))
+
+
+def _can_fail(block: Block) -> bool:
+    """Whether it is a component that comes to be down at some rate."""
+    is_shock = isinstance(block, SharedFailure) and not block.together
+    return isinstance(block, Component) and isinstance(block.law, Exponential) and not is_shock
