@@ -100,6 +100,12 @@ def _trades(draft, value):
         component["trade"] = "fitter" if name in draft.units else "wireman"
 
 
+def _two_betas(draft, value):
+    """A draft without upkeep has no monitoring, so there the mean of the two stands for them."""
+    shares = {"beta": value() / 4, "beta_detected": value()} if draft.repaired else {"beta": value() * 5 / 8}
+    draft.model["common_cause"] = [{"members": list(draft.units), "model": "beta", **shares}]
+
+
 def _overlapping_groups(draft, value):
     first, *others = draft.units
     draft.model["common_cause"] = [
@@ -308,7 +314,15 @@ UPKEEP = [
     repair("repair_rate", lambda mean: 1 / mean, key="repair_rate", neutral=AS_DRAWN, paired=False),
     upkeep_key("coverage", between(0.6, 0.8), neutral=1, takes=("detection",)),
     upkeep_key("test_interval", one_of(32, 48, 64), takes=("detection",)),
-    upkeep_key("coverage", between(0.4, 0.6), name="tested coverage", neutral=0, needs=("test_interval",)),
+    upkeep_key(
+        "coverage",
+        between(0.4, 0.6),
+        name="tested coverage",
+        neutral=0,
+        needs=("test_interval",),
+        takes=("seen",),
+    ),
+    upkeep_key("coverage", 0.5, name="half seen", needs=("test_interval",), takes=("seen",), paired=False),
     upkeep_key("test_duration", between(4, 8), neutral=0, needs=("test_interval",)),
     upkeep_key("first_test", between(2, 25), needs=("test_interval",)),
     Feature("partial tests", _partial_tests, between(0.5, 0.7), neutral=1, needs=("test_interval",), upkeep=True),
@@ -373,12 +387,7 @@ COMMON_CAUSE = [
         {"model": "beta", "beta": 0.3, "repair": "separately"},
         neutral={"model": "beta", "beta": TINY, "repair": "separately"},
     ),
-    common_cause(
-        "beta_detected",
-        {"model": "beta", "beta": 0.1, "beta_detected": 0.4},
-        neutral={"model": "beta", "beta": TINY, "beta_detected": TINY},
-        needs=("like units", "tested coverage"),
-    ),
+    Feature("beta_detected", _two_betas, 0.4, neutral=TINY, needs=("like units", "half seen"), takes=("common cause",)),
     Feature("overlapping groups", _overlapping_groups, 0.2, neutral=TINY, needs=("vote",), takes=("common cause",)),
     common_cause("mgl", {"model": "mgl", "factors": (0.3,)}, neutral={"model": "mgl", "factors": (TINY,)}),
     common_cause(

@@ -13,6 +13,7 @@ from conformance.drafts import MISSION, text
 from conformance.solvers import watched
 
 import outlast
+from outlast.laws.sampled import RUNS
 
 CONFIDENCE = 1 - 1e-6
 """For each figure. Among the 3,000 or so of a usual run, chance then fails one in 300 choices of seeds."""
@@ -168,13 +169,23 @@ def _or_refusal(question):
 @_or_refusal
 def improved(model):
     result = outlast.improve(model, TIMES[0], budget=45)
-    figures = {"reliability": _computed(result.reliability), "plan": _computed(result.plan.reliability)}
+    figure = _of_sampled_life if _rests_on_sampled_life(result, "reliability", "plan") else _computed
+    figures = {"reliability": figure(result.reliability), "plan": figure(result.plan.reliability)}
     for option in result.options:
         # A block goes by its formula, which changes with the order.
         name = option.block if option.block in model.components else "the core"
         figures[f"{option.spare} spare for {name}"] = _of_option(option)
     assert len(figures) == 2 + len(result.options)
     return figures
+
+
+def _rests_on_sampled_life(result, *names):
+    return any(result.methods[name] == "simulated" for name in names)
+
+
+def _of_sampled_life(value):
+    """It is labelled simulated, and has no bounds of its own."""
+    return Figure(value, chance=NormalDist().inv_cdf((1 + CONFIDENCE) / 2) * math.sqrt(value * (1 - value) / RUNS))
 
 
 def _of_option(option):
@@ -191,6 +202,8 @@ def _of_option(option):
 @_or_refusal
 def maintained(model):
     result = outlast.maintain(model, 2 * MISSION, 12, system_floor=0.55)
+    if _rests_on_sampled_life(result, "reliability"):  # noise may then shift a renewal, and all that follows it
+        return {f"index at {result.times[k]:g}": _of_sampled_life(result.reliability[k]) for k in (1, 2)}
     figures = {f"index at {time:g}": _computed(own) for time, own in zip(result.times, result.reliability, strict=True)}
     return figures | {"lowest": _computed(result.lowest), "renewals": Figure(len(result.renewals))}
 

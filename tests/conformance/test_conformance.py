@@ -28,6 +28,7 @@ FOR_SOLVERS = [
 """Between them, they reach every solver."""
 ALWAYS = [
     Case(("beta of 0", "start outside standby")),
+    Case(("partial start", "weibull life")),
     *(
         Case(("beta", name))
         for name in ("standby", "priority_and", "weibull life", "coverage", "test_duration", "replace_time", "spares")

@@ -87,7 +87,7 @@ def test_min_may_be_in_minutes_all_the_same(load):
 
 @pytest.mark.parametrize(
     ("header", "cell"),
-    [("age", 300), ("Age (yr)", 3), ("duty", 0.5), ("duty", "standby"), ("trade", "E"), ("max", 85), ("DC", 24)],
+    [("Age", 300), ("Age (yr)", 3), ("duty cycle", 0.5), ("duty", "standby"), ("crew", "E"), ("max", 85), ("DC", 24)],
 )
 def test_an_everyday_word_leaves_an_old_model_as_it_was_and_says_so(load, header, cell):
     part, said = load(f"id,law,scale,shape,mttr,{header}\na,weibull,1000,2,5,{cell}")
@@ -96,10 +96,17 @@ def test_an_everyday_word_leaves_an_old_model_as_it_was_and_says_so(load, header
     assert f'the figures leave out "{header}"' in said
 
 
+def test_a_key_that_is_spelt_just_so_is_read_unless_the_table_could_then_not_be(load):
+    part, said = load("id,law,scale,shape,age,duty\na,weibull,1000,2,500,0.5")
+    assert (part.law.reliability(1000), "the figures take in" in said) == (approx(math.exp(0.25 - 1)), True)
+    part, said = load("id,law,time,age\na,fixed,100,500")
+    assert (part.age, "cannot be sound at its age" in said) == (None, True)
+
+
 def test_the_remedy_of_that_warning_takes_the_column_in(load):
-    table = "id,law,scale,shape,age\na,weibull,1000,2,500"
-    assert "give columns: {age: age}" in load(table)[1]
-    part, said = load(table, "columns: {age: age}")
+    table = "id,law,scale,shape,Age\na,weibull,1000,2,500"
+    assert "give columns: {age: Age}" in load(table)[1]
+    part, said = load(table, "columns: {age: Age}")
     assert (part.law.reliability(500), said) == (approx(math.exp(0.25 - 1)), "")
 
 

@@ -23,6 +23,7 @@ from outlast.laws.catalogue import LAWS, law_named
 from outlast.laws.forms import POINT
 from outlast.laws.traits import other_names
 from outlast.model.component import Component
+from outlast.model.upkeep import check_age
 
 _KEYS = {name: parameter for name, parameter in parameters(Component).items() if name not in ("name", "mtbf")}
 _OWN = {name: parameter.limits for name, parameter in _KEYS.items() if parameter.limits}
@@ -149,6 +150,8 @@ def _components(table: Table, binder: Binder) -> dict[str, Component]:
         given = {name: cell for name, cell in zip(columns, cells, strict=True) if cell != ""}
         try:
             component = _component(given, binder, laws)
+            if "life" not in columns:  # a law in a cell may have a unit of its own, and is judged in the model
+                check_age(component)
             if components.setdefault(component.name, component) is not component:
                 raise InputError(msg('"{name}" is listed twice. Give each row its own id.', name=component.name))
         except InputError as error:

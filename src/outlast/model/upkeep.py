@@ -99,10 +99,7 @@ def _check_component(policy: RepairPolicy, component: Component) -> None:
             raise InputError(
                 msg('the {short} of "{name}" is not below its {long}. Shorten it.', name=name, short=short, long=long)
             )
-    if component.age:
-        law = law_when_new(component)
-        if not is_life(law) or law.log_reliability(age_of(component)) == -math.inf:
-            raise InputError(msg('by its life, "{name}" cannot be sound at its age. Check the two.', name=name))
+    check_age(component)
     if component.trade and isinstance(policy.crews, Mapping) and component.trade not in policy.crews:
         raise InputError(
             msg(
@@ -110,6 +107,15 @@ def _check_component(policy: RepairPolicy, component: Component) -> None:
                 trade=component.trade, name=name, remedy=suggest(component.trade, policy.crews),
             )
         )  # fmt: skip
+
+
+def check_age(component: Component) -> None:
+    if component.age:
+        law = law_when_new(component)
+        if not is_life(law) or law.log_reliability(age_of(component)) == -math.inf:
+            raise InputError(
+                msg('by its life, "{name}" cannot be sound at its age. Check the two.', name=component.name)
+            )
 
 
 def _check_pools(policy: RepairPolicy, components: dict[str, Component]) -> None:
