@@ -44,8 +44,6 @@ class Module:
         found = features_of([*components, self.block], self.policy)
         for member in (member for member in self.block.parts if start_of(member) < 1):
             found.setdefault(Feature.START_FAILURE, Origin(member, "start"))
-        if Feature.STANDBY in found and Feature.PARTIAL_START in self.features:  # the life of that member will not do
-            found[Feature.PARTIAL_START] = self.features[Feature.PARTIAL_START]
         return found
 
     @property
