@@ -29,6 +29,7 @@ FOR_SOLVERS = [
 ALWAYS = [
     Case(("beta of 0", "start outside standby")),
     Case(("partial start", "weibull life")),
+    Case(("start in a train", "hot standby")),
     *(
         Case(("beta", name))
         for name in ("standby", "priority_and", "weibull life", "coverage", "test_duration", "replace_time", "spares")

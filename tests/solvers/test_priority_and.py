@@ -174,8 +174,7 @@ def test_a_named_block_that_a_module_takes_in_is_named_in_a_warning():
 def test_a_common_cause_fails_both_inputs_in_order():
     model = Model(pand(*parts("ab", 2.0)), common_cause=(CommonCause(("a", "b"), model="beta", beta=0.5),))
     assert unreliability(model) == approx(0.5479270729, rel=1e-9)
-    with pytest.raises(InputError, match="no age of its own"):
-        maintain(model, 1, 0.5, system_floor=0.5)
+    assert maintain(model, 1, 1, system_floor=0.4).reliability[-1] == approx(1 - 0.5479270729, rel=1e-9)
 
 
 def random_tree(chance, events, depth):
@@ -255,7 +254,9 @@ def test_improve_does_not_take_an_input_for_a_mere_probability():
     hot = next(option for option in found.options if (option.block, option.spare) == ("b", "hot"))
     spare = parallel(b, Component("b2", rate=1))
     assert hot.unreliability == approx(unreliability(series(pand(a, spare), parallel(a, c), spare)), rel=1e-10)
-    assert {option.reliability for option in found.options if option.spare == "cold"} == {None}
+    cold = next(option for option in found.options if (option.block, option.spare) == ("b", "cold"))
+    spare = standby(b, Component("b2", rate=1))
+    assert cold.unreliability == approx(unreliability(series(pand(a, spare), parallel(a, c), spare)), rel=1e-10)
 
 
 def test_what_can_recover_without_repair_is_refused_by_name():
@@ -294,7 +295,9 @@ def test_improve_takes_a_vote_whose_other_members_are_drawn_into_the_module():
     options = {(option.block, option.spare): option.unreliability for option in found.options}
     spare = parallel(c, Component("c2", rate=1))
     assert options["c", "hot"] == approx(unreliability(outlast.vote(2, pand(a, b), a, spare)), rel=1e-10)
-    assert options["c", "cold"] is None
+    # With `a` sound the gate is too, so the vote fails only with `a`, and then with the gate or with both of `c`.
+    failed, in_order = 1 - math.exp(-1), (1 - math.exp(-1)) ** 2 / 2
+    assert options["c", "cold"] == approx(in_order + (failed - in_order) * (1 - 2 * math.exp(-1)), rel=1e-9)
 
 
 def test_the_long_run_waits_until_the_last_cold_spare_under_the_gate_has_failed():

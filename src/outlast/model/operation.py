@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from outlast.laws import Exponential, Weibull
 from outlast.model.arrangements import Group, Standby, Vote, in_series, standby_blocks
 from outlast.model.block import Block, walk
 from outlast.model.component import Component, law_when_new
@@ -187,16 +188,26 @@ def start_of(member: Block) -> float:
     )
 
 
-def partly_started(member: Block) -> Block | None:
-    """A block in a member whose failure to start need not fail the member, so that `start_of` does not tell all."""
+def partly_started(member: Block, dormancy: float = 0.0) -> Block | None:
+    """A block in a member whose failure to start need not fail the member, so that `start_of` does not tell all.
+
+    The spares of a standby block in it count too, if one of them may be working by the time that the member is called.
+    """
     vital, waiting = set(vital_to(member)), [member]
     while waiting:
         for block in walk([waiting.pop()], lambda block: not isinstance(block, Standby)):
             if isinstance(block, Standby):
-                waiting += block.of[: block.need]
+                first = block.of[: block.need]
+                waiting += block.of if dormancy or any(map(_may_fail_while_cold, walk(first))) else first
             elif block not in vital and isinstance(block, Component | Group) and block.start < 1:
                 return block
     return None
+
+
+def _may_fail_while_cold(block: Block) -> bool:
+    if not isinstance(block, Component) or isinstance(block.law, Exponential | Weibull):
+        return isinstance(block, SharedFailure)
+    return isinstance(block, SharedFailure) or block.law.unreliability(0.0) > 0
 
 
 def _outwards(member: Member | None) -> Iterator[Member]:

@@ -1,6 +1,6 @@
 """What a standby block cannot have, and what it can but is unlikely to be meant."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 
 from outlast._base.errors import InputError
 from outlast._base.messages import msg, some
@@ -69,10 +69,26 @@ def standby_cautions(system: Block, blocks: list[Block]) -> Iterator[str]:
         yield from _idle_keys(blocks, set(), set())
         return
     operation = Operation(system)
-    waiting = {block for block in blocks if any(_waits(member) for member in operation.around(block))}
-    sharing = {block for block in blocks if any(_takes_turns(member) for member in operation.around(block))}
-    recalled = {block for block in sharing if any(_is_recalled(member) for member in operation.around(block))}
-    yield from _idle_keys(blocks, waiting | recalled, sharing)
+    repaired: set[Block] = set()
+    for block in blocks:
+        if is_repairable([block]) or not repaired.isdisjoint(block.parts):
+            repaired.add(block)
+
+    def inside(holds: Callable[[Member], bool]) -> set[Block]:
+        """The blocks that have such a member around them."""
+        members: set[Member | None] = set()
+        for member in reversed(operation.members):
+            if member.outer in members or holds(member):
+                members.add(member)
+        return {block for block in blocks if operation.home[block] in members}
+
+    def may_be_called(member: Member) -> bool:
+        """One that works from the start may come to wait once it is repaired."""
+        returns = member.positions[0].standby.return_to_primary
+        return _waits(member) or (_takes_turns(member) and not returns and member.block in repaired)
+
+    waiting = inside(_waits)
+    yield from _idle_keys(blocks, inside(may_be_called), inside(_takes_turns))
     if unlike := [standby for standby in operation.standbys if _may_not_return(operation, standby)]:
         yield msg(
             "In {names} the members are unlike, and a spare goes on working after the first is repaired. Set"
@@ -85,8 +101,9 @@ def standby_cautions(system: Block, blocks: list[Block]) -> Iterator[str]:
             " true if it would be noticed, or to false if this is meant.",
             names=_names(unseen),
         )
-    cold = [c for c in components if any(_waits(member) and member.dormancy < 1 for member in operation.around(c))]
-    if fixed := [c for c in cold if isinstance(c.law, Constant) and not is_perfect(c) and stem(c.name) != "voter"]:
+    cold = inside(lambda member: _waits(member) and member.dormancy < 1)
+    fixed = [c for c in components if c in cold and isinstance(c.law, Constant)]
+    if fixed := [c for c in fixed if not is_perfect(c) and stem(c.name) != "voter"]:
         yield msg(
             "The fixed reliability or probability of {names} is the same in standby as at work, so waiting cold gains"
             " nothing. If it is that of a mission, add the mission's length as at.",
@@ -123,11 +140,6 @@ def _waits(member: Member) -> bool:
 
 def _takes_turns(member: Member) -> bool:
     return bool(member.positions[0].standby.spares)
-
-
-def _is_recalled(member: Member) -> bool:
-    """Whether one that works from the start may come to wait, and be called."""
-    return not member.positions[0].standby.return_to_primary and is_repairable(walk([member.block]))
 
 
 def _may_stay_unseen(component: Component) -> bool:

@@ -343,7 +343,7 @@ def _add_operation(found: Features, operation: Operation) -> None:
             found.setdefault(Feature.SWING_UNIT, Origin(member.block, "of"))
         if supports := operation.supports_of(member):
             found.setdefault(Feature.SUPPORT_SYSTEM, Origin(supports[-1], "of"))
-        if partial := partly_started(member.block):
+        if partial := partly_started(member.block, member.dormancy):
             found.setdefault(Feature.PARTIAL_START, Origin(partial, "start"))
     for standby in operation.standbys:
         if (switch := switch_part(standby)) and (home := operation.home[standby]):
