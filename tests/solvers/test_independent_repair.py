@@ -164,7 +164,9 @@ def test_one_simulated_part_leaves_the_rest_exact():
 
 
 def test_a_figure_that_simulation_cannot_reach_leaves_the_others_standing():
-    found = analyze(parallel(copies(Component("unit", life=Weibull(1e6, 2), mttr=1), 3)), 100, only="availability,mttf")
+    """With a part that is never repaired, the system has no steady rate of failure that forcing could find."""
+    units = copies(Component("unit", life=Weibull(1e6, 2), mttr=1), 3)
+    found = analyze(parallel(units, Component("kept", mttf=1e6)), 100, only="availability,mttf")
     assert (found.mttf_with_repair, found.methods["availability"]) == (None, "exact")
     assert any("too seldom" in warning for warning in found.warnings)
 

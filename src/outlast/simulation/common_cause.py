@@ -15,7 +15,7 @@ from outlast.simulation.variates import draw, succeeds
 
 
 @helper
-def _working_members(plant: Plant, shared: Any) -> float:
+def working_members(plant: Plant, shared: Any) -> float:
     """A waiting member counts by the speed at which it ages."""
     total = 0.0
     for k in range(shared.first_link, shared.last_link):
@@ -36,7 +36,7 @@ def is_passed_on(plant: Plant, member: Any, random: Any) -> bool:
         link = plant.links[k]
         shared = plant.parts[link.part]
         is_picked = link.low <= uniform < link.high and shared.status == SOUND
-        if is_picked and random.random() * _working_members(plant, shared) < 1:
+        if is_picked and random.random() * working_members(plant, shared) < 1:
             schedule(plant.calendar, link.part, run.now)
     return True
 
@@ -44,7 +44,7 @@ def is_passed_on(plant: Plant, member: Any, random: Any) -> bool:
 @helper
 def comes_by_itself(plant: Plant, shared: Any, random: Any) -> bool:
     """Its own life makes up for as much of one working member as is lacking."""
-    return bool(random.random() >= _working_members(plant, shared))
+    return bool(random.random() >= working_members(plant, shared))
 
 
 @helper

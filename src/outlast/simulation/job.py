@@ -1,18 +1,12 @@
 """A job is a plant with a scenario and a seed. Its chunks of runs can be played anywhere, in any order."""
 
 import copy
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from outlast._base.arrays import Floats
-from outlast.laws import Exponential, Law
-from outlast.laws.traits import life_at
-from outlast.model.block import Block
-from outlast.model.chain import Markov
-from outlast.model.component import Component
 from outlast.simulation.records import COST, FIRST_FAILURE, SWITCHING, Plant
 from outlast.simulation.runs import Observations, play
 from outlast.simulation.tally import Tally
@@ -88,30 +82,3 @@ def chunk_sizes(runs: int, work: float) -> Iterator[int]:
     """The runs in each chunk. They depend on the model alone, as the result must."""
     size = max(1, min(int(_CHUNK_EVENTS / work), _CHUNK_RUNS))
     return (min(size, runs - done) for done in range(0, runs, size))
-
-
-def typical(law: Law | None) -> float:
-    """A time of the order of a law's mean, which costs no integral."""
-    if law is None:
-        return math.inf
-    if isinstance(law, Exponential):
-        return law.mean
-    with np.errstate(all="ignore"):
-        return max(float(life_at(law, np.array([-1.0]))[0]), 0.0)
-
-
-def pace(units: list[Block]) -> float:
-    """Roughly how many events there are in a unit of time."""
-    total = 0.0
-    cycle_rates: dict[tuple[Law, Law | None], float] = {}
-    for unit in units:
-        if isinstance(unit, Markov):
-            if unit.recovers:
-                total += 2 * len(unit.chain) / float((1 / unit.chain.leaving.clip(1e-300)).sum())
-        elif isinstance(unit, Component):
-            laws = unit.law, unit.repair_law
-            if laws not in cycle_rates:
-                cycle_rates[laws] = 2 / max(sum(map(typical, laws)), 1e-300)
-            intervals = unit.test_interval, unit.replace_every, unit.replace_at_age
-            total += cycle_rates[laws] + sum(2 / interval for interval in intervals if interval)
-    return total

@@ -19,10 +19,11 @@ from outlast.model.labels import labels
 from outlast.model.model import Model, operated_system
 from outlast.model.upkeep import is_repairable
 from outlast.simulation import records as r
-from outlast.simulation.job import Job, chunk_sizes, pace
+from outlast.simulation.job import Job, chunk_sizes
 from outlast.simulation.plant import Layout
 from outlast.simulation.result import Cause, Simulation
 from outlast.simulation.tally import FEW, SampleMean, Tally
+from outlast.simulation.time_scales import pace
 from outlast.simulation.workers import tallies
 
 Jobs: TypeAlias = Annotated[int, Range(1, 1024, "[]", whole=True)]

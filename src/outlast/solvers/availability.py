@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -21,9 +22,10 @@ from outlast.model.structure import Structure, is_unit
 from outlast.solvers.cutting import isolated, members
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.features import Feature, check_keys_are_listed
-from outlast.solvers.planner import Modules, Planner
+from outlast.solvers.planner import Modules, Planner, Solved
+from outlast.solvers.precision import long_run_excess, point_excess
 from outlast.solvers.proof_tests import calendar_phases
-from outlast.solvers.protocol import Question, Solver
+from outlast.solvers.protocol import SIMULATION, Question, Solver
 from outlast.solvers.system_law import SystemLaw
 
 _Ask: TypeAlias = Callable[[Solver, Floats], Estimate]
@@ -31,6 +33,8 @@ _Ask: TypeAlias = Callable[[Solver, Floats], Estimate]
 _NO_PHASES = np.zeros(1)
 _MOST_CELLS = 1_000_000
 """Modules times columns, in one pass through the diagram."""
+_MOST_REFINED = 4
+"""Modules, for one figure. Each takes up to a second or two."""
 
 
 class _Cut(NamedTuple):
@@ -45,6 +49,7 @@ class Availability:
 
     def __init__(self, system: Block, policy: RepairPolicy, planner: Planner, unrepaired: SystemLaw | None) -> None:
         self._system, self._policy, self._planner, self._unrepaired = system, policy, planner, unrepaired
+        self._is_rare = False
 
     def long_run(self) -> Estimate:
         return self._by_modules(Question.LONG_RUN, lambda solver, phases: solver.long_run(phases), 1)
@@ -68,7 +73,8 @@ class Availability:
 
     def _as_one_module(self, question: Question, ask: _Ask) -> Estimate:
         modules = self._planner.modules([self._system], self._policy)
-        return self._planner.solve(modules, question, lambda solver: ask(solver, _NO_PHASES))[0].answer
+        solved = self._planner.solve(modules, question, lambda solver: ask(solver, _NO_PHASES))
+        return self._refined(solved, question, lambda solver: ask(solver, _NO_PHASES), itemgetter(0))
 
     def _by_modules(self, question: Question, ask: _Ask, times: int) -> Estimate:
         """Failing that, by simulating the whole."""
@@ -78,20 +84,60 @@ class Availability:
             phases, weights = calendar_phases(tested, self._policy)
             solved = self._planner.solve(self._modules, question, lambda solver: ask(solver, phases))
         except LimitError as error:
-            return ask(self._planner.simulation_of(self._system, self._policy, question, error.message), _NO_PHASES)
+            whole = self._planner.simulation_of(self._system, self._policy, question, error.message)
+            solved = [Solved(whole.modules, type(whole), ask(whole, _NO_PHASES))]
+            return self._refined(solved, question, lambda solver: ask(solver, _NO_PHASES), itemgetter(0))
         in_order = [module for own in solved for module in own.modules]
         row_of = {block: row for row, module in enumerate(in_order) for block in self._modules[module]}
         rows = np.array([row_of[unit] for unit in self._structure.units])
+
+        def join(estimates: Sequence[Estimate]) -> Estimate:
+            interval = None
+            if any(estimate.interval for estimate in estimates):
+                better, worse = ([own.interval[end] if own.interval else own for own in estimates] for end in (0, 1))
+                interval = _joined(diagram, better, rows, times, weights), _joined(diagram, worse, rows, times, weights)
+            return _joined(diagram, estimates, rows, times, weights)._replace(
+                method=weakest(*(estimate.method for estimate in estimates)),
+                tolerance=sum(estimate.tolerance for estimate in estimates),
+                interval=interval,
+            )
+
+        return self._refined(solved, question, lambda solver: ask(solver, phases), join)
+
+    def _refined(
+        self,
+        solved: Sequence[Solved[Estimate]],
+        question: Question,
+        ask: Callable[[Solver], Estimate],
+        join: Callable[[Sequence[Estimate]], Estimate],
+    ) -> Estimate:
+        """The joined estimate. While it is too noisy, the simulated module that is most to blame gets more work."""
         estimates = [own.answer for own in solved]
-        interval = None
-        if any(estimate.interval for estimate in estimates):
-            better, worse = ([own.interval[end] if own.interval else own for own in estimates] for end in (0, 1))
-            interval = _joined(diagram, better, rows, times, weights), _joined(diagram, worse, rows, times, weights)
-        return _joined(diagram, estimates, rows, times, weights)._replace(
-            method=weakest(*(estimate.method for estimate in estimates)),
-            tolerance=sum(estimate.tolerance for estimate in estimates),
-            interval=interval,
-        )
+        unrefined = [place for place, own in enumerate(solved) if own.solver.name == SIMULATION]
+
+        def blame(place: int) -> float:
+            """How much of the system's upper bounds goes if the module has no error."""
+            lower = join([own._replace(interval=None) if k == place else own for k, own in enumerate(estimates)])
+            ends = [(own.interval[1] if own.interval else own).table[::2] for own in (lower, joined)]
+            return float(np.max(1 - ends[0] / np.maximum(ends[1], 1e-300)))
+
+        joined = join(estimates)
+        for _ in range(min(len(unrefined), _MOST_REFINED)):
+            if self._excess(joined, question) <= 1:
+                break
+            place = max(unrefined, key=blame) if len(unrefined) > 1 else unrefined[0]
+            unrefined.remove(place)
+            estimates[place] = ask(self._planner.refining(solved[place].modules[0], question))
+            joined = join(estimates)
+        return joined
+
+    def _excess(self, estimate: Estimate, question: Question) -> float:
+        confidence = self._planner.settings.confidence
+        if question is not Question.LONG_RUN:
+            return point_excess(estimate, confidence, is_rare=self._is_rare)
+        excess = long_run_excess(estimate, confidence)
+        self._is_rare |= excess > 1
+        return excess
 
     def _following_calendar(self, modules: Modules, question: Question) -> list[Component]:
         """The tested components whose solver can tell their phase."""

@@ -36,6 +36,7 @@ from outlast.solvers.features import Feature
 from outlast.solvers.mean_life import mean_life
 from outlast.solvers.modules import Module
 from outlast.solvers.planner import Attempt, Modules, Planner
+from outlast.solvers.precision import first_failure_excess
 from outlast.solvers.protocol import Question
 
 _CHAINS = (PhaseType, PeriodicPhaseType)
@@ -87,8 +88,11 @@ class FirstFailure:
     def __init__(self, system: Block, policy: RepairPolicy, planner: Planner) -> None:
         self._system, self._policy, self._planner = system, policy, planner
 
-    def at(self, times: Floats, *, simulate: bool = True) -> Estimate:
-        """What no other solver takes is simulated as one module. Without `simulate`, it raises `LimitError`."""
+    def at(self, times: Floats, *, simulate: bool = True, refine: bool = False) -> Estimate:
+        """What no other solver takes is simulated as one module. Without `simulate`, it raises `LimitError`.
+
+        With `refine`, failures are forced if plain runs see too few.
+        """
         attempt = Attempt[Estimate](self._modules, Question.FIRST_FAILURE)
         self._planner.carry_out(attempt, lambda solver: solver.first_failure(times))
         if attempt.left and not simulate:
@@ -104,12 +108,21 @@ class FirstFailure:
             return Estimate.of(lost, kept, tolerance=tolerance)
         rest = joined([block for module in attempt.left for block in self._modules[module]])
         simulation = self._planner.simulation_of(rest, self._policy, attempt.question, attempt.why_simulated())
-        sampled = simulation.first_failure(times)
-        assert sampled.interval is not None
-        centre, better, worse = (
-            Estimate.of(lost + kept * own.down.ravel(), kept * own.up.ravel()) for own in (sampled, *sampled.interval)
-        )
-        return centre._replace(method=SIMULATED, tolerance=tolerance, interval=(better, worse))
+
+        def with_simulated() -> Estimate:
+            sampled = simulation.first_failure(times)
+            assert sampled.interval is not None
+            centre, better, worse = (
+                Estimate.of(lost + kept * own.down.ravel(), kept * own.up.ravel())
+                for own in (sampled, *sampled.interval)
+            )
+            return centre._replace(method=SIMULATED, tolerance=tolerance, interval=(better, worse))
+
+        estimate, settings = with_simulated(), self._planner.settings
+        if not refine or settings.runs or first_failure_excess(estimate, times, settings.confidence) <= 1:
+            return estimate
+        simulation.refine(attempt.question)
+        return with_simulated()
 
     def mean(self) -> MeanTime:
         """It takes every module's whole law. If one has none, the whole system is simulated."""

@@ -1,35 +1,37 @@
-"""Monte Carlo simulation of a module that no other solver can take, with a fixed seed and a fixed allowance of work."""
+"""Monte Carlo simulation of a module that no other solver can take, with a fixed seed and a fixed allowance of work.
+
+A figure that is asked for again after `refine` gets more plain runs if those will do, and forced failures if not.
+"""
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property, reduce
+from functools import cache, cached_property, partial, reduce
 from operator import add
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from outlast._base.arrays import Floats
 from outlast._base.errors import InputError, NoAnswerError
+from outlast._base.intervals import normal_score
 from outlast._base.messages import msg
 from outlast._base.results import SIMULATED, Interval
-from outlast.laws import Exponential, Law
-from outlast.laws.deterministic import Constant
+from outlast.laws import Law
 from outlast.laws.sampled import RUNS, Sampled
-from outlast.laws.traits import is_life, life_at, log_never
-from outlast.markov.steady import relaxation_time
-from outlast.model.arrangements import Gate, standby_blocks
-from outlast.model.block import Block, changed, rebuilt, walk
-from outlast.model.chain import Markov
-from outlast.model.component import Component, is_replaced
-from outlast.model.detection import coverage_of
-from outlast.simulation.job import Job, chunk_sizes, pace, typical
+from outlast.model.block import Block
+from outlast.simulation.job import Job, chunk_sizes
 from outlast.simulation.plant import Layout
 from outlast.simulation.records import DOWNTIME, FAILURES, FIRST_FAILURE
 from outlast.simulation.tally import FEW, SampleMean, Tally
+from outlast.simulation.time_scales import pace
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.features import Feature
 from outlast.solvers.modules import Module, without_accounting
 from outlast.solvers.protocol import AVAILABILITY, SIMULATION, Question, Settings, Solver
+from outlast.solvers.warm_up import LongRun
+
+if TYPE_CHECKING:
+    from outlast.solvers.forced_failures import ForcedLongRun, ForcedSampler
 
 _Play: TypeAlias = Callable[[int, int, int], Tally]
 """Plays the chunk with a number, of so many runs and at most so many events."""
@@ -41,7 +43,12 @@ _MOST_EVENTS = 1e10
 """For a fixed number of runs: about a quarter of an hour."""
 _ENDLESS_RUN = 20
 """With this many times the events that the finished runs account for, the unfinished one may never end."""
-_UNSEEN = 1e-7
+_AIM, _MOST_REFINING_ROUNDS = 0.007, 10
+"""The relative standard error at which a refined long run aims, and the most plain rounds for that."""
+_SURE = 0.99999
+"""Forced and plain runs whose intervals do not meet at this confidence contradict each other."""
+_MOST_FAILURES_IN_WARM_UP = 0.1
+"""With more, the time to the first failure is too far from exponential to be had from its rate."""
 _NOT_COUNTED = SampleMean(0.0, 0.0, 0.0)
 _MOST_MODULES = 24
 """With more to simulate, one simulation of the whole system is better than many short ones."""
@@ -74,10 +81,21 @@ class MonteCarloSolver(Solver):
         super().__init__(modules, settings, life_of)
         self.block, self._work = without_accounting(self.block), float(_WORK)
         self._watched: tuple[Floats, _Play] | None = None
+        self._refined: set[Question] = set()
+        self._forced: set[Question] = set()
+        self._plain_long_runs: dict[float, Tally] = {}
 
     def share_work(self, among: int) -> None:
         """Several modules are simulated for one figure, and their errors partly cancel."""
         self._work = _WORK / math.sqrt(among)
+
+    def refine(self, question: Question) -> None:
+        """From now on, give the question what it takes to make a rare figure precise."""
+        self._refined.add(question)
+
+    def remark(self, question: Question) -> str:
+        """For the plan."""
+        return msg("Plain runs saw too few outages, so failures were forced.") if question in self._forced else ""
 
     def life(self) -> Law:
         job = Job(self._new.plant, math.inf, np.zeros(0), until_failure=True)
@@ -94,110 +112,116 @@ class MonteCarloSolver(Solver):
         return self._laid_out(self.block)
 
     @cached_property
-    def _left_to_fail(self) -> set[Component]:
-        """Parts that fail for good under a dynamic gate. Their order settles the long run, so it has to be played."""
-        gates = [block for block in walk([self.block]) if isinstance(block, Gate) and block.is_dynamic]
-        return {part for part in walk(gates) if isinstance(part, Component) and _fails_for_good(part)}
+    def _long_run(self) -> LongRun:
+        return LongRun(self.block, self.policy)
 
     @cached_property
     def _old(self) -> Layout:
-        """The system of the long run, in which whatever else can fail for good, or last for good, has done so."""
-
-        def aged(block: Block) -> Block:
-            if isinstance(block, Component) and _ends_immortal(block):
-                return changed(block, life=None, factors=None, rate=0.0)
-            if not isinstance(block, Component) or not _fails_for_good(block) or block in self._left_to_fail:
-                return block
-            never = 0.0 if block.replace_at_age else math.exp(log_never(block.law))
-            return changed(Component("gone", reliability=never), name=block.name)
-
-        block = rebuilt([self.block], aged)[self.block]
-        return self._new if block is self.block else self._laid_out(block)
+        return self._new if self._long_run.block is self.block else self._laid_out(self._long_run.block)
 
     @cached_property
-    def _scales(self) -> tuple[float, float]:
-        """The time that it takes to forget that it started new, and the order of its longest outage."""
-        in_dynamic = set(walk(block for block in walk([self.block]) if block.is_dynamic))
-        delay = self.policy.call_out + max((pool.lead_time for pool in self.policy.spares), default=0.0)
-        outages, lives = [0.0], [0.0]
-        for unit in self._old.units:
-            if isinstance(unit, Markov):
-                outages.append(relaxation_time(unit.chain))
-            elif isinstance(unit, Component) and not isinstance(unit.law, Constant):
-                outages.append(delay + _typical_outage(unit))
-                if unit in in_dynamic:  # it may wait for as long as it works
-                    lives.append(2 * _memory_of_age(unit))
-                elif not isinstance(unit.law, Exponential) or is_replaced(unit):
-                    lives.append(_memory_of_age(unit))
-        outage = max(time for time in outages if time < math.inf)
-        settled = 4 * max(time for time in lives if time < math.inf) + 20 * outage
-        return settled + self._time_for_lasting_failures or 1.0, outage
+    def _new_forced(self) -> "ForcedSampler":
+        return _forced_sampler(self.block, self)
+
+    @cached_property
+    def _old_forced(self) -> "ForcedSampler":
+        return self._new_forced if self._old is self._new else _forced_sampler(self._long_run.block, self)
 
     @property
-    def _time_for_lasting_failures(self) -> float:
-        """The members of a standby block may run one after another, so their lives add up."""
-        times = list(map(_all_but_surely_failed, self._left_to_fail))
-        for block in standby_blocks(walk([self.block])):
-            parts = [part for part in walk([block]) if isinstance(part, Component)]
-            if not self._left_to_fail.isdisjoint(parts):
-                times.append(sum(map(_all_but_surely_failed, parts)))
-        return max(times, default=0.0)
+    def _affordable_warm_up(self) -> float:
+        return _WORK / 32 / (pace(self._old.units) or 1e-300)
 
-    def _warm_up(self, fewest_runs: int) -> float:
-        wanted, affordable = self._scales[0], _WORK / fewest_runs / (pace(self._old.units) or 1e-300)
-        if wanted > affordable:
+    def _warm_up(self) -> float:
+        if self._long_run.warm_up > self._affordable_warm_up:
             self.settings.warn(
                 msg("Its time scales are so far apart that the simulation may not have reached the long run.")
             )
-        if any(
-            isinstance(c, Component)
-            and c.restoration == 0
-            and not isinstance(c.law, Exponential)
-            and not is_replaced(c)
-            for c in self._old.units
-        ):
+        if self._long_run.keeps_ageing:
             raise NoAnswerError(
                 msg("a part that is never renewed keeps ageing, so no long run can be found. Use outlast simulate.")
             )
-        return min(wanted, affordable)
+        return min(self._long_run.warm_up, self._affordable_warm_up)
 
-    def _gathered(self, play: _Play, runs: float, seen: Callable[[Tally], float], events: float = 20 * _WORK) -> Tally:
+    def _job(self, layout: Layout, horizon: float, times: Floats, warm_up: float = 0.0, **scenario: bool) -> Job:
+        return Job(layout.plant, horizon, times, self.settings.seed, warm_up, **scenario)  # type: ignore[arg-type]
+
+    def _gathered(
+        self,
+        play: _Play,
+        runs: float,
+        seen: Callable[[Tally], float],
+        events: float = 20 * _WORK,
+        *,
+        is_refinable: bool = False,
+    ) -> Tally:
         count = int(min(max(runs, 8), _MOST_RUNS))
         tally = play(0, count, int(events))
         if tally.runs < 8:
             raise NoAnswerError(msg("simulating it takes too many events. Use outlast simulate."))
         for index in range(1, _ROUNDS):
-            if seen(tally) < _ENOUGH and tally.events < _ROUNDS * _WORK:
+            is_hopeless = not seen(tally) and (is_refinable or self._forced)  # forcing will do better, if it matters
+            if seen(tally) < _ENOUGH and tally.events < _ROUNDS * _WORK and not is_hopeless:
                 tally += play(index, count, int(events))
         return tally
 
-    def _failed_by(self, layout: Layout, times: Floats, *, warm_up: float = 0.0, mission: bool = False) -> Estimate:
-        """The share of runs that have failed by each time."""
+    def _best(
+        self,
+        question: Question,
+        plain: Callable[[float], SampleMean],
+        forced: Callable[[float], SampleMean | None],
+    ) -> SampleMean:
+        """Each gives the same figure at a confidence. Plain runs have no weights to mislead, so they win a dispute."""
+        level = self.settings.confidence
+        unweighted, weighted, sure = plain(level), forced(level), forced(_SURE)
+        if weighted is None or sure is None or _contradicts(plain(_SURE), sure):
+            return unweighted
+        if unweighted.mean and _relative_width(unweighted) <= _relative_width(weighted):
+            return unweighted
+        self._forced.add(question)
+        return weighted
+
+    def _shares(
+        self, question: Question, tally: Tally, counts: Floats, times: Floats, warm_up: float = 0.0, **scenario: bool
+    ) -> Estimate:
+        """The share of the runs that is counted at each time."""
+        if question not in self._refined:
+            return _estimate(tally.share(counts, self.settings.confidence))
         ordered, back = np.unique(times, return_inverse=True)
-        job = Job(layout.plant, float(ordered[-1]), ordered, warm_up=warm_up, until_failure=True, mission=mission)
+        forced = (self._old_forced if warm_up else self._new_forced).at(ordered, warm_up=warm_up, **scenario)
+        found = [
+            self._best(question, partial(tally.share, count), partial(forced.down, place))
+            for count, place in zip(counts, back.tolist(), strict=True)
+        ]
+        return _estimate(SampleMean(*([getattr(own, end) for own in found] for end in ("mean", "low", "high"))))
+
+    def _failed_by(self, question: Question, times: Floats, warm_up: float = 0.0) -> Estimate:
+        """The share of runs that have failed by each time: from new, or in a mission after a warm-up."""
+        ordered, back = np.unique(times, return_inverse=True)
+        layout, scenario = self._old if warm_up else self._new, {"until_failure": True, "mission": warm_up > 0}
+        job = self._job(layout, float(ordered[-1]), ordered, warm_up, **scenario)
         setup = _setup(layout)
         longest_run = setup + (job.horizon + 1.5 * warm_up) * pace(layout.units)
         # Runs that end at a failure may be far shorter than the horizon, so the events set the limit.
         events = min(max(self._work, 20 * longest_run), 20 * _WORK)
         tally = self._gathered(job.chunk, self._work / setup, lambda tally: tally.failed_by.max(), events)
-        return _estimate(tally.share(tally.failed_by[back], self.settings.confidence))
+        return self._shares(question, tally, tally.failed_by[back], times, warm_up, **scenario)
 
     def point(self, times: Floats) -> Estimate:
         """The runs are watched at the times of any plot too, so that they need not be played again for it."""
         horizon = float(times.max())
         watched = np.unique([*times, *(time for time in self.settings.plotted if time <= horizon)])
         if not self._watched or not np.array_equal(self._watched[0], watched):
-            self._watched = watched, cache(Job(self._new.plant, horizon, watched).chunk)
+            self._watched = watched, cache(self._job(self._new, horizon, watched).chunk)
         asked = np.searchsorted(watched, times)
         runs = self._work / (_setup(self._new) + horizon * pace(self._new.units))
         tally = self._gathered(self._watched[1], runs, lambda tally: tally.down_at[asked].max())
-        return _estimate(tally.share(tally.down_at[asked], self.settings.confidence))
+        return self._shares(Question.POINT, tally, tally.down_at[asked], times)
 
     def first_failure(self, times: Floats) -> Estimate:
         if self.settings.runs is None:
-            return self._failed_by(self._new, times)
+            return self._failed_by(Question.FIRST_FAILURE, times)
         ordered, back = np.unique(times, return_inverse=True)
-        job, units = Job(self._new.plant, float(ordered[-1]), ordered), self._new.units
+        job, units = self._job(self._new, float(ordered[-1]), ordered), self._new.units
         work = len(units) + job.horizon * pace(units)
         if work * self.settings.runs > _MOST_EVENTS:
             raise NoAnswerError(msg("simulating it takes too many events. Use outlast simulate."))
@@ -206,31 +230,65 @@ class MonteCarloSolver(Solver):
         return _estimate(tally.share(tally.failed_by[back], self.settings.confidence))
 
     def readiness(self, times: Floats, phases: Floats) -> Estimate:
-        return self._failed_by(self._old, times, mission=True, warm_up=self._warm_up(32))
+        return self._failed_by(Question.READINESS, times, self._warm_up())
 
     def long_run(self, phases: Floats) -> Estimate:
-        layout, warm_up = self._old, self._warm_up(32)
-        rate, work = pace(layout.units), self._work
-        # Where chance settles something for good, only many runs can average over it.
-        fated = bool(self._left_to_fail) or any(
-            not isinstance(unit, Component) or (isinstance(unit.law, Constant) and 0 < unit.law.failed < 1)
-            for unit in layout.units
-        )
-        runs = max(min(work / (_setup(layout) + 4 * warm_up * rate), _MOST_RUNS if fated else 200), 16)
+        layout, warm_up, level = self._old, self._warm_up(), self.settings.confidence
+        rate, work, fated = pace(layout.units), self._work, self._long_run.is_fated
+        runs = int(max(min(work / (_setup(layout) + 4 * warm_up * rate), _MOST_RUNS if fated else 200), 16))
         span = max(work / runs / rate - 1.5 * warm_up, warm_up) if rate > 1e-290 else warm_up
-        tally = self._gathered(
-            Job(layout.plant, span, np.zeros(0), warm_up=warm_up).chunk, runs, lambda tally: tally.sums[FAILURES]
+        job = self._job(layout, span, np.zeros(0), warm_up)
+        if work not in self._plain_long_runs:
+            self._plain_long_runs[work] = self._gathered(
+                job.chunk, runs, lambda tally: tally.sums[FAILURES], is_refinable=True
+            )
+        tally = self._plain_long_runs[work]
+
+        def down(level: float) -> SampleMean:
+            seen = max(tally.sums[FAILURES], tally.touched[DOWNTIME])
+            each = span if fated else min(self._long_run.outage, span)
+            return tally.mean(DOWNTIME, level, seen=seen, each=each, per=span, most=1.0)
+
+        def frequency(level: float) -> SampleMean:
+            return tally.mean(FAILURES, level, seen=tally.sums[FAILURES], each=1.0, per=span)
+
+        if Question.LONG_RUN not in self._refined:
+            return _estimate(down(level), frequency(level))
+        error = max(_relative_width(down(level)), _relative_width(frequency(level))) / 2 / normal_score(level)
+        rounds = min(error / _AIM, 1e9) ** 2 * tally.runs / runs
+        if rounds > _MOST_REFINING_ROUNDS:
+            forced = self._forced_long_run
+            best = self._best(Question.LONG_RUN, down, forced.unavailability)
+            if Question.LONG_RUN in self._forced and _relative_width(best) < _relative_width(down(level)) / 3:
+                return _estimate(best, self._best(Question.LONG_RUN, frequency, forced.frequency))
+        more = int(min(rounds, _MOST_REFINING_ROUNDS) * runs) - tally.runs
+        if more > 0:
+            tally += job.chunk(_ROUNDS, more, 4 * _MOST_REFINING_ROUNDS * _WORK)
+        if rounds <= _MOST_REFINING_ROUNDS:
+            return _estimate(down(level), frequency(level))
+        self._forced.discard(Question.LONG_RUN)
+        return _estimate(
+            self._best(Question.LONG_RUN, down, forced.unavailability),
+            self._best(Question.LONG_RUN, frequency, forced.frequency),
         )
-        level, seen = self.settings.confidence, max(tally.sums[FAILURES], tally.touched[DOWNTIME])
-        down = tally.mean(
-            DOWNTIME, level, seen=seen, each=span if fated else min(self._scales[1], span), per=span, most=1.0
-        )
-        return _estimate(down, tally.mean(FAILURES, level, seen=tally.sums[FAILURES], each=1.0, per=span))
+
+    @cached_property
+    def _forced_long_run(self) -> "ForcedLongRun":
+        return self._old_forced.long_run(min(self._long_run.warm_up, self._affordable_warm_up))
 
     def mean_time_to_first_failure(self) -> tuple[float, Interval]:
-        job = Job(self._new.plant, math.inf, np.zeros(0), until_failure=True)
-        setup = _setup(self._new)
+        if Question.LONG_RUN in self._forced and (found := self._mean_time_from_rate):
+            return self._forced_mean_time(found)
+        job = self._job(self._new, math.inf, np.zeros(0), until_failure=True)
+        setup, level = _setup(self._new), self.settings.confidence
         tally = job.chunk(0, max(min(_WORK // setup, _MOST_RUNS), FEW), _WORK)
+        if tally.sums[FIRST_FAILURE] == math.inf:
+            return math.inf, Interval(math.inf, math.inf)
+        is_far_off = self._long_run.warm_up * tally.runs <= _MOST_FAILURES_IN_WARM_UP * tally.sums[FIRST_FAILURE]
+        if is_far_off and tally.runs < _ENOUGH and (found := self._mean_time_from_rate):
+            plain_width = 2 * normal_score(level) / math.sqrt(tally.runs or 1e-9)
+            if _relative_width(found) < plain_width:
+                return self._forced_mean_time(found)
         if tally.runs < _ENOUGH:
             tally += job.chunk(1, _ENOUGH, _ROUNDS * _WORK)
         if tally.sums[FIRST_FAILURE] == math.inf:
@@ -238,8 +296,41 @@ class MonteCarloSolver(Solver):
         expected_events = tally.runs * setup + tally.sums[FIRST_FAILURE] * pace(self._new.units)
         if tally.runs < 5 or tally.events > _ENDLESS_RUN * expected_events:
             raise NoAnswerError(msg("the system fails too seldom for simulation to find its mean time."))
-        found = tally.mean(FIRST_FAILURE, self.settings.confidence, seen=tally.runs, each=0.0)
+        found = tally.mean(FIRST_FAILURE, level, seen=tally.runs, each=0.0)
         return found.mean, Interval(found.low, found.high)
+
+    def _forced_mean_time(self, found: SampleMean) -> tuple[float, Interval]:
+        self._forced.add(Question.FIRST_FAILURE_LAWS)
+        return found.mean, Interval(found.low, found.high)
+
+    @cached_property
+    def _mean_time_from_rate(self) -> SampleMean | None:
+        """A system that lasts through its warm-up goes on to fail at the rate of the long run.
+
+        That neglects terms of the order of the failures in one warm-up, so the interval is widened by those.
+        """
+        warm_up = self._long_run.warm_up
+        if not self._long_run.is_recurrent or warm_up > self._affordable_warm_up:
+            return None
+        rate = self._forced_long_run.first_failure_rate(self.settings.confidence)
+        if rate is None or rate.mean * warm_up > _MOST_FAILURES_IN_WARM_UP:
+            return None
+        job = self._job(self._new, warm_up, np.array([warm_up]), until_failure=True)
+        tally = job.chunk(0, _MOST_RUNS, _WORK // 2)
+        if not tally.runs:
+            return None
+        lost, slack = tally.share(tally.failed_by[0], self.settings.confidence), 1 + rate.mean * warm_up / 4
+        return SampleMean(
+            (1 - lost.mean / 2) * warm_up + (1 - lost.mean) / rate.mean,
+            (1 - lost.high) * (warm_up + 1 / rate.high) / slack,
+            (warm_up + (1 - lost.low) / rate.low) * slack,
+        )
+
+
+def _forced_sampler(block: Block, solver: Solver) -> "ForcedSampler":
+    from outlast.solvers.forced_failures import ForcedSampler
+
+    return ForcedSampler(block, solver.policy, solver.settings.seed)
 
 
 def _setup(layout: Layout) -> int:
@@ -247,43 +338,14 @@ def _setup(layout: Layout) -> int:
     return 3 + len(layout.units)
 
 
-def _fails_for_good(component: Component) -> bool:
-    """Whether it may fail at some time after the start, and then never come back."""
-    if component.repair_law or component.replace_every or not getattr(component, "together", True):
-        return False
-    if not is_life(component.law) or isinstance(component.law, Constant):
-        return False
-    return not component.replace_at_age or component.law.unreliability(component.replace_at_age) > 0
+def _contradicts(plain: SampleMean, forced: SampleMean) -> bool:
+    """A failure or two in plain runs may be luck, far more than their approximate lower bound allows for."""
+    lowest = plain.low if plain.low >= plain.mean / 4 else plain.low * (plain.low / plain.mean) ** 2
+    return bool(forced.high < lowest or forced.low > plain.high)
 
 
-def _ends_immortal(component: Component) -> bool:
-    """Whether it is repaired until it comes by a life that never ends, and is then left alone."""
-    if component.life is None or component.repair_law is None or is_replaced(component):
-        return False
-    return is_life(component.law) and log_never(component.law) > -math.inf
-
-
-def _all_but_surely_failed(component: Component) -> float:
-    """A time by which it has failed, if it ever will, but for a chance too small for any simulation to see."""
-    if (age := component.replace_at_age) and component.law.unreliability(age):
-        return float(age * (1 + math.log(_UNSEEN) / component.law.log_reliability(age)))
-    never = math.exp(log_never(component.law))
-    return float(life_at(component.law, np.log([never + _UNSEEN * (1 - never)]))[0]) if never < 1 else 0.0
-
-
-def _typical_outage(component: Component) -> float:
-    """From its failure, or from the start if its first test is late, until it is back; without any waiting."""
-    repair = typical(component.repair_law) if component.repair_law else component.replace_every or 0
-    coverage, hidden = coverage_of(component), 0.0
-    if coverage < 1:
-        hidden = component.test_interval or typical(component.law) / (coverage or 1)
-    return repair + hidden + (component.first_test or 0.0)
-
-
-def _memory_of_age(component: Component) -> float:
-    """About how long its present age goes on mattering."""
-    life = min(typical(component.law), component.replace_at_age or math.inf, component.replace_every or math.inf)
-    return life / max(1 if component.restoration is None else component.restoration, 0.01)
+def _relative_width(figure: SampleMean) -> float:
+    return float((figure.high - figure.low) / figure.mean) if figure.mean else math.inf
 
 
 def _estimate(down: SampleMean, frequency: SampleMean = _NOT_COUNTED) -> Estimate:

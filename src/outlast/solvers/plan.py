@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Set
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeAlias
 
 from outlast._base.memory import collector_paused
@@ -34,6 +35,7 @@ class Plan:
     def __init__(self) -> None:
         self._taken: dict[tuple[Question, str], dict[Block, Reason]] = defaultdict(dict)
         self._whole: set[Block] = set()
+        self._remarks: dict[tuple[Question, str], dict[Block, Reason]] = defaultdict(dict)
 
     def call_whole(self, system: Block) -> None:
         """This block is the system itself."""
@@ -41,6 +43,10 @@ class Plan:
 
     def add(self, question: Question, solver: str, reasons: Mapping[Block, Reason]) -> None:
         self._taken[question, solver].update(reasons)
+
+    def add_remarks(self, question: Question, solver: str, remarks: Mapping[Block, Reason]) -> None:
+        """On how the solver went about it. One that is not empty follows the reason in the steps."""
+        self._remarks[question, solver].update(remarks)
 
     def taken_by(self, solver: str, questions: Set[Question]) -> dict[str, list[str]]:
         """The names of its modules, by reason. The whole system is named only where no part of it is."""
@@ -58,7 +64,9 @@ class Plan:
     def steps(self) -> tuple[Step, ...]:
         figures: dict[tuple[str, int, str, str], list[str]] = defaultdict(list)
         for (question, solver), reasons in self._taken.items():
-            for (module, reason), count in self._counted(reasons):
+            remarks = self._remarks.get((question, solver), {})
+            remarked = {block: partial(_followed, reasons[block], remark) for block, remark in remarks.items()}
+            for (module, reason), count in self._counted(reasons | remarked if remarked else reasons):
                 figures[module, count, solver, reason].append(question.value)
         return tuple(
             Step(module, count, tuple(own), solver, reason) for (module, count, solver, reason), own in figures.items()
@@ -88,3 +96,7 @@ class Plan:
 
     def _label(self, block: Block) -> str:
         return msg("the whole system") if block in self._whole and block.parts else kind_label(block)
+
+
+def _followed(reason: Reason, remark: Reason) -> str:
+    return msg("{reason} {remark}", reason=reason(), remark=said) if (said := remark()) else reason()

@@ -183,6 +183,14 @@ class Planner:
         sampler = self._solver(simulator(), [module])
         assert isinstance(sampler, simulator())
         sampler.share_work(among)
+        self.plan.add_remarks(question, simulator().name, dict.fromkeys(blocks, partial(sampler.remark, question)))
+        return sampler
+
+    def refining(self, module: Module, question: Question) -> Solver:
+        """The simulator of a module, which is to give the question more work when it is next asked."""
+        sampler = self._solver(simulator(), [module])
+        assert isinstance(sampler, simulator())
+        sampler.refine(question)
         return sampler
 
     def simulation_of(self, block: Block, policy: RepairPolicy, question: Question, why: str) -> "MonteCarloSolver":

@@ -43,6 +43,8 @@ class Settings:
     confidence: float = 0.9
     runs: int | None = None
     """Of a simulated first failure. By default it gets a fixed allowance of work."""
+    seed: int = 0
+    """Of the simulations with repair. Only a study of their intervals has a use for another."""
     plotted: Sequence[float] = ()
     """Times at which the point availability will be asked for later."""
     warn: Callable[[str], None] = lambda _: None

@@ -64,7 +64,8 @@ def add_repair(study: Study) -> None:
     first = FirstFailure(study.repaired_system, model.repair, study.planner)
     if "reliability" in study.wanted:
         with figures.attempt("reliability_with_repair", "unreliability_with_repair"):
-            report.add(first.at(study.times), up="reliability_with_repair", down="unreliability_with_repair")
+            found = first.at(study.times, refine=True)
+            report.add(found, up="reliability_with_repair", down="unreliability_with_repair")
     if "mttf" in study.wanted:
         with figures.attempt("mttf_with_repair"):
             _add_mean(figures, first)
@@ -114,6 +115,8 @@ def _add_long_run(report: _Report, availability: "Availability") -> None:
     long_run = availability.frequency(long_run)
     report.add(long_run, single=True, frequency="failure_frequency")
     found = long_run.as_numbers()
+    if found.interval and abs(found.interval[1].frequency - found.interval[0].frequency) > found.frequency:
+        report.rough.append("failure_frequency")
     if not found.down and not found.frequency:
         never_down = msg("in the long run the system is never down.")
         raise NoAnswerError(msg("no outage was seen.") if found.method == SIMULATED else never_down)

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
+
 from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot, Series
 from outlast._base.units import HOURS, quantity, with_unit
@@ -50,20 +52,54 @@ def add(document: Document, analysis: Analysis) -> None:
 
 
 def _findings(analysis: Analysis) -> Iterator[str]:
+    """A figure of which simulation has seen too little is given as its bound, and said to be one."""
     unit = analysis.time_unit
-    if analysis.availability is not None and analysis.unavailability is not None:
-        hours = 8760 * analysis.unavailability
-        fitting = next((name for name in ("h", "min") if hours >= HOURS[name]), "s" if hours else "h")
-        figures = {"a": analysis.availability, "time": quantity(float(f"{hours / HOURS[fitting]:.3g}"), fitting)}
+    if (most := _upper_bound(analysis, "unavailability")) is not None:
         if unit in HOURS:
+            yield msg(
+                "Simulation saw too few outages to tell the long-run availability. It is at least {a}: the system is"
+                " down for at most {time} a year.",
+                a=1 - most, time=_in_a_year(most),
+            )  # fmt: skip
+        else:
+            yield msg(
+                "Simulation saw too few outages to tell the long-run availability. It is at least {a}.", a=1 - most
+            )
+    elif analysis.availability is not None and analysis.unavailability is not None:
+        if unit in HOURS:
+            figures = {"a": analysis.availability, "time": _in_a_year(analysis.unavailability)}
             yield msg("With repair the long-run availability is {a}: it is down for {time} a year.", **figures)
         else:
             yield msg("The long-run availability is {a}.", a=analysis.availability)
-    if analysis.failure_frequency and analysis.mean_down_time is not None:
+    if most := _upper_bound(analysis, "failure_frequency"):
+        yield msg("It fails at most once in {every} on average.", every=quantity(float(f"{1 / most:.3g}"), unit))
+    elif analysis.failure_frequency and analysis.mean_down_time is not None:
         yield from _outages(analysis, 1 / analysis.failure_frequency, analysis.mean_down_time)
     if analysis.reliability_with_repair:
         time, chance = quantity(analysis.times[-1], unit), analysis.reliability_with_repair[-1]
-        yield msg("If failed parts are repaired meanwhile, it lasts {time} with probability {r}.", time=time, r=chance)
+        if (most := _upper_bound(analysis, "unreliability_with_repair")) is not None:
+            yield msg(
+                "If failed parts are repaired meanwhile, it lasts {time} with probability at least {r}.",
+                time=time, r=1 - most,
+            )  # fmt: skip
+        else:
+            yield msg(
+                "If failed parts are repaired meanwhile, it lasts {time} with probability {r}.", time=time, r=chance
+            )
+
+
+def _upper_bound(analysis: Analysis, key: str) -> float | None:
+    """Of a figure whose interval is wider than itself; at the last time, if it is one over times."""
+    if key not in (bounds := analysis.bounds or {}):
+        return None
+    value, low, high = (float(np.ravel(x)[-1]) for x in (getattr(analysis, key), bounds[key].low, bounds[key].high))
+    return high if high - low > value else None
+
+
+def _in_a_year(share: float) -> str:
+    hours = 8760 * share
+    fitting = next((name for name in ("h", "min") if hours >= HOURS[name]), "s" if hours else "h")
+    return quantity(float(f"{hours / HOURS[fitting]:.3g}"), fitting)
 
 
 def _outages(analysis: Analysis, between: float, down_time: float) -> Iterator[str]:

@@ -1,0 +1,66 @@
+"""The orders of the times in a plant, by which a simulation is sized. None of them enters a result."""
+
+import math
+
+import numpy as np
+
+from outlast.laws import Exponential, Law
+from outlast.laws.traits import life_at
+from outlast.model.block import Block
+from outlast.model.chain import Markov
+from outlast.model.component import Component, law_when_new, replacement_age_of
+from outlast.model.detection import coverage_of, repair_after_test_of, reveal_rate_of, tests_of
+
+
+def typical(law: Law | None) -> float:
+    """A time of the order of a law's mean, which costs no integral."""
+    if law is None:
+        return math.inf
+    if isinstance(law, Exponential):
+        return law.mean
+    with np.errstate(all="ignore"):
+        return max(float(life_at(law, np.array([-1.0]))[0]), 0.0)
+
+
+def pace(units: list[Block]) -> float:
+    """Roughly how many events there are in a unit of time."""
+    total = 0.0
+    cycle_rates: dict[tuple[Law, Law | None], float] = {}
+    for unit in units:
+        if isinstance(unit, Markov):
+            if unit.recovers:
+                total += 2 * len(unit.chain) / float((1 / unit.chain.leaving.clip(1e-300)).sum())
+        elif isinstance(unit, Component):
+            laws = law_when_new(unit), unit.repair_law
+            if laws not in cycle_rates:
+                cycle_rates[laws] = 2 / max(sum(map(typical, laws)), 1e-300)
+            total += cycle_rates[laws] + sum((1 + bool(test.duration)) / test.interval for test in tests_of(unit))
+            total += sum(2 / interval for interval in (unit.replace_every, replacement_age_of(unit)) if interval)
+    return total
+
+
+def renewal_interval(component: Component) -> float:
+    """The longest that it runs before it is replaced."""
+    return min(replacement_age_of(component) or math.inf, component.replace_every or math.inf)
+
+
+def longest_repair(component: Component) -> float:
+    """The typical time of its repair, or of that after a test if that is longer."""
+    return max(typical(component.repair_law), typical(repair_after_test_of(component)))
+
+
+def times_hidden(component: Component) -> list[tuple[float, float]]:
+    """Shares of its failures that are not seen at once, each with the time within which they are found.
+
+    That is infinite for those that nothing but a call in standby can find.
+    """
+    hidden = 1 - coverage_of(component)
+    if not hidden:
+        return []
+    longest = min(component.replace_every or math.inf, 1 / rate if (rate := reveal_rate_of(component)) else math.inf)
+    found, covered = [], 0.0
+    for test in sorted(tests_of(component)):
+        if test.coverage > covered:
+            found.append((hidden * (test.coverage - covered), min(test.interval, longest)))
+            covered = test.coverage
+    return [*found, (hidden * (1 - covered), longest)] if covered < 1 else found
