@@ -34,8 +34,10 @@ def pace(units: list[Block]) -> float:
             laws = law_when_new(unit), unit.repair_law
             if laws not in cycle_rates:
                 cycle_rates[laws] = 2 / max(sum(map(typical, laws)), 1e-300)
-            total += cycle_rates[laws] + sum((1 + bool(test.duration)) / test.interval for test in tests_of(unit))
-            total += sum(2 / interval for interval in (unit.replace_every, replacement_age_of(unit)) if interval)
+            intervals = unit.test_interval, unit.replace_every, replacement_age_of(unit)
+            total += cycle_rates[laws] + sum(2 / interval for interval in intervals if interval)
+            # Full tests, and those that find a shared failure, make no stops of their own.
+            total += sum(1 / test.interval for test in tests_of(unit)[bool(unit.test_interval) :])
     return total
 
 
