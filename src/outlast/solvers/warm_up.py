@@ -119,7 +119,7 @@ class LongRun:
             return part.replace_every or 0.0
         hidden = max((time for _, time in times_hidden(part) if time < math.inf), default=0.0)
         stops = max([part.replace_time or 0.0, *(test.duration for test in tests_of(part))])
-        return call_out_of(self._policy, part) + longest_repair(part) + hidden + stops
+        return max(call_out_of(self._policy, part) + longest_repair(part) + hidden, stops)
 
     @cached_property
     def warm_up(self) -> float:
@@ -203,7 +203,8 @@ def _memory_of_age(component: Component) -> float:
 def _lives_in_step(component: Component) -> float:
     """Like parts that start together fail, or are replaced, together until chance has parted them.
 
-    A calendar keeps them in step for good, so there is nothing to wait for.
+    A calendar keeps them in step for good, so there is nothing to wait for. Nor is there if chance does it within the
+    usual warm-up.
     """
     law = law_when_new(component)
     if component.replace_every:
@@ -215,4 +216,4 @@ def _lives_in_step(component: Component) -> float:
     else:
         early, late = life_at(law, np.log([0.84, 0.16])).tolist()
         parting = ((late - early) / (late + early) / _LOOSE_SPREAD) ** 2 if late > 0 else 0.0
-    return min(max(1 / parting, 1.0), _MOST_LIVES_IN_STEP) if parting else 1.0
+    return min(1 / parting, _MOST_LIVES_IN_STEP) if 0 < parting < 1 / _LIVES else 1.0
