@@ -29,6 +29,8 @@ from outlast._base.errors import LimitError
 from outlast.model.model import operated_system
 from outlast.solvers.ctmc.dynamic import DynamicAutomaton
 from outlast.solvers.ctmc.generation import generate
+from outlast.solvers.protocol import SIMULATION
+from outlast.solvers.selection import preferring
 
 
 def life(block, time=1.0):
@@ -213,3 +215,12 @@ def test_a_module_that_is_bound_to_be_too_large_is_not_searched(monkeypatch):
     monkeypatch.setattr(DynamicAutomaton, "moves", None)
     with pytest.raises(LimitError, match="too intricate"):
         states(Model(system))
+
+
+def test_the_long_run_of_a_simulation_depends_on_each_switch_over_that_came_before():
+    """Two members fail for good, one after the other. The last, which is repaired, is reached by two switch-overs."""
+    block = standby(copies(Component("old", mttf=10), 2), Component("new", mttf=30, mttr=10), switch=0.5)
+    with preferring(SIMULATION):
+        found = analyze(block, 10, only="availability", confidence=1 - 1e-6)
+    low, high = found.bounds["availability"].low, found.bounds["availability"].high
+    assert low < 0.5**2 * 0.75 < high < 0.5 * 0.75

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,7 @@ from outlast.laws import Exponential
 from outlast.laws.deterministic import Constant
 from outlast.laws.traits import is_life, life_at, log_never
 from outlast.markov.steady import relaxation_time
-from outlast.model.arrangements import Gate, standby_blocks, switch_law
+from outlast.model.arrangements import Gate, Standby, standby_blocks, switch_law
 from outlast.model.block import Block, changed, rebuilt, walk
 from outlast.model.chain import Markov
 from outlast.model.component import (
@@ -48,7 +48,8 @@ class LongRun:
         self._system, self._standbys = system, standby_blocks(blocks)
         self._in_standby = set(walk(member for standby in self._standbys for member in standby.of))
         self._tied = {failure_in(own) for block in blocks if isinstance(block, Exposed) for own in block.of[1:]}
-        ordered = walk(block for block in blocks if isinstance(block, Gate) and block.is_dynamic)
+        gates = [block for block in blocks if isinstance(block, Gate) and block.is_dynamic]
+        ordered = walk([*gates, *(part for standby in self._standbys for part in _settled_by_order(standby))])
         self._left_to_fail = {part for part in ordered if isinstance(part, Component) and self._fails_for_good(part)}
         findable = walk([*self._standbys, *(block for block in blocks if isinstance(block, Exposed)), *ordered])
         self._left_to_fail |= {part for part in findable if isinstance(part, Component) and _share_never_found(part)}
@@ -157,6 +158,23 @@ class LongRun:
             if not self._left_to_fail.isdisjoint(parts):
                 times.append(sum(map(_all_but_surely_failed, parts)))
         return max(times, default=0.0)
+
+
+def _settled_by_order(standby: Standby) -> Sequence[Block]:
+    """Its parts, if it can be left for good with a sound spare waiting, or with one that may never fail.
+
+    A spare that works only while a primary is repaired is left out: it does fail at last, but too late to be played.
+    """
+    inside = walk(standby.parts)
+    laws = [part.law for part in inside if isinstance(part, Component)]
+    may_last = any(is_life(law) and log_never(law) > -math.inf for law in laws)
+    has_gate = any(isinstance(part, Gate) and part.is_dynamic for part in inside)
+    if standby.switch == 1 and not may_last and not has_gate:
+        return ()
+    primaries = standby.of[: standby.need]
+    if standby.return_to_primary and all(part.repair_law for part in _lives_in(walk(primaries))):
+        return standby.parts[len(standby.of) :]
+    return standby.parts
 
 
 def _lives_in(blocks: list[Block]) -> list[Component]:
