@@ -97,7 +97,8 @@ def _untimed_repair(draft, value):
 def _trades(draft, value):
     draft.model.setdefault("repair", {})["crews"] = {"fitter": value(), "wireman": value()}
     for name, component in draft.model["components"].items():
-        component["trade"] = "fitter" if name in draft.units else "wireman"
+        if name in draft.units or "mttr" in component:
+            component["trade"] = "fitter" if name in draft.units else "wireman"
 
 
 def _two_betas(draft, value):

@@ -23,7 +23,7 @@ from outlast.solvers.cutting import isolated, members
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.features import Feature, check_keys_are_listed
 from outlast.solvers.planner import Modules, Planner, Solved
-from outlast.solvers.precision import long_run_excess, point_excess
+from outlast.solvers.precision import RARE_EXCESS, long_run_excess, point_excess
 from outlast.solvers.proof_tests import calendar_phases
 from outlast.solvers.protocol import SIMULATION, Question, Solver
 from outlast.solvers.system_law import SystemLaw
@@ -136,7 +136,7 @@ class Availability:
         if question is not Question.LONG_RUN:
             return point_excess(estimate, confidence, is_rare=self._is_rare)
         excess = long_run_excess(estimate, confidence)
-        self._is_rare |= excess > 1
+        self._is_rare |= excess > RARE_EXCESS
         return excess
 
     def _following_calendar(self, modules: Modules, question: Question) -> list[Component]:

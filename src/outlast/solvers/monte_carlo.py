@@ -27,6 +27,7 @@ from outlast.simulation.time_scales import pace
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.features import Feature
 from outlast.solvers.modules import Module, without_accounting
+from outlast.solvers.precision import aim_for
 from outlast.solvers.protocol import AVAILABILITY, SIMULATION, Question, Settings, Solver
 from outlast.solvers.warm_up import LongRun
 
@@ -43,8 +44,8 @@ _MOST_EVENTS = 1e10
 """For a fixed number of runs: about a quarter of an hour."""
 _ENDLESS_RUN = 20
 """With this many times the events that the finished runs account for, the unfinished one may never end."""
-_AIM, _MOST_REFINING_ROUNDS = 0.007, 10
-"""The relative standard error at which a refined long run aims, and the most plain rounds for that."""
+_MOST_REFINING_ROUNDS = 10
+"""Of plain runs for a long run. If it would take more, failures are forced."""
 _SURE = 0.99999
 """Forced and plain runs whose intervals do not meet at this confidence contradict each other."""
 _MOST_FAILURES_IN_WARM_UP = 0.1
@@ -255,7 +256,7 @@ class MonteCarloSolver(Solver):
         if Question.LONG_RUN not in self._refined:
             return _estimate(down(level), frequency(level))
         error = max(_relative_width(down(level)), _relative_width(frequency(level))) / 2 / normal_score(level)
-        rounds = min(error / _AIM, 1e9) ** 2 * tally.runs / runs
+        rounds = min(error / aim_for(down(level).mean), 1e9) ** 2 * tally.runs / runs
         if rounds > _MOST_REFINING_ROUNDS:
             forced = self._forced_long_run
             best = self._best(Question.LONG_RUN, down, forced.unavailability)

@@ -8,10 +8,17 @@ from outlast.solvers.estimate import Estimate
 
 _RARE = 1e-3
 """A system that is down for less of the time is known by its unavailability, and not by its availability."""
-_RARE_NOISE, _USUAL_NOISE, _FEW_SEEN_NOISE = 0.015, 0.06, 0.15
-"""Standard errors, as shares of the figure. At 90% the first is ± 2.5%, and the last rests on about 45 failures."""
+_RARE_NOISE, _USUAL_NOISE, _FEW_SEEN_NOISE = 0.01, 0.025, 0.15
+"""Standard errors, as shares of the figure. At 90% the first is ± 1.6%, and the last rests on about 45 failures."""
+RARE_EXCESS = 2.4
+"""A long run with so many times the allowed noise rests on rare outages, and so will the other figures."""
 _BLIND_NOISE = 2.5
 """Plain runs say no more than an upper bound."""
+
+
+def aim_for(down: float) -> float:
+    """The standard error at which more work on a module's long run stops."""
+    return 0.7 * (_RARE_NOISE if down < _RARE else _USUAL_NOISE)
 
 
 def noise(estimate: Estimate, side: str, confidence: float) -> Floats:
