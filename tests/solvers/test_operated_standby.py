@@ -23,6 +23,7 @@ from outlast import (
     parallel,
     series,
     standby,
+    state_graph,
     vote,
 )
 from outlast._base.errors import LimitError
@@ -224,3 +225,10 @@ def test_the_long_run_of_a_simulation_depends_on_each_switch_over_that_came_befo
         found = analyze(block, 10, only="availability", confidence=1 - 1e-6)
     low, high = found.bounds["availability"].low, found.bounds["availability"].high
     assert low < 0.5**2 * 0.75 < high < 0.5 * 0.75
+
+
+def test_a_simulated_life_ends_though_a_state_graph_goes_round_its_up_states_for_ever():
+    moves = [("new", "broken", 1), ("new", "left", 1), ("left", "right", 1), ("right", "left", 1)]
+    block = standby(Component("first", mttf=1), state_graph(moves, start="new", up=["new", "left", "right"]))
+    with preferring(SIMULATION):
+        assert analyze(block, 50, only="reliability").reliability[0] == approx(0.5, abs=0.004)

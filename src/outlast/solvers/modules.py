@@ -5,6 +5,8 @@ from functools import cache, cached_property, partial
 from operator import attrgetter
 from typing import Any
 
+import numpy as np
+
 from outlast._base.arguments import parameters
 from outlast.model.arrangements import Group, Standby, standby_blocks
 from outlast.model.block import Block, changed, rebuilt, substituted, walk
@@ -102,15 +104,24 @@ def without_upkeep(block: Block) -> Block:
             return _without(part, STANDBY_UPKEEP_KEYS)
         if isinstance(part, Covered):
             return part.of[0]
-        if isinstance(part, Markov) and part.recovers:
-            absorbing = tuple((a, b, rate if a in part.up else 0.0) for a, b, rate in part.transitions)
-            return changed(part, transitions=absorbing)
+        if isinstance(part, Markov):
+            return _absorbing(part)
         if not isinstance(part, Component | Group):
             return part
         return _without(part, [*UPKEEP_KEYS, *SHARED_UPKEEP_KEYS, *["start"] * (old in never_called)])
 
     block = substituted(block, {part: partial(bare, part) for part in operation.blocks})
     return without_idle_standby(block, walk([block]))
+
+
+def _absorbing(block: Markov) -> Markov:
+    """It stays in a down state, and in an up state from which it can never fail, where a simulation would never end."""
+    chain = block.chain
+    safe = chain.lasting & ~np.isin(chain.classes, chain.classes[~block.is_up])
+    if not block.recovers and not safe[chain.source].any():
+        return block
+    moving = {state for state in block.up if not safe[block.states[state]]}
+    return changed(block, transitions=tuple((a, b, rate if a in moving else 0.0) for a, b, rate in block.transitions))
 
 
 def without_accounting(block: Block) -> Block:
