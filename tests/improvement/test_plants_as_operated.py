@@ -154,3 +154,9 @@ def test_the_written_model_gives_the_figure_that_was_stated(model, spare, tmp_pa
     single = improve(model, 50, spare=spare)
     if (stated := gains(single, single.weakest)[spare]) is not None:
         assert written(single) == approx(stated)
+
+
+def test_a_plan_does_not_escape_the_start_of_a_train_by_sparing_its_parts():
+    train = series(unit("pump"), unit("motor"), start=0.5)
+    result = improve(series(train, unit("z", 0, cost=9)), 50, budget=2, spare="cold")
+    assert (result.plan.reliability, result.warnings) == (approx(1.5 / math.e), ())

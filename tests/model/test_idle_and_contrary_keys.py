@@ -71,6 +71,16 @@ def test_it_is_refused(write, model, words):
         (text(f"{A}, {B}", "{standby: {of: [a, b], switch_time: 2, reserve: 1}}"), "down during its switch_time"),
         (text(f"{A}, {B}", "{vote: {of: [a, b], need: 2, partial_output: true}}"), "nothing in it has a capacity"),
         (text(f"{A}, {B}", f"{{series: [{PAIR}, b]}}"), "always runs"),
+        (text(f"{A}, b: {{mttf: 9, test_interval: 5, mttr: 1, evident_when_working: true}}",
+              "{standby: {of: [a, b], return_to_primary: true}}"), "Give its standby block a dormancy"),
+        (text(f"{A}, b: {{reliability: 1, start: 0.9}}", "{standby: {of: [a, b], return_to_primary: true}}"),
+         "once they fail to start: b"),
+        (text(f"{A}, {B}, s: {{mttf: 9, mttr: 1}}, v: {{mttf: 9, mttr: 1}}",
+              "{series: [{standby: {of: [a, {series: [s, {copies: 1, of: v}]}], return_to_primary: true}},"
+              " {standby: {of: [b, {series: [s, {copies: 1, of: v}]}], return_to_primary: true}}]}"),
+         "s is inside the spares of several"),
+        (group("mttf: 9, mttr: 1, trade: x", "mttf: 9, mttr: 2, trade: y", "model: beta, beta: 0.1")
+         + "\nrepair: {crews: {x: 1, y: 1}}", "only the crew of b"),
         (sharing(", return_to_primary: false", ""), "in spite of return_to_primary"),
         (group("mttf: 9, mttr: 1", "mttf: 9, mttr: 1", "model: beta, beta: 0.1, beta_detected: 0.2"), "beta to none"),
     ],

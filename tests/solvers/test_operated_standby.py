@@ -20,6 +20,7 @@ from outlast import (
     analyze,
     copies,
     fails_when,
+    network,
     parallel,
     series,
     standby,
@@ -232,3 +233,48 @@ def test_a_simulated_life_ends_though_a_state_graph_goes_round_its_up_states_for
     block = standby(Component("first", mttf=1), state_graph(moves, start="new", up=["new", "left", "right"]))
     with preferring(SIMULATION):
         assert analyze(block, 50, only="reliability").reliability[0] == approx(0.5, abs=0.004)
+
+
+@pytest.mark.parametrize("reserve", [2, 500])
+def test_no_reserve_keeps_up_for_good_a_block_that_is_never_repaired(reserve):
+    block = standby(copies(Component("unit", mttf=1000), 2), reserve=reserve)
+    assert analyze(block, 1000, only="availability").unavailability == approx(1)
+
+
+def test_a_swing_train_is_one_unit_however_it_is_written():
+    a, b = (Component(name, mttf=1000, mttr=100) for name in "ab")
+    pump, motor = (Component(name, mttf=50_000, mttr=10) for name in ("pump", "motor"))
+
+    def down(first, second):
+        return analyze(series(standby(a, first), standby(b, second)), 1, only="availability").unavailability
+
+    train = series(pump, motor)
+    assert down(train, train) == approx((1 / 11) ** 2, rel=0.01)
+    assert down(series(pump, motor), series(series(motor), pump)) == approx(down(train, train))
+    assert down(series(pump), parallel(pump)) == approx(down(pump, pump))
+
+
+def test_a_failure_to_start_falls_on_what_a_network_cannot_run_without():
+    grid = Component("grid", mttf=1000, mttr=10)
+    engine, frame = Component("engine", mttf=1000, mttr=1), Component("frame", mttf=1e6, mttr=1000)
+    first, second = (
+        analyze(standby(grid, series(spare, start=0.9), return_to_primary=True), 1).unavailability
+        for spare in (series(engine, frame), network([("s", "x", engine), ("x", "t", frame)], "st"))
+    )
+    assert first == approx(second)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"rate": 1e-5, "mttr": 8, "test_interval": 168, "test_coverage": 0.6, "full_test_interval": 87_360},
+        {"life": Weibull(1000, 3), "mttr": 10, "replace_every": 100, "first_replacement": 5000},
+    ],
+    ids=["full test", "late first replacement"],
+)
+def test_a_simulation_reaches_the_long_run_of_a_slow_calendar(keys):
+    """Deep failures lie for half of ten years. A life that is cut at a tenth of its scale fails once in 1000 times."""
+    hidden = 0.4e-5 * 87_360
+    right = 1 + math.expm1(-hidden) / hidden if "rate" in keys else 1e-3 * 10 / 100
+    with preferring(SIMULATION):
+        assert analyze(Component("unit", **keys), 1, only="availability").unavailability == approx(right, rel=0.1)

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from outlast import Component, analyze, copies, load, simulate, standby
+from outlast import Component, analyze, copies, load, simulate, standby, write_report
 
 CASES = Path(__file__).with_name("cases")
 
@@ -108,3 +108,8 @@ def test_a_rare_outage_has_a_figure_with_an_interval(case):
     found = long_run(case("rare"))
     assert found.unavailability == approx(load**3 / 6, rel=0.1)
     assert 0 < found.bounds["unavailability"].low < found.unavailability < found.bounds["unavailability"].high
+
+
+def test_a_curve_that_would_be_noise_is_not_drawn(case, tmp_path):
+    write_report(long_run(case("rare")), tmp_path / "rare.html")
+    assert "would show only its noise" in (tmp_path / "rare.html").read_text("utf-8")

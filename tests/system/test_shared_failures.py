@@ -81,3 +81,17 @@ def test_a_vanishing_common_cause_leaves_a_priority_gate_its_renewals():
     gate = fails_when("priority_and", copies(Component("unit", mttf=100), 2))
     model = Model(gate, common_cause=(CommonCause(("unit",), model="beta", beta=1e-15),))
     assert maintain(model, 500, 10, system_floor=0.8).spares == maintain(gate, 500, 10, system_floor=0.8).spares
+
+
+def test_an_old_member_keeps_its_total_beside_a_new_one_and_the_new_one_is_warned_of():
+    old, new = (Component(name, life=Weibull(1000, 3), age=age) for name, age in (("old", 1000), ("new", 0)))
+    groups = (CommonCause(("old", "new"), model="beta", beta=0.3),)
+    found = analyze(Model(series(old, parallel(new, Component("never", rate=0))), common_cause=groups), 200)
+    assert found.reliability == approx([math.exp(1 - 1.2**3)], abs=0.003)
+    assert any("may fail more often than its own life says" in warning for warning in found.warnings)
+
+
+def test_maintain_errs_on_the_safe_side_for_members_of_unlike_laws():
+    system = series(Component("a", mttf=1000), Component("b", life=Weibull(1100, 2)))
+    model = Model(system, common_cause=(CommonCause(("a", "b"), model="beta", beta=0.2),))
+    assert maintain(model, 500, 100, system_floor=1e-6).reliability[-1] <= analyze(model, 500).reliability[0]

@@ -123,7 +123,7 @@ def improve(
     if not getattr(model, "has_top", True):
         raise InputError(msg("the model has only event trees. Choose a gate with --top."))
     time, figures = float(mission_times(model, times)[-1]), Figures()
-    figures.warn(*dict.fromkeys(cautions(model)), *time_cautions(model, times))
+    figures.warn(*dict.fromkeys(cautions(model, with_spares=True)), *time_cautions(model, times))
     groups, planner = in_effect(model.common_cause, model.components.values()), Planner(Settings(confidence=CONFIDENCE))
     judged = model if groups == model.common_cause else replace(model, common_cause=groups)
     block = add_options(judged, time, planner, figures)

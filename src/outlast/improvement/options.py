@@ -108,7 +108,7 @@ def _with_spare(kind: Kind, site: Site, block: Block, system: Block, trials: Tri
     if site not in trials.closed:
         raise NoAnswerError(msg("it shares parts or a common cause with blocks that are not repaired."))
     pair = repaired_pair(site.block, trials.groups_in(site.block), trials.model, trials.time, trials.planner, simulate)
-    return trials.with_interval({site: pair})
+    return _unless_too_rare(trials.with_interval({site: pair}), trials)
 
 
 def _with_cold_spare(site: Site, block: Block, system: Block, trials: Trials) -> Estimate:

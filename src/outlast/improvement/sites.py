@@ -90,6 +90,7 @@ def sites(model: Model, way: Literal["hot", "cold"]) -> tuple[list[Site], bool]:
         return [_site(block, way) for block in main_blocks(model)[0]], False
     chain = _chain([model.system])
     is_opened = len(chain) == 1 and bool(chain[0].parts) and not _takes_members(chain[0])
+    is_opened = is_opened and not (isinstance(chain[0], Group) and chain[0].start < 1)
     links = _chain(chain[0].parts) if is_opened else chain
     serving = [_site(block, way) for block in _serving(model, links) if block not in links]
     return [
@@ -111,9 +112,14 @@ def _serving(model: Model, links: Sequence[Block]) -> list[Block]:
     return _chain(found)
 
 
+def _opens(block: Block) -> bool:
+    """A series with a `start` of its own does not: a spare for a part of it would start without fail."""
+    return isinstance(block, Group) and in_series(block) and block.start == 1
+
+
 def _chain(roots: Sequence[Block]) -> list[Block]:
     """Series are opened, and a voter is in series with what it votes on."""
-    links = [block for block in walk(roots, in_series) if not in_series(block)]
+    links = [block for block in walk(roots, _opens) if not _opens(block)]
     voters = [voter for block in links if (voter := _voter(block)) and _takes_members(block)]
     return list(dict.fromkeys([*links, *(_chain(voters) if voters else ())]))
 

@@ -10,18 +10,21 @@ from outlast.model.arrangements import Standby, Vote
 from outlast.model.block import stem
 from outlast.model.component import REPAIR_KEYS, Component
 from outlast.model.detection import coverage_of
-from outlast.model.expansion import members_by_group
+from outlast.model.expansion import members_by_group, slowest_to_repair
 from outlast.model.model import Model
 from outlast.model.standby_checks import mission_cautions, standby_cautions
 
 _REAL_MASS = 1e-4
 
 
-def cautions(model: Model, *, of_mission: bool = True) -> Iterator[str]:
-    """Those from reading the model, from fitting its laws, and its own; with those `of_mission` without repair."""
+def cautions(model: Model, *, of_mission: bool = True, with_spares: bool = False) -> Iterator[str]:
+    """Those from reading the model, from fitting its laws, and its own; with those `of_mission` without repair.
+
+    `with_spares` says that copies of its parts will be tried in standby, where `start` counts.
+    """
     yield from model.warnings
     yield from _of_lives(model.components.values())
-    yield from standby_cautions(model.system, model.blocks)
+    yield from standby_cautions(model.system, model.blocks, with_spares)
     if of_mission:
         yield from mission_cautions(model.blocks)
     yield from _of_tests([component for component in model.components.values() if _has_detection_keys(component)])
@@ -95,6 +98,12 @@ def _of_tests(components: list[Component]) -> Iterator[str]:
         yield msg("hidden_until_test has no effect on {names}: with no coverage, no failure is seen.", names=names)
 
 
+def _age_apart(members: list[Component]) -> bool:
+    if all(isinstance(member.law, Exponential | Constant) for member in members):
+        return False
+    return len({(member.law, member.replace_at_age, member.replace_every) for member in members}) > 1
+
+
 def _of_groups(model: Model) -> Iterator[str]:
     for group, members in zip(model.common_cause, members_by_group(model.blocks, model.common_cause), strict=True):
         if group.beta_detected is not None and not any(map(coverage_of, members)):
@@ -106,6 +115,19 @@ def _of_groups(model: Model) -> Iterator[str]:
                 "All failures of {names} are seen at once, so beta_detected applies to them all and beta to none.",
                 names=_names(members),
             )
+        if (group.beta is None or group.beta or group.beta_detected) and _age_apart(members):
+            yield msg(
+                "{names} share failures, but differ in age, law or replacement. Shared failures follow their mean"
+                " hazard, so the one with the lowest may fail more often than its own life says.",
+                names=_names(members),
+            )
+        trades = {member.trade for member in members}
+        if group.repair == "together" and isinstance(model.repair.crews, Mapping) and len(trades) > 1:
+            yield msg(
+                "{names} are of different trades, and a shared failure takes only the crew of {name}. If each needs its"
+                " own, give the group repair: separately.",
+                names=_names(members), name=stem(slowest_to_repair(members, model.repair.call_out).name),
+            )  # fmt: skip
         if group.repair == "separately" and all(member.repair_law is None for member in members):
             yield msg("repair: separately has no effect on {names}, which is never repaired.", names=_names(members))
 
@@ -116,6 +138,12 @@ def repair_cautions(model: Model) -> Iterator[str]:
     lost = [c for c in components if c.repair_law is None and not c.replace_every and not isinstance(c.law, Constant)]
     if lost := [component for component in lost if is_life(component.law)]:
         yield msg("With a life and no repair, these never recover once they fail: {names}.", names=_names(lost))
+    if stuck := [c for c in components if isinstance(c.law, Constant) and c.repair_law is None and c.start < 1]:
+        yield msg(
+            "With a start and no repair, these never recover once they fail to start: {names}. Give each a life in time"
+            " and an mttr.",
+            names=_names(stuck),
+        )
     repaired = [component for component in components if component.repair_law is not None]
     unranked = [component for component in repaired if component.priority is None]
     if policy.crews is None and policy.order != "first_come":

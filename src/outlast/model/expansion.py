@@ -13,8 +13,9 @@ from typing import Any
 
 from outlast._base.errors import InputError, at
 from outlast._base.messages import msg
-from outlast.laws import Exponential, Law
+from outlast.laws import Competing, Exponential, Law
 from outlast.laws.deterministic import Constant
+from outlast.laws.traits import with_hazard_times
 from outlast.model.arrangements import Series, Standby, standby_blocks
 from outlast.model.block import Block, changed, rebuilt, stem, walk
 from outlast.model.common_cause import CommonCause, Sharing, events
@@ -183,6 +184,9 @@ def _event(name: str, sharing: Sharing, hit: Sequence[int], how: dict[str, bool]
     members, share = [sharing.members[i] for i in hit], sharing.shares[len(hit)]
     if how.get("driven"):
         keys: dict[str, Any] = {"rate": share * sharing.level}
+    elif not sharing.is_alike and not all(isinstance(law, Exponential | Constant) for law in sharing.laws):
+        # No one law stands for the members, so it takes all that they give up, which errs on the safe side.
+        keys = {"life": Competing(tuple(with_hazard_times(sharing.laws[i], share * sharing.weight(i)) for i in hit))}
     else:
         longest = max(hit, key=sharing.weight)
         keys = _share_of(sharing.members[longest], share * sharing.weight(longest))
@@ -193,17 +197,21 @@ def _event(name: str, sharing: Sharing, hit: Sequence[int], how: dict[str, bool]
     return shared_failure(name, members=tuple(member.name for member in members), **keys, **how)
 
 
-def _one_repair(members: Sequence[Component], call_out: float) -> dict[str, Any]:
-    """It is the slowest member's repair, as urgent as the most urgent one's, and costs what all of theirs do."""
-
-    def mean(law: Law | None) -> float:
-        return law.mean if law else 0.0
-
+def slowest_to_repair(members: Sequence[Component], call_out: float) -> Component:
     def slowness(member: Component) -> tuple[float, str]:
         delay = call_out if member.call_out is None else member.call_out
-        return delay + mean(member.repair_law), repr((member.repair_law, member.trade))
+        return delay + _mean(member.repair_law), repr((member.repair_law, member.trade))
 
-    slowest = max(members, key=slowness)
+    return max(members, key=slowness)
+
+
+def _mean(law: Law | None) -> float:
+    return law.mean if law else 0.0
+
+
+def _one_repair(members: Sequence[Component], call_out: float) -> dict[str, Any]:
+    """It is the slowest member's repair, as urgent as the most urgent one's, and costs what all of theirs do."""
+    slowest = slowest_to_repair(members, call_out)
     keys = {
         "repair": slowest.repair_law,
         "call_out": slowest.call_out,
@@ -213,7 +221,7 @@ def _one_repair(members: Sequence[Component], call_out: float) -> dict[str, Any]
         "reserve": min(member.reserve or 0.0 for member in members) or None,
     }
     if any(member.repair_after_test is not None for member in members):
-        keys["repair_after_test"] = max(mean(repair_after_test_of(member)) for member in members)
+        keys["repair_after_test"] = max(_mean(repair_after_test_of(member)) for member in members)
     return keys
 
 

@@ -25,6 +25,7 @@ from outlast.model.expansion import expanded
 from outlast.model.repair import RepairPolicy
 from outlast.model.shared_failure import Covered, Exposed
 from outlast.model.standby_checks import check_standby
+from outlast.model.swing_units import with_swing_units_joined
 from outlast.model.upkeep import as_operated, check_upkeep
 
 
@@ -47,6 +48,8 @@ class Model:
             raise InputError(msg("{value} is not a block. Give a component or a block.", value=repr(self.system)[:60]))
         unit = units.time_unit(self.time_unit)
         system, blocks = _settled(self.system, unit)
+        if (joined := with_swing_units_joined(system, blocks)) is not system:
+            system, blocks = joined, walk([joined])
         vars(self).update(
             time_unit=unit,
             mission_time=_converted(self.mission_time, Duration, unit),

@@ -15,6 +15,7 @@ from outlast.model.arrangements import Group, Standby, Vote, in_series, standby_
 from outlast.model.block import Block, walk
 from outlast.model.component import Component, law_when_new
 from outlast.model.shared_failure import Exposed, SharedFailure
+from outlast.model.structure import is_down_with
 
 
 class Position(NamedTuple):
@@ -144,8 +145,8 @@ class Operation:
             parts = [part for part in blocks if isinstance(part, Component) and not isinstance(part, SharedFailure)]
             return [part for part in parts if any(member is home for member in self.around(part))]
 
-        if not (vital := own(vital_to(block))):
-            every = tuple(own(walk([block])))
+        every, in_line = tuple(own(walk([block]))), set(vital_to(block))
+        if not (vital := [part for part in every if part in in_line or is_down_with(block, {part}, in_order=False)]):
             return StartTrial(block, start, ((1.0, every),) if every else ())
         weights = [1 / (law_when_new(part).mean or math.inf) for part in vital] if len(vital) > 1 else [1.0]
         if not any(weights):

@@ -50,7 +50,8 @@ class Exposed(Group):
     """A component, which comes first, in series with shared failures that act on it: they fail it, or renew it.
 
     For each of those, `shares` has the part of the component's hazard that goes to it, which is 0 unless it is driven.
-    While several of its members work, each passes on that part divided by their number, and is spared the rest.
+    While several of its members work, each passes on that part divided by their number. Its own failures are
+    what is left of its hazard when that of the shared ones is taken away, if anything is.
     """
 
     shares: tuple[float, ...]

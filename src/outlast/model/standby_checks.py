@@ -1,5 +1,6 @@
 """What a standby block cannot have, and what it can but is unlikely to be meant."""
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 
 from outlast._base.errors import InputError
@@ -63,10 +64,10 @@ def _check_swing(operation: Operation, swing: Member) -> None:
         )
 
 
-def standby_cautions(system: Block, blocks: list[Block]) -> Iterator[str]:
+def standby_cautions(system: Block, blocks: list[Block], with_spares: bool) -> Iterator[str]:
     components = [block for block in blocks if isinstance(block, Component)]
     if not standby_blocks(blocks):
-        yield from _idle_keys(blocks, set(), set())
+        yield from _idle_keys(blocks, set(blocks) if with_spares else set(), set())
         return
     operation = Operation(system)
     repaired: set[Block] = set()
@@ -88,7 +89,7 @@ def standby_cautions(system: Block, blocks: list[Block]) -> Iterator[str]:
         return _waits(member) or (_takes_turns(member) and not returns and member.block in repaired)
 
     waiting = inside(_waits)
-    yield from _idle_keys(blocks, inside(may_be_called), inside(_takes_turns))
+    yield from _idle_keys(blocks, set(blocks) if with_spares else inside(may_be_called), inside(_takes_turns))
     if unlike := [standby for standby in operation.standbys if _may_not_return(operation, standby)]:
         yield msg(
             "In {names} the members are unlike, and a spare goes on working after the first is repaired. Set"
@@ -100,6 +101,13 @@ def standby_cautions(system: Block, blocks: list[Block]) -> Iterator[str]:
             "A failure of {names} stays hidden until the next test even while it works. Set evident_when_working to"
             " true if it would be noticed, or to false if this is meant.",
             names=_names(unseen),
+        )
+    ageless = inside(lambda member: _waits(member) and not member.dormancy)
+    if idle := [c for c in components if c in ageless and c.test_interval and c.evident_when_working]:
+        yield msg(
+            "With a dormancy of 0, {names} cannot fail by itself while it waits, so its tests find no such failure."
+            " Give its standby block a dormancy.",
+            names=_names(idle),
         )
     cold = inside(lambda member: _waits(member) and member.dormancy < 1)
     fixed = [c for c in components if c in cold and isinstance(c.law, Constant)]
@@ -115,8 +123,28 @@ def standby_cautions(system: Block, blocks: list[Block]) -> Iterator[str]:
             " copies or another name.",
             names=_names(running),
         )
+    if lent := _in_spares_of_several(operation):
+        yield msg(
+            "{names} is inside the spares of several standby blocks, so it is a support system: it always runs, and"
+            " serves them all at once. If it can serve only one, list it by itself as their spare.",
+            names=_names(lent),
+        )
     for standby in operation.standbys:
         yield from _of_block(operation, standby)
+
+
+def _in_spares_of_several(operation: Operation) -> list[Block]:
+    """Support systems that no primary needs, and that may have been meant for swing units."""
+    users: dict[Block, list[Member]] = defaultdict(list)
+    for member in operation.members:
+        supports = operation.supports_of(member)
+        for support in set(supports).difference([member.block], *(block.parts for block in supports)):
+            users[support].append(member)
+    return [
+        block
+        for block in operation.blocks
+        if all(map(_waits, users[block])) and len({member.positions[0].standby for member in users[block]}) > 1
+    ]
 
 
 def mission_cautions(blocks: list[Block]) -> Iterator[str]:

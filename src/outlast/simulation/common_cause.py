@@ -4,6 +4,7 @@ One that is driven is drawn by thinning (Lewis and Shedler's method): each membe
 only then is it settled whether that is its own failure, a shared one, or nothing.
 """
 
+import math
 from typing import Any
 
 from outlast._base.kernels import helper
@@ -11,7 +12,7 @@ from outlast.simulation.ageing import ageing_speed, is_at_work, pause, resume
 from outlast.simulation.event_list import cancel, schedule
 from outlast.simulation.pending import publish
 from outlast.simulation.records import FOUND, HIDDEN, SOUND, TESTING, Plant
-from outlast.simulation.variates import draw, succeeds
+from outlast.simulation.variates import draw, hazard_rate, succeeds
 
 
 @helper
@@ -26,18 +27,43 @@ def working_members(plant: Plant, shared: Any) -> float:
 
 
 @helper
+def _shared_hazard(plant: Plant, shared: Any) -> float:
+    """The rate at which it now comes, from the sound members and by itself."""
+    total, working = 0.0, working_members(plant, shared)
+    for k in range(shared.first_link, shared.last_link):
+        member = plant.parts[plant.links[k].part]
+        if member.status == SOUND and member.speed > 0:
+            age = member.age + (plant.run[0].operating_time - member.aged_until) * member.speed
+            total += plant.links[k].share * member.speed * hazard_rate(plant.laws[member.life], plant.knots, age)
+    return total / max(working, 1.0) + max(1 - working, 0.0) / float(plant.laws[shared.life].a)
+
+
+@helper
 def is_passed_on(plant: Plant, member: Any, random: Any) -> bool:
-    """Whether the end of a member's life is no failure of its own. If it is a shared one, that is made due at once."""
-    run, passed_on = plant.run[0], plant.links[member.last_link - 1].high
-    if succeeds(run, random, max(1 - passed_on, 0.0)):
-        return False
-    uniform = random.random() * passed_on
+    """Whether the end of a member's life is no failure of its own. If it is a shared one, that is made due at once.
+
+    It keeps its total: it is spared as many failures as the shared ones bring it, as far as it has so many.
+    """
+    run = plant.run[0]
+    member.aged_until = run.operating_time
+    hazard = hazard_rate(plant.laws[member.life], plant.knots, member.age)
+    sets_off = spared = 0.0
     for k in range(member.first_link, member.last_link):
-        link = plant.links[k]
-        shared = plant.parts[link.part]
-        is_picked = link.low <= uniform < link.high and shared.status == SOUND
-        if is_picked and random.random() * working_members(plant, shared) < 1:
-            schedule(plant.calendar, link.part, run.now)
+        shared = plant.parts[plant.links[k].part]
+        if shared.status == SOUND:
+            own_part = plant.links[k].share / max(working_members(plant, shared), 1.0)
+            brought = _shared_hazard(plant, shared) / hazard if 0 < hazard < math.inf else 0.0
+            sets_off += own_part
+            spared += max(brought - own_part, 0.0)
+    if succeeds(run, random, max(1 - sets_off, 0.0)):
+        return bool(random.random() * (1 - sets_off) < spared)
+    left = random.random() * sets_off
+    for k in range(member.first_link, member.last_link):
+        shared = plant.parts[plant.links[k].part]
+        if shared.status == SOUND and left >= 0:
+            left -= plant.links[k].share / max(working_members(plant, shared), 1.0)
+            if left < 0:
+                schedule(plant.calendar, plant.links[k].part, run.now)
     return True
 
 

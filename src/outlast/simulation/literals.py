@@ -79,7 +79,7 @@ class Literals:
         """What gives partial output is down, and yet lets that through the series and parallel blocks around it."""
         parts = [self.dry[part] for part in block.parts]
         if isinstance(block, Standby):
-            return FALSE if block.partial_output else self.bare[block]
+            return FALSE if block.partial_output and block.need > 1 else self.bare[block]
         if isinstance(block, Vote) and (block.partial_output or block.need == 1):
             return self.graph.any_of([self.graph.all_of(parts[: len(block.of)]), *parts[len(block.of) :]])
         if in_series(block) or isinstance(block, Exposed):

@@ -1,7 +1,6 @@
 """Turning components and markov blocks into the kernel's parts, with their trades, spares and common causes."""
 
 import math
-from itertools import accumulate
 
 import numpy as np
 
@@ -34,11 +33,13 @@ class PartTables:
         self.parts = [self._part(unit, i) for unit, i in tables.number_of.items()]
         components = {unit.name: unit for unit in tables.number_of if isinstance(unit, Component)}
         self._add_trades([component for component in components.values() if component.repair_law])
+        self._shares: dict[tuple[Block, Block], float] = {}
+        for block in blocks:
+            if isinstance(block, Exposed):
+                self._link_driven(block)
         for block in blocks:
             if isinstance(block, SharedFailure):
                 self._link_members(block, [components[name] for name in block.members if name in components])
-            elif isinstance(block, Exposed):
-                self._link_driven(block)
 
     def _row(self, unit: Block) -> Row:
         return self.parts[self._tables.number_of[unit]]
@@ -132,22 +133,22 @@ class PartTables:
             return
         best = max(map(coverage_of, members), default=0.0)
         links = [(member, 0.0, best and coverage_of(shared) * coverage_of(member) / best) for member in members]
+        shares = [self._shares.get((member, shared), 0.0) for member in members]
         self._row(shared).update(
-            self._tables.linked(links), sharing=r.SHARED, separately=not shared.together, driven=shared.driven
+            self._tables.linked(links, shares), sharing=r.SHARED, separately=not shared.together, driven=shared.driven
         )
 
     def _link_driven(self, exposed: Exposed) -> None:
-        """A link's range is the share of the member's hazard that goes to that failure."""
         member, *failures = exposed.of
-        ends = list(accumulate(exposed.shares, initial=0.0))
-        links = [
-            (failure_in(block), low, high)
-            for block, low, high in zip(failures, ends, ends[1:], strict=False)
-            if high > low and (block.parts or isinstance(block, SharedFailure))  # or it has failed for good
-        ]
-        if links and isinstance(member, Component):
-            life = self._tables.law(law_when_new(member), aged=True)
-            self._row(member).update(self._tables.linked(links), sharing=r.DRIVES, life=life)
+        shares = {
+            failure_in(block): share
+            for block, share in zip(failures, exposed.shares, strict=True)
+            if share and (block.parts or isinstance(block, SharedFailure))  # or it has failed for good
+        }
+        if shares and isinstance(member, Component):
+            self._shares |= {(member, shared): share for shared, share in shares.items()}
+            links = self._tables.linked([(shared, 0.0, 0.0) for shared in shares], list(shares.values()))
+            self._row(member).update(links, sharing=r.DRIVES, life=self._tables.law(law_when_new(member), aged=True))
 
 
 def _check(component: Component) -> None:

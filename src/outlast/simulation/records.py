@@ -99,8 +99,11 @@ PART = _record(
     downtime=_REAL,
 )
 """A component, or a markov block if it has a `first_state`. Its counters and `downtime` are sums over the runs."""
-LINK = _record(low=_REAL, high=_REAL, part=_INDEX)
-"""A part, and the range of a uniform draw in which something befalls it."""
+LINK = _record(low=_REAL, high=_REAL, share=_REAL, part=_INDEX)
+"""A part, and the range of a uniform draw in which something befalls it.
+
+Between a member and a shared failure that it drives, `share` is the part of its hazard that goes to that.
+"""
 
 LAW = _record(a=_REAL, b=_REAL, kind=_SIGNED, first=_SIGNED, last=_SIGNED)
 """`a` and `b` are as `variates.sampling_rule` gives them, and `first` and `last` bound its knots."""

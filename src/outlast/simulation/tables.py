@@ -1,7 +1,7 @@
 """The tables of a plant to which parts and standby blocks both add rows."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -44,9 +44,10 @@ class Tables:
     def known_node(self, block: Block) -> int:
         return self.literals.known_variable.get(block, -2) >> 1
 
-    def linked(self, links: Iterable[tuple[Block, float, float]]) -> Row:
+    def linked(self, links: Sequence[tuple[Block, float, float]], shares: Sequence[float] = ()) -> Row:
         first = len(self.links)
-        self.links += [{"part": self.number_of[part], "low": low, "high": high} for part, low, high in links]
+        for (part, low, high), share in zip(links, shares or [0.0] * len(links), strict=True):
+            self.links.append({"part": self.number_of[part], "low": low, "high": high, "share": share})
         return {"first_link": first, "last_link": len(self.links)}
 
     def list_of(self, numbers: Iterable[int], name: str) -> Row:

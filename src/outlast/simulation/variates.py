@@ -67,6 +67,21 @@ def cumulative_hazard(law: Any, knots: Any, age: float) -> float:
 
 
 @helper
+def hazard_rate(law: Any, knots: Any, age: float) -> float:
+    """Of a law that may be drawn from at any age. It is infinite where the life must end."""
+    if law.kind == EXPONENTIAL:
+        return 1 / float(law.a)
+    if law.kind == WEIBULL:
+        return math.exp((1 / law.b - 1) * math.log(age / law.a)) / float(law.a * law.b) if age > 0 else 0.0
+    if law.kind == FIXED:
+        return math.inf if age >= law.a else 0.0
+    i = _knot_after(knots, law.first, law.last, age, True)
+    if i == law.last:
+        return math.inf if law.a < math.inf else 0.0
+    return float((knots[i].hazard - knots[i - 1].hazard) / (knots[i].time - knots[i - 1].time))
+
+
+@helper
 def age_at_hazard(law: Any, knots: Any, hazard: float) -> float:
     """The inverse of `cumulative_hazard`."""
     if law.kind == EXPONENTIAL:

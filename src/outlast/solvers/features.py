@@ -325,7 +325,7 @@ def _fails_only_by_others(block: Block) -> TypeGuard[Component]:
 
 
 def _add_repair(found: Features, component: Component, repair: Feature, policy: RepairPolicy) -> None:
-    found.setdefault(repair, Origin(component, "mttr"))
+    found.setdefault(repair, Origin(component, "repair" if component.mttr is None else "mttr"))
     if call_out_of(policy, component):
         found.setdefault(Feature.CALL_OUT, Origin(component, "call_out"))
     if policy.spares and any(serves(pool, component) for pool in policy.spares):

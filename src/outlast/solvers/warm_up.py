@@ -107,11 +107,12 @@ class LongRun:
 
     @cached_property
     def outage(self) -> float:
-        """The order of its longest outage."""
+        """The order of its longest outage, or of the reserve that a block must use up before its own shows."""
         lead_time = max((pool.lead_time for pool in self._policy.spares), default=0.0)
         times = [relaxation_time(unit.chain) for unit in self._units if isinstance(unit, Markov)]
         times += [lead_time + self._outage_of(part) for part in self._components if not isinstance(part.law, Constant)]
         times += [typical(law) for standby in self._standbys if (law := switch_law(standby))]
+        times += [getattr(block, "reserve", None) or 0.0 for block in walk([self.block]) if block.parts]
         return max((time for time in times if time < math.inf), default=0.0)
 
     def _outage_of(self, part: Component) -> float:

@@ -9,10 +9,13 @@ from outlast._base.arrays import Floats
 from outlast._base.errors import NoAnswerError
 from outlast._base.messages import msg
 from outlast.laws.traits import is_life
+from outlast.solvers.precision import noise
 from outlast.system.study import Study
 
 _MOST_BLOCKS = 4
 _POINTS, _FEW_POINTS, _LARGE_DIAGRAM = 241, 25, 300_000
+_MOST_NOISE = 0.35
+"""A standard error, as a share of the figure. It is that of about eight outages."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +34,7 @@ class MissionCurves:
 
 @dataclass(frozen=True, eq=False)
 class RepairCurve:
-    """From a start with everything new."""
+    """From a start with everything sound."""
 
     times: Floats
     point_unavailability: Floats
@@ -76,4 +79,7 @@ def _mission(study: Study, median_life: float) -> MissionCurves:
 
 def _with_repair(study: Study) -> RepairCurve:
     times = study.plotted_with_repair
-    return RepairCurve(times, study.availability.point(times).down.ravel())
+    found = study.availability.point(times)
+    if np.median(noise(found, "down", study.confidence)[times > times[-1] / 2]) > _MOST_NOISE:
+        raise NoAnswerError(msg("simulation saw too few outages at each time, and a curve would show only its noise."))
+    return RepairCurve(times, found.down.ravel())

@@ -31,6 +31,7 @@ blocks:
     standby:
       of: [{{copies: 2, of: pump}}]
       switch: 99%
+      # dormancy: 10%             # {dormancy}
       # start: 98%                # {start}
       # return_to_primary: true   # {returns}
 
@@ -47,6 +48,7 @@ _WORDS = {
     "figures": msg("these figures are made up: put your own in their place"),
     "records": msg("or from records:"),
     "tested": msg("a spare whose faults lie unseen between its tests, but show when it runs:"),
+    "dormancy": msg("how fast a spare ages as it waits; with 0, a test has nothing to find"),
     "start": msg("the chance that the spare starts"),
     "returns": msg("with repair: if the first takes over again once it is back"),
     "repair": msg("add mttr: 4 to each, and you get availability"),

@@ -200,7 +200,7 @@ def weigh_failures(plant: Plant, forcing: Forcing) -> float:
         if plant.parts[i].sharing == DRIVES:
             for k in range(plant.parts[i].first_link, plant.parts[i].last_link):
                 link = plant.links[k]
-                forcing.prospects[i].importance += (link.high - link.low) * forcing.prospects[link.part].importance
+                forcing.prospects[i].importance += (link.share) * forcing.prospects[link.part].importance
     for i in range(len(plant.parts)):
         if plant.parts[i].sharing == SHARED and plant.parts[i].driven:  # its own life counts only for lack of members
             lack = max(1 - working_members(plant, plant.parts[i]), 0.0)
