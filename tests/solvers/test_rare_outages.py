@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 import outlast
+from outlast import CommonCause, Component, Model, RepairPolicy, Weibull, analyze, copies, laws, parallel, standby
 from outlast.simulation.forcing.job import Scores
 from outlast.solvers.protocol import SIMULATION
 from outlast.solvers.selection import preferring
@@ -248,3 +249,48 @@ def test_an_ordinary_model_does_not_load_the_kernel_of_forced_failures(examples)
         "print(found.methods['unavailability'], 'outlast.simulation.forcing.job' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["simulated", "False"]
+
+
+def nearly_constant(name, mean, **keys):
+    return Component(name, life=Weibull(mean, 1.00001), **keys)
+
+
+def test_a_rare_common_cause_is_not_lost_beside_a_common_one():
+    """All four fail together at 1e-5 times 1e-4. Two pairs at once add 2% to that."""
+    system = parallel(*(copies(nearly_constant(name, 1e5, mttr=10), 2) for name in "ab"))
+    shares = {("a",): 0.1, ("b",): 0.1, ("a", "b"): 1e-4}
+    groups = [CommonCause(members, model="beta", beta=beta) for members, beta in shares.items()]
+    found = analyze(Model(system, common_cause=groups), 8760, only="reliability")
+    assert found.unreliability_with_repair[0] == approx(1.02e-9 * 8760, rel=0.1)
+
+
+def test_an_early_time_is_not_judged_by_what_matters_at_a_late_one():
+    fast, slow = nearly_constant("fast", 1e3, mttr=1), nearly_constant("slow", 1e6, mttr=1e4)
+    model = Model(parallel(copies(fast, 2), slow), repair=RepairPolicy(crews=2))
+    assert analyze(model, [100, 8760], only="availability").point_unavailability[0] == approx(2e-10, rel=0.3)
+
+
+def test_readiness_allows_for_the_short_turns_of_a_poor_spare():
+    """Any switch-over ends it. The spare works for 300 h in each 300,300."""
+    members = nearly_constant("main", 3e5, mttr=10), nearly_constant("spare", 300, mttr=5)
+    found = analyze(standby(members, switch_time=0.01, return_to_primary=False), 24, only="availability")
+    assert 1 - found.operational_readiness[0] == approx(24 / 3e5 + 1e-3 * -math.expm1(-24 / 300), rel=0.1)
+
+
+@pytest.mark.parametrize("count", [2, 3])
+def test_parts_that_are_replaced_by_age_are_out_of_step_in_the_long_run(count):
+    unit = Component("unit", life=Weibull(1e5, 4), mttr=24, replace_at_age=8760, replace_time=4)
+    found = analyze(Model(parallel(copies(unit, count)), repair=RepairPolicy(crews=1)), 1, only="availability")
+    bounds = found.bounds["unavailability"]
+    assert bounds.low <= (4 / 8764) ** count <= bounds.high < 1e-4
+    assert any("will stop together" in warning for warning in found.warnings)
+
+
+def test_a_repair_with_a_rare_long_mode_gets_a_true_bound_and_no_mean_down_time():
+    """With the crew shared, only the means count: 3! (2 / mean life)^3."""
+    repair = laws.Mixture((laws.Exponential(1), laws.Exponential(1e4)), (0.9999, 0.0001))
+    system = parallel(copies(Component("unit", life=Weibull(1e5, 3), repair=repair), 3))
+    found = analyze(Model(system, repair=RepairPolicy(crews=1, order="shared")), 1, only="availability")
+    bounds = found.bounds["unavailability"]
+    assert bounds.low <= 6 * (2 / 89_298) ** 3 <= bounds.high
+    assert found.mean_down_time is None

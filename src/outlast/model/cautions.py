@@ -1,20 +1,23 @@
 """Things in a model that are allowed, but are more often a slip than meant."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from outlast._base.messages import msg, some
 from outlast.laws import Exponential, Normal
 from outlast.laws.deterministic import Constant
 from outlast.laws.traits import is_life, origin_of
-from outlast.model.arrangements import Standby, Vote
-from outlast.model.block import stem
-from outlast.model.component import REPAIR_KEYS, Component
+from outlast.model.arrangements import Standby, Vote, standby_blocks
+from outlast.model.block import stem, walk
+from outlast.model.component import REPAIR_KEYS, Component, age_of, law_when_new, replacement_age_of
 from outlast.model.detection import coverage_of
 from outlast.model.expansion import members_by_group, slowest_to_repair
 from outlast.model.model import Model
 from outlast.model.standby_checks import mission_cautions, standby_cautions
 
 _REAL_MASS = 1e-4
+_SELDOM_PARTED = 0.1
+"""The chance of failing before a replacement, below which two parts stay in step for over five of them."""
 
 
 def cautions(model: Model, *, of_mission: bool = True, with_spares: bool = False) -> Iterator[str]:
@@ -165,4 +168,20 @@ def repair_cautions(model: Model) -> Iterator[str]:
     if policy.while_down == "stop" and any(isinstance(b, Standby | Vote) and b.partial_output for b in model.blocks):
         yield msg(
             "Under while_down: stop, parts do not age while the system is down, even as they give partial_output."
+        )
+
+
+def long_run_cautions(model: Model) -> Iterator[str]:
+    """Like parts that are replaced at one age stop together until a failure parts them, which may take a lifetime."""
+    cold = set(walk(part for block in standby_blocks(model.blocks) if block.dormancy < 1 for part in block.of))
+    together = defaultdict(list)
+    for part in model.components.values():
+        age = replacement_age_of(part) if part.replace_time and part not in cold else None
+        if age and 0 < law_when_new(part).unreliability(age) < _SELDOM_PARTED:
+            together[age, age_of(part)].append(part)
+    if in_step := [part for parts in together.values() if len(parts) > 1 for part in parts]:
+        yield msg(
+            "{names} reach their replace_at_age together, and will stop together until failures part them. The long run"
+            " is that of parts out of step. For the years before, use outlast simulate, or stagger them with age.",
+            names=_names(in_step),
         )

@@ -48,21 +48,26 @@ def is_passed_on(plant: Plant, member: Any, random: Any) -> bool:
     member.aged_until = run.operating_time
     hazard = hazard_rate(plant.laws[member.life], plant.knots, member.age)
     sets_off = spared = 0.0
+    count = 0
     for k in range(member.first_link, member.last_link):
         shared = plant.parts[plant.links[k].part]
         if shared.status == SOUND:
             own_part = plant.links[k].share / max(working_members(plant, shared), 1.0)
             brought = _shared_hazard(plant, shared) / hazard if 0 < hazard < math.inf else 0.0
-            sets_off += own_part
+            sets_off, count = sets_off + own_part, count + 1
             spared += max(brought - own_part, 0.0)
     if succeeds(run, random, max(1 - sets_off, 0.0)):
         return bool(random.random() * (1 - sets_off) < spared)
-    left = random.random() * sets_off
+    # Where failures are forced, half the picks are even, so that a rare one is not lost beside a common one.
+    left, even = random.random(), 0.5 if run.least_risk else 0.0
     for k in range(member.first_link, member.last_link):
         shared = plant.parts[plant.links[k].part]
         if shared.status == SOUND and left >= 0:
-            left -= plant.links[k].share / max(working_members(plant, shared), 1.0)
+            chance = plant.links[k].share / max(working_members(plant, shared), 1.0) / sets_off
+            picked = (1 - even) * chance + even / count
+            left -= picked
             if left < 0:
+                run.weight *= chance / picked
                 schedule(plant.calendar, plant.links[k].part, run.now)
     return True
 

@@ -17,6 +17,7 @@ from outlast.model.repair import RepairPolicy, call_out_of, crews_of, rank_of, s
 from outlast.model.shared_failure import Exposed, SharedFailure, failure_in
 from outlast.simulation import records as r
 from outlast.simulation.tables import Row, Tables
+from outlast.simulation.time_scales import in_step, renewal_interval, typical
 
 _UNSET: Row = {
     **dict.fromkeys(("member", "repair", "first_state", "trade", "reserve_clock", "further_life"), -1),
@@ -30,6 +31,7 @@ class PartTables:
         self.states: list[Row] = []
         self.transitions: list[Row] = []
         self.trades: list[Row] = []
+        self._in_step = set(in_step(tables.number_of))
         self.parts = [self._part(unit, i) for unit, i in tables.number_of.items()]
         components = {unit.name: unit for unit in tables.number_of if isinstance(unit, Component)}
         self._add_trades([component for component in components.values() if component.repair_law])
@@ -62,10 +64,12 @@ class PartTables:
         law = law_when_new(component)
         age_kept = 0.0 if component.restoration is None else 1 - component.restoration
         age = 0.0 if isinstance(law, Constant) else age_of(component)
+        spread = min(typical(law), renewal_interval(component)) if component in self._in_step else 0.0
         if every := component.replace_every:
             self._tables.timer(r.REPLACEMENT, i, first_replacement_of(component), every)
         return {
-            "life": self._tables.law(law, aged=age_kept > 0 or age > 0),
+            "life": self._tables.law(law, aged=age_kept > 0 or age > 0 or spread > 0),
+            "age_spread": spread,
             "first_age": age,
             "age_kept": age_kept,
             "coverage": coverage_of(component),

@@ -67,6 +67,7 @@ PART = _record(
     failures=_COUNTER,
     first_speed=_REAL,
     first_age=_REAL,
+    age_spread=_REAL,  # if set, a warm-up begins at any age below it, out of step with other parts
     state=_SIGNED,
     # Hidden failures.
     evident=_SMALL,  # when it works

@@ -95,6 +95,8 @@ def renew(plant: Plant, random: Any) -> None:
         part = plant.parts[i]
         part.status, part.down, part.state = SOUND, 0, -1
         part.age, part.speed = part.first_age, part.first_speed
+        if run.warm_up and part.age_spread:
+            part.age = part.age_spread * random.random()
         part.newly_hidden, part.held, part.switching, part.last_test = 0, 0, 0, -math.inf
         # A markov block enters its first state at once.
         part.life_end = draw(plant.laws[part.life], plant.knots, random, part.age) if part.first_state < 0 else 0.0

@@ -1,15 +1,22 @@
 """The orders of the times in a plant, by which a simulation is sized. None of them enters a result."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
-from outlast.laws import Exponential, Law
-from outlast.laws.traits import life_at
+from outlast.laws import Exponential, Fixed, Law
+from outlast.laws.deterministic import Constant
+from outlast.laws.traits import is_life, life_at, log_never
 from outlast.model.block import Block
 from outlast.model.chain import Markov
 from outlast.model.component import Component, law_when_new, replacement_age_of
 from outlast.model.detection import coverage_of, repair_after_test_of, reveal_rate_of, tests_of
+from outlast.model.shared_failure import SharedFailure
+
+_LOOSE_SPREAD = 0.3
+"""Lives that scatter by this share of their length fall out of step within a few."""
+_SOON_PARTED = 0.25
 
 
 def typical(law: Law | None) -> float:
@@ -44,6 +51,32 @@ def pace(units: list[Block]) -> float:
 def renewal_interval(component: Component) -> float:
     """The longest that it runs before it is replaced."""
     return min(replacement_age_of(component) or math.inf, component.replace_every or math.inf)
+
+
+def chance_of_parting(component: Component) -> float:
+    """About the chance that one of its lives takes it out of step with a like part that began with it.
+
+    It is 1 where there is nothing to wait for: it has no age, or a calendar or fixed times keep it in step for good.
+    """
+    law, age = law_when_new(component), replacement_age_of(component)
+    if component.replace_every or not is_life(law) or isinstance(law, Constant):
+        return 1.0
+    if age and age < typical(law):
+        return float(law.unreliability(age)) or 1.0
+    if isinstance(law, Exponential) or log_never(law) > -math.inf or component.repair_law is None:
+        return 1.0
+    early, late = life_at(law, np.log([0.84, 0.16])).tolist()
+    scatter = late - early + (0.0 if isinstance(component.repair_law, Fixed) else typical(component.repair_law))
+    return min((scatter / (late + early) / _LOOSE_SPREAD) ** 2, 1.0) if scatter and late > 0 else 1.0
+
+
+def in_step(units: Iterable[Block]) -> list[Component]:
+    """Parts that begin new together, and that chance takes more than a few lives to part."""
+    parts = [unit for unit in units if isinstance(unit, Component) and not isinstance(unit, SharedFailure)]
+    cycles = {part: (law_when_new(part), part.repair_law, part.replace_at_age, part.replace_every) for part in parts}
+    parting = {cycle: chance_of_parting(part) for cycle, part in {c: part for part, c in cycles.items()}.items()}
+    tight = [part for part in parts if parting[cycles[part]] < _SOON_PARTED]
+    return tight if len(tight) > 1 else []
 
 
 def longest_repair(component: Component) -> float:

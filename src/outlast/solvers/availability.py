@@ -33,7 +33,7 @@ _Ask: TypeAlias = Callable[[Solver, Floats], Estimate]
 _NO_PHASES = np.zeros(1)
 _MOST_CELLS = 1_000_000
 """Modules times columns, in one pass through the diagram."""
-_MOST_REFINED = 4
+_MOST_REFINED = 8
 """Modules, for one figure. Each takes up to a second or two."""
 
 

@@ -4,13 +4,14 @@ The method is in `simulation/forcing/`. Its kernel is loaded only when this modu
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from outlast._base.arrays import Floats
 from outlast.model.block import Block
 from outlast.model.repair import RepairPolicy
+from outlast.simulation.forcing.blind_spots import overlaps_in_a_run, rarest_stop
 from outlast.simulation.forcing.importance import StaticModel
 from outlast.simulation.forcing.job import ForcedJob, Scores
 from outlast.simulation.forcing.records import DOWN_TIME, FAILED_EXCURSIONS, FAILURES, FIRST_TIME
@@ -23,10 +24,12 @@ _PILOT = 4e6
 _LONG_RUN_AIM, _LONG_RUN_PILOTS = 0.007, 16
 _TIMED_AIM, _TIMED_PILOTS = 0.02, 3
 """The standard error, as a share of the figure, at which the work stops; and the most that is spent."""
-_TRUSTED_ERROR = 0.2
-"""With more, a figure rests on fewer than 25 runs' worth of weight, and its error cannot be told either."""
+_TRUSTED_ERROR = 0.1
+"""With more, a few heavy runs make the figure, and heavier ones that were missed may make it several times as large."""
+_TIMES_APART, _MOST_JOBS, _MOST_TIMES = 5, 4, 20
+"""One job serves times within this ratio. The many times of a curve get only one, for the latest."""
 _FEWEST_STOPS = 30
-"""Runs in which a stop by age is expected at the very time asked about. With fewer, its share may be missed unseen."""
+"""Stops by age that are expected at the very time asked about, or together. With fewer, they may be missed unseen."""
 _WARM_UP_EVENTS, _WATCH_EVENTS = 1000, 500
 """The fewest in a history. Its own events cost little, and a rare outage remembers the start for long."""
 _MISSION_WARM_UP_EVENTS = 100
@@ -47,20 +50,33 @@ class ForcedSampler:
     def long_run(self, warm_up: float) -> "ForcedLongRun":
         span = max(warm_up, self._events_take(_WATCH_EVENTS))
         job = self._job(span, np.zeros(0), max(warm_up, self._events_take(_WARM_UP_EVENTS)))
-        return ForcedLongRun(_gathered(job, [DOWN_TIME, FAILURES], _LONG_RUN_AIM, _LONG_RUN_PILOTS), span)
+        scores = _gathered(job, [DOWN_TIME, FAILURES], _LONG_RUN_AIM, _LONG_RUN_PILOTS)
+        if scores and scores.runs * overlaps_in_a_run(self._layout, self._model, span) < _FEWEST_STOPS:
+            scores = None
+        return ForcedLongRun(scores, span)
 
     def at(self, times: Floats, *, warm_up: float = 0.0, **scenario: bool) -> "ForcedTimes":
-        """`times` are in order. The scenario is that of a `Job`."""
-        columns = [FIRST_TIME + k for k, time in enumerate(times) if time > 0 or warm_up]
-        if not columns:
-            return ForcedTimes(None)
+        """`times` are in order. The scenario is that of a `Job`.
+
+        What matters at one time may be a side issue at a much later one, so each order of time has its own job.
+        """
+        found: dict[int, tuple[Scores, int]] = {}
+        places = [place for place, time in enumerate(times) if time > 0 or warm_up]
+        for _ in range(_MOST_JOBS if len(times) <= _MOST_TIMES else 1):
+            near = [place for place in places if times[place] >= times[places[-1]] / _TIMES_APART]
+            if near and (scores := self._at_like_times(times[near], warm_up, **scenario)):
+                found |= {place: (scores, FIRST_TIME + k) for k, place in enumerate(near)}
+            places = places[: len(places) - len(near)]
+        return ForcedTimes(found)
+
+    def _at_like_times(self, times: Floats, warm_up: float, **scenario: bool) -> Scores | None:
         if warm_up:  # missions begin in its second half
             warm_up = 2 * max(warm_up, self._events_take(_MISSION_WARM_UP_EVENTS))
         job = self._job(float(times[-1]), times, warm_up, **scenario)
-        scores = _gathered(job, columns, _TIMED_AIM, _TIMED_PILOTS)
-        if scores and not scenario and scores.runs * job.rarest_stop < _FEWEST_STOPS:
-            return ForcedTimes(None)
-        return ForcedTimes(scores)
+        scores = _gathered(job, range(FIRST_TIME, FIRST_TIME + len(times)), _TIMED_AIM, _TIMED_PILOTS)
+        if scores and not scenario and scores.runs * rarest_stop(self._layout, times[-1]) < _FEWEST_STOPS:
+            return None
+        return scores
 
     def _job(self, horizon: float, times: Floats, warm_up: float, **scenario: bool) -> ForcedJob:
         return ForcedJob(self._layout, self._model, horizon, times, warm_up=warm_up, seed=self._seed, **scenario)
@@ -82,11 +98,13 @@ class ForcedLongRun:
 
 
 class ForcedTimes:
-    def __init__(self, scores: Scores | None) -> None:
-        self._scores = scores
+    """`found` gives the places of some times their scores, and their column in those."""
+
+    def __init__(self, found: Mapping[int, tuple[Scores, int]]) -> None:
+        self._found = found
 
     def down(self, place: int, confidence: float) -> SampleMean | None:
-        return _trusted(self._scores, FIRST_TIME + place, confidence, 1.0, most=1.0)
+        return _trusted(*self._found[place], confidence, 1.0, most=1.0) if place in self._found else None
 
 
 def _gathered(job: ForcedJob, columns: Sequence[int], aim: float, most_pilots: int) -> Scores | None:

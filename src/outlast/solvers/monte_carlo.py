@@ -5,6 +5,7 @@ A figure that is asked for again after `refine` gets more plain runs if those wi
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache, cached_property, partial, reduce
 from operator import add
 from typing import TYPE_CHECKING, TypeAlias
@@ -246,9 +247,12 @@ class MonteCarloSolver(Solver):
         tally = self._plain_long_runs[work]
 
         def down(level: float) -> SampleMean:
-            seen = max(tally.sums[FAILURES], tally.touched[DOWNTIME])
-            each = span if fated else min(self._long_run.outage, span)
-            return tally.mean(DOWNTIME, level, seen=seen, each=each, per=span, most=1.0)
+            touched = tally.touched[DOWNTIME]
+            seen = max(tally.sums[FAILURES], tally.outages if touched == tally.runs else touched)
+            each = span if fated else min(self._long_run.unseen_outage, span) if seen < FEW else 0.0
+            found, unseen = (tally.mean(DOWNTIME, level, seen=n, each=each, per=span, most=1.0) for n in (seen, 0))
+            # A few short outages do not rule out a long one.
+            return replace(found, high=max(found.high, unseen.high)) if seen < FEW else found
 
         def frequency(level: float) -> SampleMean:
             return tally.mean(FAILURES, level, seen=tally.sums[FAILURES], each=1.0, per=span)

@@ -1,13 +1,12 @@
 """What a simulation of the long run has to play, and for how long before it has forgotten its start."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from outlast.laws import Exponential
+from outlast.laws import Exponential, Fixed
 from outlast.laws.deterministic import Constant
 from outlast.laws.traits import is_life, life_at, log_never
 from outlast.markov.steady import relaxation_time
@@ -26,15 +25,19 @@ from outlast.model.detection import tests_of
 from outlast.model.operation import vital_to
 from outlast.model.repair import RepairPolicy, call_out_of
 from outlast.model.shared_failure import Exposed, SharedFailure, failure_in
-from outlast.simulation.time_scales import longest_repair, renewal_interval, times_hidden, typical
+from outlast.simulation.time_scales import (
+    chance_of_parting,
+    in_step,
+    longest_repair,
+    renewal_interval,
+    times_hidden,
+    typical,
+)
 
 _UNSEEN = 1e-7
 """A chance too small for plain runs to see."""
 _LIVES, _OUTAGES = 4, 20
 """A warm-up takes so many of the longest memory of age, and of the longest outage."""
-_LOOSE_SPREAD = 0.3
-"""Lives that scatter by this share of their length fall out of step within a few."""
-_MOST_LIVES_IN_STEP = 100
 
 
 class LongRun:
@@ -82,7 +85,9 @@ class LongRun:
 
     @cached_property
     def is_fated(self) -> bool:
-        """Whether chance may settle something for good, so that only many runs can average over it."""
+        """Whether chance may settle something for good, or for long, so that only many runs can average over it."""
+        if sum(bool(part.replace_time) for part in in_step(self._components)) > 1:  # whether their stops overlap
+            return True
         return bool(self._left_to_fail) or any(
             not isinstance(unit, Component) or (isinstance(unit.law, Constant) and 0 < unit.law.failed < 1)
             for unit in self._units
@@ -115,6 +120,17 @@ class LongRun:
         times += [getattr(block, "reserve", None) or 0.0 for block in walk([self.block]) if block.parts]
         return max((time for time in times if time < math.inf), default=0.0)
 
+    @cached_property
+    def unseen_outage(self) -> float:
+        """How long an outage that no run has met may be. A random moment of a repair falls in a long one."""
+        times = [self.outage]
+        for unit in self._units:
+            if isinstance(unit, Markov):
+                times += [1 / rate for rate in unit.chain.leaving[~unit.is_up].tolist() if rate]
+            elif isinstance(unit, Component) and (law := unit.repair_law) and not isinstance(law, Exponential | Fixed):
+                times.append(law.mean + law.variance / law.mean if 0 < law.mean < math.inf else law.mean)
+        return max(times)
+
     def _outage_of(self, part: Component) -> float:
         """From its failure until it is back, without any waiting for a crew."""
         if not part.repair_law:
@@ -126,7 +142,9 @@ class LongRun:
     @cached_property
     def warm_up(self) -> float:
         """The time that it takes to forget how it started."""
-        twins = Counter((law_when_new(part), replacement_age_of(part)) for part in self._components)
+        # Parts begin out of step. But a shared failure brings its members back into step, for as long as that lasts.
+        rejoined = {name for shared in self._tied for name in shared.members}
+        lives_in_step = {c: 1 / chance_of_parting(c) for c in in_step(self._components) if c.name in rejoined}
         memories, starts = [0.0, *self._turns()], [0.0]
         for part in self._components:
             if isinstance(part.law, Constant) or isinstance(part, SharedFailure):
@@ -137,7 +155,7 @@ class LongRun:
             if part.age:
                 starts.append(min(typical(part.law), renewal_interval(part)))
             if not isinstance(part.law, Exponential) or is_replaced(part):
-                lives = _lives_in_step(part) if twins[law_when_new(part), replacement_age_of(part)] > 1 else 1.0
+                lives = lives_in_step.get(part, 1.0)
                 # In standby it may wait for as long as it works.
                 memories.append(max(lives, 2 if part in self._in_standby else 1) * _memory_of_age(part))
         memory, start = (max(time for time in times if time < math.inf) for times in (memories, starts))
@@ -217,22 +235,3 @@ def _memory_of_age(component: Component) -> float:
     """About how long its age goes on mattering."""
     life = min(typical(law_when_new(component)), renewal_interval(component))
     return life / max(1 if component.restoration is None else component.restoration, 0.01)
-
-
-def _lives_in_step(component: Component) -> float:
-    """Like parts that start together fail, or are replaced, together until chance has parted them.
-
-    A calendar keeps them in step for good, so there is nothing to wait for. Nor is there if chance does it within the
-    usual warm-up.
-    """
-    law = law_when_new(component)
-    if component.replace_every:
-        return 1.0
-    if (age := replacement_age_of(component)) and age < typical(law):
-        parting = float(law.unreliability(age)) if component.replace_time else 1.0
-    elif log_never(law) > -math.inf:
-        return 1.0
-    else:
-        early, late = life_at(law, np.log([0.84, 0.16])).tolist()
-        parting = ((late - early) / (late + early) / _LOOSE_SPREAD) ** 2 if late > 0 else 0.0
-    return min(1 / parting, _MOST_LIVES_IN_STEP) if 0 < parting < 1 / _LIVES else 1.0

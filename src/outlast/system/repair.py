@@ -9,7 +9,7 @@ import numpy as np
 from outlast._base.errors import NoAnswerError
 from outlast._base.messages import msg, some
 from outlast._base.results import ON_REQUEST, SIMULATED, Figures, Interval
-from outlast.model.cautions import repair_cautions
+from outlast.model.cautions import long_run_cautions, repair_cautions
 from outlast.model.upkeep import is_repairable
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.protocol import AVAILABILITY, FIRST_FAILURES, SIMULATION
@@ -18,6 +18,9 @@ from outlast.system.study import Study
 if TYPE_CHECKING:
     from outlast.solvers.availability import Availability
     from outlast.solvers.first_failure import FirstFailure
+
+_SELDOM = 1e-3
+"""With less down time than this and no failure seen, the failures were rather missed than absent."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -54,6 +57,7 @@ def add_repair(study: Study) -> None:
         )
     report = _Report(figures)
     if "availability" in study.wanted:
+        figures.warn(*long_run_cautions(model))
         availability = study.availability
         with figures.attempt("availability", "unavailability", "failure_frequency", "mean_down_time"):
             _add_long_run(report, availability)
@@ -120,6 +124,8 @@ def _add_long_run(report: _Report, availability: "Availability") -> None:
     if not found.down and not found.frequency:
         never_down = msg("in the long run the system is never down.")
         raise NoAnswerError(msg("no outage was seen.") if found.method == SIMULATED else never_down)
+    if "availability" in report.rough or (found.method == SIMULATED and not found.frequency and found.down < _SELDOM):
+        raise NoAnswerError(msg("simulation saw too few outages or failures."))
     report.figures.add(found.method, 2 * found.tolerance, mean_down_time=_ratio(found.down, found.frequency))
     if found.interval:
         least, most = sorted(end.down for end in found.interval)

@@ -309,6 +309,9 @@ def is_at_rest(plant: Plant, forcing: Forcing) -> bool:
     for number in forcing.seldom_moved:
         if plant.members[number].role != WORKING:
             return False
+    for number in forcing.seldom_working:
+        if plant.members[number].role == WORKING:
+            return False
     for i in range(len(plant.parts)):
         part = plant.parts[i]
         if part.status != SOUND and not forcing.traits[i].lasting:

@@ -12,15 +12,15 @@ from outlast.laws import Fixed
 from outlast.laws.deterministic import Constant
 from outlast.markov.steady import long_run
 from outlast.model.chain import Markov
-from outlast.model.component import Component, age_of, law_when_new, replacement_age_of
 from outlast.simulation import records as r
+from outlast.simulation.forcing.blind_spots import has_long_tail
 from outlast.simulation.forcing.histories import play
 from outlast.simulation.forcing.importance import StaticModel
 from outlast.simulation.forcing.records import EFFORT, FIRST_TIME, HISTORY, PROSPECT, STAGE, TRAITS, Forcing
 from outlast.simulation.forcing.snapshots import in_one_block
 from outlast.simulation.plant import Layout
 from outlast.simulation.tally import SampleMean, log_interval
-from outlast.simulation.time_scales import pace, typical
+from outlast.simulation.time_scales import pace
 
 _EXCURSIONS = 16, 400
 """The fewest and the most in one run."""
@@ -41,6 +41,7 @@ _SCARCE_ORDERS, _MOST_SCARCE_STOCK = 0.5, 20
 """A pool with fewer spares than the first on order, on average, is full for most of the time."""
 _USUAL_SHARE = 0.01
 """Ordinary histories see enough of what holds for this share of the time, or comes about in this share of them."""
+_SELDOM_SHARE = 0.05
 _HAZARD_WORK = {r.WEIBULL: 2, r.TABULATED: 10}
 _STEP_WORK, _WORDS_PER_WORK, _NODES_PER_WORK = 8, 60, 2
 """What a step costs beside its hazards: itself, a copy of the state, and the diagram."""
@@ -104,22 +105,11 @@ class ForcedJob:
 
     @property
     def is_possible(self) -> bool:
-        """Whether there is a way to fail, and every life that is left to chance can be forced."""
+        """Whether there is a way to fail, and every life and repair that is left to chance can be biased."""
+        if has_long_tail(self._layout):
+            return False
         drawn = [not isinstance(getattr(unit, "law", None), Constant | Fixed) for unit in self._layout.units]
         return bool(self._traits["forceable"][drawn].all()) and self._model.can_fail
-
-    @property
-    def rarest_stop(self) -> float:
-        """The least share of the time that a part is down by its age, not by chance. No forcing moves such a stop."""
-        shares = [1.0]
-        for unit in self._layout.units:
-            if isinstance(unit, Component):
-                age, law = replacement_age_of(unit) or math.inf, law_when_new(unit)
-                if unit.replace_time and age - age_of(unit) < self._horizon:
-                    shares.append(unit.replace_time / age)
-                if isinstance(law, Fixed) and 0 < law.time < self._horizon + age_of(unit):
-                    shares.append(typical(unit.repair_law) / law.time or 1.0)
-        return min(shares)
 
     def chunk(self, index: int, work: float) -> Scores | None:
         """The same index always gives the same runs. There are none if excursions hardly ever end."""
@@ -142,6 +132,7 @@ class ForcedJob:
             traits=self._traits,
             usual_states=self._usual_states,
             seldom_moved=self._seldom_moved(),
+            seldom_working=self._seldom_working(),
             scarce_orders=self._scarce_orders(),
             diagram=np.ascontiguousarray(np.column_stack(diagram.program), np.int32),
             top=int(diagram.roots[0]),
@@ -201,6 +192,17 @@ class ForcedJob:
             for number, member in members
             if member["first_role"] == r.WORKING and sum(rates[member["first"] : member["last"]]) * whole < _USUAL_SHARE
         ]
+        return np.array(numbers, np.int64)
+
+    def _seldom_working(self) -> Any:
+        """Members that fail so much sooner than the others that a history is seldom caught with them at work."""
+        plant, rates = self._layout.plant, [sum(own.rate for own in every) for every in self._model.outages]
+        numbers: list[int] = []
+        for standby in plant.standbys[plant.standbys["returns"] == 0] if len(self._times) else ():
+            own = plant.positions["member"][standby["first"] : standby["last"]]
+            turns = [1 / (sum(rates[member["first"] : member["last"]]) or 1e-300) for member in plant.members[own]]
+            shortest_usual = sorted(turns)[-standby["need"]]
+            numbers += [n for n, turn in zip(own, turns, strict=True) if turn < _SELDOM_SHARE * shortest_usual]
         return np.array(numbers, np.int64)
 
     def _scarce_orders(self) -> Any:

@@ -76,6 +76,8 @@ class Forcing(NamedTuple):
     """Whether each state of the markov blocks is one in which the system may be at rest."""
     seldom_moved: Any
     """The standby members that work at first, and that ordinary histories would hardly ever see relieved."""
+    seldom_working: Any
+    """The standby members with which at work the system is not at rest."""
     scarce_orders: Any
     """The places in the plant's `orders` that belong to pools that are mostly full."""
     diagram: Any

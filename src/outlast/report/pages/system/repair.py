@@ -75,6 +75,9 @@ def _findings(analysis: Analysis) -> Iterator[str]:
         yield msg("It fails at most once in {every} on average.", every=quantity(float(f"{1 / most:.3g}"), unit))
     elif analysis.failure_frequency and analysis.mean_down_time is not None:
         yield from _outages(analysis, 1 / analysis.failure_frequency, analysis.mean_down_time)
+    elif analysis.failure_frequency:
+        every = quantity(float(f"{1 / analysis.failure_frequency:.3g}"), unit)
+        yield msg("It fails once in {every} on average.", every=every)
     if analysis.reliability_with_repair:
         time, chance = quantity(analysis.times[-1], unit), analysis.reliability_with_repair[-1]
         if (most := _upper_bound(analysis, "unreliability_with_repair")) is not None:
