@@ -161,8 +161,7 @@ class MonteCarloSolver(Solver):
         if tally.runs < 8:
             raise NoAnswerError(msg("simulating it takes too many events. Use outlast simulate."))
         for index in range(1, _ROUNDS):
-            is_hopeless = not seen(tally) and (is_refinable or self._forced)  # forcing will do better, if it matters
-            if seen(tally) < _ENOUGH and tally.events < _ROUNDS * _WORK and not is_hopeless:
+            if 0 < seen(tally) < _ENOUGH and tally.events < _ROUNDS * _WORK:  # with none, a few more would not do
                 tally += play(index, count, int(events))
         return tally
 
