@@ -139,10 +139,14 @@ def _waiting_changes_nothing(block: Block) -> bool:
 
 
 def _unless_too_rare(found: Estimate, trials: Trials) -> Estimate:
-    """Where the spare alone calls for simulation, noise must not pass for a gain over the exact figures beside it."""
-    if found.interval is None or trials.system([{}])[0].method == SIMULATED:
+    """Where the spare alone calls for simulation, noise must not pass for a gain over the exact figures beside it.
+
+    Nor may runs that saw no failure pass for a system that has none.
+    """
+    if found.interval is None:
         return found
-    better, worse = found.interval
-    if abs(worse.down - better.down) > found.down:
+    (now,), (better, worse) = trials.system([{}]), found.interval
+    is_rough = abs(worse.down - better.down) > found.down
+    if is_rough and (now.method != SIMULATED or found.down == 0 < now.down):
         raise LimitError(msg("it needs a simulation, which sees too few failures."))
     return found
