@@ -160,3 +160,8 @@ def test_a_plan_does_not_escape_the_start_of_a_train_by_sparing_its_parts():
     train = series(unit("pump"), unit("motor"), start=0.5)
     result = improve(series(train, unit("z", 0, cost=9)), 50, budget=2, spare="cold")
     assert (result.plan.reliability, result.warnings) == (approx(1.5 / math.e), ())
+
+
+def test_runs_that_saw_no_failure_give_a_repaired_spare_no_figure():
+    result = improve(Component("pump", life=Weibull(2000, 3), mttr=0.1, replace_every=5000, age=100), 1000)
+    assert gains(result, "pump")["cold_repaired"] is None

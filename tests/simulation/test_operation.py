@@ -180,3 +180,9 @@ def test_a_shared_failure_strikes_a_cold_spare_at_its_full_rate():
         standby(clockwork("grid", 100), pumps), 100.001, 20_000, [CommonCause(["pump"], model="beta", beta=0.25)]
     )
     assert holds(found.reliability, math.exp(-0.5), width=0.1)
+
+
+def test_a_block_that_needs_one_member_gives_nothing_while_it_switches_over():
+    members = clockwork("a", 10, 2, capacity=1), clockwork("b", 999, capacity=1)
+    found = history(standby(members, switch_time=5, return_to_primary=True, partial_output=True), 20)
+    assert (found.availability.mean, found.throughput.mean) == approx((0.75, 0.75))
