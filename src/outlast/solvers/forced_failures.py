@@ -21,7 +21,7 @@ from outlast.simulation.time_scales import pace
 
 _PILOT = 4e6
 """Work, which takes about as long as a million plain events. It tells how much more is needed."""
-_LONG_RUN_AIM, _LONG_RUN_PILOTS = 0.007, 16
+_LONG_RUN_AIM, _LONG_RUN_PILOTS = 0.007, 10
 _TIMED_AIM, _TIMED_PILOTS = 0.02, 3
 """The standard error, as a share of the figure, at which the work stops; and the most that is spent."""
 _TRUSTED_ERROR = 0.1
