@@ -12,6 +12,7 @@ from outlast.model.block import stem, walk
 from outlast.model.component import REPAIR_KEYS, Component, age_of, law_when_new, replacement_age_of
 from outlast.model.detection import coverage_of
 from outlast.model.expansion import members_by_group, slowest_to_repair
+from outlast.model.labels import listed
 from outlast.model.model import Model
 from outlast.model.standby_checks import mission_cautions, standby_cautions
 
@@ -33,10 +34,6 @@ def cautions(model: Model, *, of_mission: bool = True, with_spares: bool = False
     yield from _of_tests([component for component in model.components.values() if _has_detection_keys(component)])
     if model.common_cause:
         yield from _of_groups(model)
-
-
-def _names(components: Iterable[Component]) -> str:
-    return some(list(dict.fromkeys(stem(component.name) for component in components)))
 
 
 def _of_lives(components: Iterable[Component]) -> Iterator[str]:
@@ -63,10 +60,10 @@ def _of_lives(components: Iterable[Component]) -> Iterator[str]:
     if between:
         yield msg(
             "The mtbf of {names} is read as mttf: the mean time at work between failures, without the repairs.",
-            names=_names(between),
+            names=listed(between),
         )
     if ageless:
-        yield msg("age has no effect on {names}, whose failure rate is constant.", names=_names(ageless))
+        yield msg("age has no effect on {names}, whose failure rate is constant.", names=listed(ageless))
 
 
 def _has_detection_keys(component: Component) -> bool:
@@ -76,7 +73,7 @@ def _has_detection_keys(component: Component) -> bool:
 def _of_tests(components: list[Component]) -> Iterator[str]:
     def having(holds: Callable[[Component], object]) -> str:
         chosen = [component for component in components if holds(component)]
-        return _names(chosen) if chosen else ""
+        return listed(chosen) if chosen else ""
 
     def is_untimed(component: Component) -> bool:
         return all(getattr(component, key) is None for key in (*REPAIR_KEYS, "repair_after_test"))
@@ -111,28 +108,28 @@ def _of_groups(model: Model) -> Iterator[str]:
     for group, members in zip(model.common_cause, members_by_group(model.blocks, model.common_cause), strict=True):
         if group.beta_detected is not None and not any(map(coverage_of, members)):
             yield msg(
-                "beta_detected has no effect on {names}: with no coverage, no failure is seen.", names=_names(members)
+                "beta_detected has no effect on {names}: with no coverage, no failure is seen.", names=listed(members)
             )
         elif group.beta_detected is not None and all(coverage_of(member) == 1 for member in members):
             yield msg(
                 "All failures of {names} are seen at once, so beta_detected applies to them all and beta to none.",
-                names=_names(members),
+                names=listed(members),
             )
         if (group.beta is None or group.beta or group.beta_detected) and _age_apart(members):
             yield msg(
                 "{names} share failures, but differ in age, law or replacement. Shared failures follow their mean"
                 " hazard, so the one with the lowest may fail more often than its own life says.",
-                names=_names(members),
+                names=listed(members),
             )
         trades = {member.trade for member in members}
         if group.repair == "together" and isinstance(model.repair.crews, Mapping) and len(trades) > 1:
             yield msg(
                 "{names} are of different trades, and a shared failure takes only the crew of {name}. If each needs its"
                 " own, give the group repair: separately.",
-                names=_names(members), name=stem(slowest_to_repair(members, model.repair.call_out).name),
+                names=listed(members), name=stem(slowest_to_repair(members, model.repair.call_out).name),
             )  # fmt: skip
         if group.repair == "separately" and all(member.repair_law is None for member in members):
-            yield msg("repair: separately has no effect on {names}, which is never repaired.", names=_names(members))
+            yield msg("repair: separately has no effect on {names}, which is never repaired.", names=listed(members))
 
 
 def repair_cautions(model: Model) -> Iterator[str]:
@@ -140,30 +137,30 @@ def repair_cautions(model: Model) -> Iterator[str]:
     policy, components = model.repair, model.components.values()
     lost = [c for c in components if c.repair_law is None and not c.replace_every and not isinstance(c.law, Constant)]
     if lost := [component for component in lost if is_life(component.law)]:
-        yield msg("With a life and no repair, these never recover once they fail: {names}.", names=_names(lost))
+        yield msg("With a life and no repair, these never recover once they fail: {names}.", names=listed(lost))
     if stuck := [c for c in components if isinstance(c.law, Constant) and c.repair_law is None and c.start < 1]:
         yield msg(
             "With a start and no repair, these never recover once they fail to start: {names}. Give each a life in time"
             " and an mttr.",
-            names=_names(stuck),
+            names=listed(stuck),
         )
     repaired = [component for component in components if component.repair_law is not None]
     unranked = [component for component in repaired if component.priority is None]
     if policy.crews is None and policy.order != "first_come":
         yield msg("The order of repair has no effect, as every component has its own crew. Set crews.")
     elif policy.order == "priority" and unranked:
-        yield msg("With no priority, these are repaired last, as they come: {names}.", names=_names(unranked))
+        yield msg("With no priority, these are repaired last, as they come: {names}.", names=listed(unranked))
     elif policy.crews and policy.order != "priority" and len(unranked) < len(repaired):
         yield msg("The priorities have no effect unless the order of repair is priority.")
     if isinstance(policy.crews, Mapping):
         if untraded := [component for component in repaired if component.trade is None]:
-            yield msg("With no trade, each of these has a crew of its own: {names}.", names=_names(untraded))
+            yield msg("With no trade, each of these has a crew of its own: {names}.", names=listed(untraded))
         if idle := [trade for trade in policy.crews if all(component.trade != trade for component in repaired)]:
             yield msg("No component has the trade {names}, so those crews do nothing.", names=some(idle))
     elif traded := [component for component in repaired if component.trade]:
         yield msg(
             "The trade of {names} has no effect unless crews are given by trade, as in crews: {{{trade}: 1}}.",
-            names=_names(traded), trade=traded[0].trade,
+            names=listed(traded), trade=traded[0].trade,
         )  # fmt: skip
     if policy.while_down == "stop" and any(isinstance(b, Standby | Vote) and b.partial_output for b in model.blocks):
         yield msg(
@@ -183,5 +180,5 @@ def long_run_cautions(model: Model) -> Iterator[str]:
         yield msg(
             "{names} reach their replace_at_age together, and will stop together until failures part them. The long run"
             " is that of parts out of step. For the years before, use outlast simulate, or stagger them with age.",
-            names=_names(in_step),
+            names=listed(in_step),
         )

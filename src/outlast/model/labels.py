@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from outlast._base.messages import msg
+from outlast._base.messages import msg, some
 from outlast.model.arrangements import Entangled, Gate, Group, Network, Parallel, Series, Standby, Vote
 from outlast.model.block import Block, stem
 from outlast.model.shared_failure import Covered
@@ -26,6 +26,11 @@ def labels(blocks: Iterable[Block]) -> dict[Block, str]:
 def kind_label(block: Block) -> str:
     """The label that a block shares with its copies."""
     return _unnumbered(block.name) if block.name else _made(block, 4)
+
+
+def listed(blocks: Iterable[Block]) -> str:
+    """For a sentence: some of their labels, with copies named once."""
+    return some(list(dict.fromkeys(map(kind_label, blocks))))
 
 
 def _unnumbered(name: str) -> str:

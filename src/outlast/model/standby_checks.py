@@ -1,16 +1,16 @@
 """What a standby block cannot have, and what it can but is unlikely to be meant."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 
 from outlast._base.errors import InputError
-from outlast._base.messages import msg, some
+from outlast._base.messages import msg
 from outlast.laws.deterministic import Constant
 from outlast.model.arrangements import Group, Standby, Vote, standby_blocks, switch_law, switch_part
 from outlast.model.block import Block, place_of, stem, walk
 from outlast.model.component import Component, is_perfect
 from outlast.model.detection import can_hide, coverage_of
-from outlast.model.labels import kind_label
+from outlast.model.labels import kind_label, listed
 from outlast.model.likeness import shape
 from outlast.model.operation import Member, Operation
 from outlast.model.upkeep import is_idle, is_repairable
@@ -94,20 +94,20 @@ def standby_cautions(system: Block, blocks: list[Block], with_spares: bool) -> I
         yield msg(
             "In {names} the members are unlike, and a spare goes on working after the first is repaired. Set"
             " return_to_primary to true if it hands back, or to false if this is meant.",
-            names=_names(unlike),
+            names=listed(unlike),
         )
     if unseen := [c for c in components if c in waiting and c.test_interval and _may_stay_unseen(c)]:
         yield msg(
             "A failure of {names} stays hidden until the next test even while it works. Set evident_when_working to"
             " true if it would be noticed, or to false if this is meant.",
-            names=_names(unseen),
+            names=listed(unseen),
         )
     ageless = inside(lambda member: _waits(member) and not member.dormancy)
     if idle := [c for c in components if c in ageless and c.test_interval and c.evident_when_working]:
         yield msg(
             "With a dormancy of 0, {names} cannot fail by itself while it waits, so its tests find no such failure."
             " Give its standby block a dormancy.",
-            names=_names(idle),
+            names=listed(idle),
         )
     cold = inside(lambda member: _waits(member) and member.dormancy < 1)
     fixed = [c for c in components if c in cold and isinstance(c.law, Constant)]
@@ -115,19 +115,19 @@ def standby_cautions(system: Block, blocks: list[Block], with_spares: bool) -> I
         yield msg(
             "The fixed reliability or probability of {names} is the same in standby as at work, so waiting cold gains"
             " nothing. If it is that of a mission, add the mission's length as at.",
-            names=_names(fixed),
+            names=listed(fixed),
         )
     if running := [m.block for m in operation.members if _waits(m) and operation.home[m.block] is not m]:
         yield msg(
             "{names} is listed as a spare and is also used elsewhere, so it always runs. For a unit that waits, use"
             " copies or another name.",
-            names=_names(running),
+            names=listed(running),
         )
     if lent := _in_spares_of_several(operation):
         yield msg(
             "{names} is inside the spares of several standby blocks, so it is a support system: it always runs, and"
             " serves them all at once. If it can serve only one, list it by itself as their spare.",
-            names=_names(lent),
+            names=listed(lent),
         )
     for standby in operation.standbys:
         yield from _of_block(operation, standby)
@@ -153,7 +153,7 @@ def mission_cautions(blocks: list[Block]) -> Iterator[str]:
         yield msg(
             "{names} may be down during its switch_time. Reliability and mttf without repair leave that out, and end"
             " only when no spare is left. For service with no break, see the figures with repair.",
-            names=_names(interrupted),
+            names=listed(interrupted),
         )
 
 
@@ -202,18 +202,18 @@ def _idle_keys(blocks: list[Block], called: set[Block], sharing: set[Block]) -> 
     starting = [b for b in blocks if isinstance(b, Component | Group) and not isinstance(b, Standby) and b.start < 1]
     if never := idle(list(starting), called):
         yield msg(
-            "start applies only when a standby block calls on a spare, and {names} waits in none.", names=_names(never)
+            "start applies only when a standby block calls on a spare, and {names} waits in none.", names=listed(never)
         )
     if never := idle([b for b in blocks if can_hide(b) and getattr(b, "evident_when_working", None)], sharing):
         yield msg(
             "{names} never waits in standby, so under evident_when_working all its failures are seen at once.",
-            names=_names(never),
+            names=listed(never),
         )
     partial = [b for b in blocks if isinstance(b, Standby | Vote) and b.partial_output]
     if unrated := [b for b in partial if all(getattr(part, "capacity", None) is None for part in walk(b.of))]:
-        yield msg("partial_output has no effect in {names}, as nothing in it has a capacity.", names=_names(unrated))
+        yield msg("partial_output has no effect in {names}, as nothing in it has a capacity.", names=listed(unrated))
     if single := [b for b in partial if b.need == 1 and b not in unrated]:
-        yield msg("partial_output has no effect in {names}, as it needs only one member.", names=_names(single))
+        yield msg("partial_output has no effect in {names}, as it needs only one member.", names=listed(single))
 
 
 def _of_block(operation: Operation, standby: Standby) -> Iterator[str]:
@@ -237,7 +237,3 @@ def _of_block(operation: Operation, standby: Standby) -> Iterator[str]:
         yield msg(
             "The switch of {name} needs one of its working members, so it may be down whenever it is wanted.", name=name
         )
-
-
-def _names(blocks: Iterable[Block]) -> str:
-    return some(list(dict.fromkeys(map(kind_label, blocks))))

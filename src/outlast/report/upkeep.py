@@ -1,13 +1,12 @@
 """A repair policy, and the rules of upkeep that a model uses, in words."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
-from outlast._base.messages import msg, some
+from outlast._base.messages import msg
 from outlast._base.units import quantity
 from outlast.model.arrangements import standby_blocks, switch_law
-from outlast.model.block import Block
 from outlast.model.detection import can_hide, coverage_of
-from outlast.model.labels import kind_label
+from outlast.model.labels import listed
 from outlast.model.model import Model
 from outlast.model.operation import Operation
 
@@ -31,13 +30,9 @@ def repair_assumptions(model: Model) -> Iterator[str]:
 def age_assumptions(model: Model) -> Iterator[str]:
     components = model.components.values()
     if aged := [component for component in components if component.age]:
-        yield msg("At time 0 these are sound at their present age, and all else is new: {names}.", names=_names(aged))
+        yield msg("At time 0 these are sound at their present age, and all else is new: {names}.", names=listed(aged))
     if resting := [component for component in components if component.duty not in (None, 1)]:
-        yield msg("These age only for their duty, the share of the time that they run: {names}.", names=_names(resting))
-
-
-def _names(blocks: Iterable[Block]) -> str:
-    return some(list(dict.fromkeys(map(kind_label, blocks))))
+        yield msg("These age only for their duty, the share of the time that they run: {names}.", names=listed(resting))
 
 
 def _of_policy(model: Model) -> Iterator[str]:
@@ -63,7 +58,7 @@ def _of_policy(model: Model) -> Iterator[str]:
             "No repair starts until {time} after its failure is found.", time=quantity(policy.call_out, model.time_unit)
         )
     if own := [component for component in components if component.call_out not in (None, policy.call_out)]:
-        yield msg("These have a call-out of their own: {names}.", names=_names(own))
+        yield msg("These have a call-out of their own: {names}.", names=listed(own))
     for pool in policy.spares:
         yield msg(
             "Spares for {names}: {n} in stock, each replaced {time} after it is taken.",
@@ -79,7 +74,7 @@ def _of_standby(model: Model) -> Iterator[str]:
         yield msg(
             "In {names} a repaired unit takes over again from any that is listed after it. That is planned, and cannot"
             " fail.",
-            names=_names(returning),
+            names=listed(returning),
         )
     if len(returning) < len(standbys):
         yield (
@@ -88,7 +83,7 @@ def _of_standby(model: Model) -> Iterator[str]:
             else msg("A repaired standby unit fills a vacant place at once, and otherwise waits as the last spare.")
         )
     if slow := list(filter(switch_law, standbys)):
-        yield msg("Each switch-over in {names} is an outage, unless a reserve rides through it.", names=_names(slow))
+        yield msg("Each switch-over in {names} is an outage, unless a reserve rides through it.", names=listed(slow))
 
 
 def _of_hidden_failures(model: Model) -> Iterator[str]:
@@ -97,10 +92,10 @@ def _of_hidden_failures(model: Model) -> Iterator[str]:
         return
     yield msg("A hidden failure comes to light at the next test, or with a further failure that is seen.")
     if unseen := [component for component in hiding if component.hidden_until_test and coverage_of(component)]:
-        yield msg("In {names} a failure that is seen reveals no hidden one.", names=_names(unseen))
+        yield msg("In {names} a failure that is seen reveals no hidden one.", names=listed(unseen))
     if partial := [component for component in hiding if component.test_coverage not in (None, 1)]:
         yield msg(
-            "A failure of {names} that one test misses is missed by every test but a full one.", names=_names(partial)
+            "A failure of {names} that one test misses is missed by every test but a full one.", names=listed(partial)
         )
     if evident := [component for component in hiding if component.evident_when_working]:
-        yield msg("A failure of {names} is hidden only while it waits in standby.", names=_names(evident))
+        yield msg("A failure of {names} is hidden only while it waits in standby.", names=listed(evident))

@@ -12,7 +12,7 @@ from outlast.simulation.ageing import is_at_work, pause, resume
 from outlast.simulation.common_cause import comes_by_itself, is_evident, is_passed_on, release_members, strike_members
 from outlast.simulation.crews import update_queue
 from outlast.simulation.event_list import cancel, schedule
-from outlast.simulation.pending import set_variable
+from outlast.simulation.pending import publish_known
 from outlast.simulation.records import (
     CALLED,
     DEAD,
@@ -93,8 +93,7 @@ def handle_event(plant: Plant, random: Any, end_of_life: bool, clock: int) -> in
         part.down = part.status != SOUND
     elif was_sound != (part.status == SOUND) and not part.down:  # its reserve begins to run out, or is not needed
         schedule(plant.calendar, part.reserve_clock, run.now + part.reserve if was_sound else math.inf)
-    if part.known_node >= 0:
-        set_variable(plant, part.known_node, 1 if part.down and part.status != HIDDEN else 0)
+    publish_known(plant, part)
     return i
 
 

@@ -20,6 +20,12 @@ def set_variable(plant: Plant, node: int, value: int) -> None:
 def publish(plant: Plant, part: Any) -> None:
     """Set the variables of a part that another's event has changed."""
     set_variable(plant, part.node, part.down)
+    publish_known(plant, part)
+
+
+@helper
+def publish_known(plant: Plant, part: Any) -> None:
+    """It is known to be down unless its failure is hidden."""
     if part.known_node >= 0:
         set_variable(plant, part.known_node, 1 if part.down and part.status != HIDDEN else 0)
 

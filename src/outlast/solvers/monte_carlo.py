@@ -147,15 +147,7 @@ class MonteCarloSolver(Solver):
     def _job(self, layout: Layout, horizon: float, times: Floats, warm_up: float = 0.0, **scenario: bool) -> Job:
         return Job(layout.plant, horizon, times, self.settings.seed, warm_up, **scenario)  # type: ignore[arg-type]
 
-    def _gathered(
-        self,
-        play: _Play,
-        runs: float,
-        seen: Callable[[Tally], float],
-        events: float = 20 * _WORK,
-        *,
-        is_refinable: bool = False,
-    ) -> Tally:
+    def _gathered(self, play: _Play, runs: float, seen: Callable[[Tally], float], events: float = 20 * _WORK) -> Tally:
         count = int(min(max(runs, 8), _MOST_RUNS))
         tally = play(0, count, int(events))
         if tally.runs < 8:
@@ -240,9 +232,7 @@ class MonteCarloSolver(Solver):
         span = max(work / runs / rate - 1.5 * warm_up, warm_up) if rate > 1e-290 else warm_up
         job = self._job(layout, span, np.zeros(0), warm_up)
         if work not in self._plain_long_runs:
-            self._plain_long_runs[work] = self._gathered(
-                job.chunk, runs, lambda tally: tally.sums[FAILURES], is_refinable=True
-            )
+            self._plain_long_runs[work] = self._gathered(job.chunk, runs, lambda tally: tally.sums[FAILURES])
         tally = self._plain_long_runs[work]
 
         def down(level: float) -> SampleMean:
