@@ -30,6 +30,18 @@ class Table:
         return replace(self, header=[self.header[i] for i in kept], rows=[[row[i] for i in kept] for row in self.rows])
 
 
+@dataclass(frozen=True)
+class KeyFigure:
+    """One of the few figures at the top of a report file. Its value is a number, or a message with its unit.
+
+    The note is a few words under it, such as its bounds. A terminal shows neither, so the findings say it too.
+    """
+
+    label: str
+    value: str | float
+    note: str | None = None
+
+
 Item: TypeAlias = str | Table | Plot | Drawing
 Later: TypeAlias = Callable[[], Iterable[Item]]
 """Items that only a report file needs, so that a terminal does not wait for them."""
@@ -71,6 +83,7 @@ class Document:
     assumptions: list[str] = field(default_factory=list)
     names: dict[str, str] = field(default_factory=dict)
     inputs: list[str] = field(default_factory=list)
+    key_figures: list[KeyFigure] = field(default_factory=list)
 
     def add(self, title: str, *items: Item | Later | None) -> None:
         self.sections.append(Section(title, [item for item in items if item is not None]))
