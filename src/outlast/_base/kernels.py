@@ -29,6 +29,8 @@ _ALLOWANCE = 170_000.0
 """Microseconds of interpreted work that cost about as much as loading Numba."""
 _SMALL_JOB = 2000.0
 """Microseconds. Such a job stays interpreted even after Numba is loaded: a kernel's first use may cost a compile."""
+_MANY_SMALL_JOBS = 500_000.0
+"""Microseconds. A kernel whose small jobs have come to this much is in a loop, and is compiled after all."""
 _opening = threading.Lock()
 _waiting_helpers: list[Callable[..., Any]] = []
 _allowance = {"always": 0.0, "never": float("inf")}.get(os.environ.get("OUTLAST_COMPILE", ""), _ALLOWANCE)
@@ -55,11 +57,15 @@ class Kernel(Generic[P, R]):
         self._dispatcher: Any = None
         self._files: kernel_cache.CacheFiles | None = None
         self._signatures_met = 0
+        self._overdrawn = 0.0
 
     def worth_compiling(self, work: float) -> bool:
         """Whether to run this much work compiled. If not, it is charged to the process's allowance."""
         global _allowance
         if self._dispatcher is not None or (work > _allowance and (work > _SMALL_JOB or _allowance <= 0)):
+            return True
+        self._overdrawn += max(work - _allowance, 0.0)
+        if self._overdrawn > _MANY_SMALL_JOBS:
             return True
         _allowance = max(_allowance - work, 1.0)
         return False

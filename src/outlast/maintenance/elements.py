@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +13,10 @@ from outlast._base.errors import InputError
 from outlast._base.messages import msg, some
 from outlast.laws import Exponential, Law
 from outlast.laws.deterministic import Constant
+from outlast.laws.residual import Residual
 from outlast.laws.traits import is_life
 from outlast.logic.diagram import Chances
+from outlast.logic.sensitivity import sensitivity
 from outlast.model.arrangements import Entangled, Series, in_series, standby_blocks
 from outlast.model.block import Block, changed, rebuilt, substituted, walk, with_parts
 from outlast.model.common_cause import CommonCause, in_effect
@@ -64,11 +67,12 @@ class Elements:
     """What is renewed as one: a component or a dynamic module, such as a standby block or a state graph.
 
     `own` has a row for each element. `readings` has one for each variable of the diagram and each element that it
-    belongs to: several, for a common cause that crosses elements, which is as worn as the worst of them.
+    belongs to: several, for a common cause that crosses elements, which is as worn as the worst of them. `from_now` has
+    the same rows until the first renewal, given that all is sound at the start. `structure` is made of the `blocks`.
     """
 
     def __init__(self, model: Model, planner: Planner) -> None:
-        system = modularised(model.system)
+        self.structure = system = modularised(model.system)
         blocks = walk([system], lambda block: not is_unit(block))
         self.blocks = [block for block in blocks if is_unit(block)]
         self.names = list(labels(self.blocks).values())
@@ -89,24 +93,30 @@ class Elements:
             )
         first, later = ([self._wear(own.whole) for own in splits] for splits in (now, new))
         self.own = Curves(list(range(len(self.blocks))), first, later)
-        self.readings, self._starts = self._readings(now, new)
+        self.readings, self.from_now, starts = self._readings(now, new)
+        self._starts = np.array(starts)
+        self._owners = np.array(self.readings.elements)[self._starts]
+        self.crossed = groups.crossed
+        self.rows_of_variables = list(starmap(range, pairwise([*starts, len(self.from_now)])))
 
     def _wear(self, block: Block) -> Wear:
         if isinstance(block, Component):
             return Wear(law_when_new(block), _age_that_counts(block))
         return Wear(self._planner.life(_since_new(block)))
 
-    def _readings(self, now: Sequence["_Split"], new: Sequence["_Split"]) -> tuple[Curves, list[int]]:
+    def _readings(self, now: Sequence["_Split"], new: Sequence["_Split"]) -> tuple[Curves, list[Wear], list[int]]:
         """In the order of the variables, and the first row of each."""
-        rows: dict[Block, list[tuple[int, Wear, Wear]]] = {unit: [] for unit in self.system.structure.units}
+        rows: dict[Block, list[tuple[int, Wear, Wear, Wear]]] = {unit: [] for unit in self.system.structure.units}
         for element, (old, own) in enumerate(zip(now, new, strict=True)):
-            rows[own.apart].append((element, self._wear(old.apart), self._wear(own.apart)))
+            sound_now = Wear(self._planner.life(old.apart))
+            rows[own.apart].append((element, self._wear(old.apart), self._wear(own.apart), sound_now))
             for event in own.crossing:
                 inside = [part for part in walk([self.blocks[element]]) if isinstance(part, Component)]
                 age = max(_age_that_counts(part) for part in inside if part.name in event.members)
-                rows[event].append((element, Wear(event.law, age), Wear(event.law)))
-        elements, first, later = map(list, zip(*(row for own in rows.values() for row in own), strict=True))
-        return Curves(elements, first, later), np.cumsum([0, *map(len, rows.values())])[:-1].tolist()
+                left = Residual(event.law, age) if age else event.law
+                rows[event].append((element, Wear(event.law, age), Wear(event.law), Wear(left)))
+        elements, first, later, from_now = map(list, zip(*(row for own in rows.values() for row in own), strict=True))
+        return Curves(elements, first, later), from_now, np.cumsum([0, *map(len, rows.values())])[:-1].tolist()
 
     def _cautions(self, groups: "_Groups") -> list[str]:
         found: list[str] = []
@@ -121,7 +131,7 @@ class Elements:
         if crossed := [self.names[element] for element in groups.crossed]:
             text = msg(
                 "A common cause joins {names}, which are renewed apart. It is read at the age of its oldest member, and"
-                " fails the whole of each element that it touches, so the index errs on the safe side.",
+                " fails the whole of each element that it touches, so the figures err on the safe side.",
                 names=some(crossed),
             )
             found.append(text)
@@ -144,6 +154,18 @@ class Elements:
             return -np.expm1(logs.sum(axis=0)), np.exp(logs.sum(axis=0))
         true, false, _ = self.system.diagram.evaluate(Chances(-np.expm1(logs), np.exp(logs)))
         return true[0], false[0]
+
+    def gains(self, readings: Floats, renewed: Floats) -> Floats:
+        """How much the system's survival rises if each element alone is renewed. It does not hold for the `crossed`.
+
+        The arguments are the log reliabilities of the `readings` as they are, and of new ones. The survival is linear
+        in each variable, so Birnbaum's importance gives all the gains in one pass.
+        """
+        readings, renewed = np.minimum.reduceat(readings, self._starts), renewed[self._starts]
+        failed, working = -np.expm1(readings), np.exp(readings)
+        slopes = sensitivity(self.system.diagram, failed, working, given=False).derivative
+        rises = np.where(failed < 0.5, failed + np.expm1(renewed), np.exp(renewed) - working)
+        return np.bincount(self._owners, slopes * rises, len(self.blocks)).astype(float)
 
 
 class _Split(NamedTuple):

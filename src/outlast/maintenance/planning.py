@@ -11,10 +11,10 @@ import numpy as np
 from outlast._base.arguments import Lifetime, Range, accept
 from outlast._base.arrays import Floats
 from outlast._base.errors import InputError, LimitError, NoAnswerError
-from outlast._base.messages import msg, some
-from outlast._base.results import HIDDEN, ON_REQUEST, Figures, Result
-from outlast.laws import Exponential
+from outlast._base.messages import msg
+from outlast._base.results import HIDDEN, ON_REQUEST, Figures, Interval, Result, weakest
 from outlast.laws.traits import method_of, tolerance_of
+from outlast.maintenance.effect import Effect, is_lower, to_three_digits
 from outlast.maintenance.elements import Elements
 from outlast.maintenance.policies import SLACK, Schedule, by_element, by_system, intervals
 from outlast.model.block import Block
@@ -25,6 +25,8 @@ from outlast.solvers.planner import Planner
 
 Floor: TypeAlias = Annotated[float, Range(0, 1, "(]")]
 _MOST_CELLS = 5_000_000
+CONFIDENCE = 0.9
+"""Of the bounds of a simulated chance."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,9 @@ class Maintenance(Result):
 
     `elements` has each element's own figure, `lowest` is the least that the index reaches just before any renewal, and
     `highest_floor` is the most that new elements can hold. `solver_plan` says which solver took which module.
+
+    `failure_free` is the true chance of no system failure from now to the horizon, with these renewals and no repair.
+    `failure_free_without_plan` is the same with no renewals. The first has 90% `bounds` where it is simulated.
     """
 
     times: tuple[float, ...]
@@ -55,6 +60,9 @@ class Maintenance(Result):
     system_floor: float | None = field(default=None, metadata=ON_REQUEST)
     element_floor: float | None = field(default=None, metadata=ON_REQUEST)
     intervals: Mapping[str, float] | None = field(default=None, metadata=ON_REQUEST)
+    failure_free: float | None = field(default=None, metadata=ON_REQUEST)
+    failure_free_without_plan: float | None = field(default=None, metadata=ON_REQUEST)
+    bounds: Mapping[str, Interval] | None = field(default=None, metadata=ON_REQUEST)
     solver_plan: tuple[Step, ...] = ()
     _model: Model = field(metadata=HIDDEN, compare=False)
     _teeth: Floats = field(metadata=HIDDEN, compare=False)
@@ -140,14 +148,29 @@ def _result(elements: Elements, times: Floats, schedule: Schedule, figures: Figu
         spares={name: counts[name] for names in used for name in names}, lowest=float(teeth[1].min()),
         elements=dict(zip(elements.names, map(tuple, each.tolist()), strict=True)),
     )  # fmt: skip
-    renewed = {element for _, _, element in schedule.renewals}
-    if idle := [elements.names[i] for i in sorted(renewed) if isinstance(elements.own.later[i].law, Exponential)]:
-        figures.warn(
-            msg(
-                "These do not age, so renewing them lifts the index but prevents no failure: {names}.", names=some(idle)
-            )
-        )
+    if len(times) > 1:
+        _add_effect(figures, elements, Effect(elements, schedule, float(times[-1])))
     return Maintenance(times=tuple(times.tolist()), _teeth=teeth, **figures.fields())
+
+
+def _add_effect(figures: Figures, elements: Elements, effect: Effect) -> None:
+    method, tolerance = method_of(elements.system), tolerance_of(elements.system)
+    unplanned = effect.without_plan()
+    figures.add(method, tolerance, failure_free_without_plan=unplanned)
+    with figures.attempt("failure_free"):
+        planned = effect.with_plan(CONFIDENCE)
+        figures.add(weakest(method, planned.method), tolerance, failure_free=planned.up)
+        better, worse = planned.interval or (planned, planned)
+        if planned.interval:
+            figures.bounds["failure_free"] = Interval(worse.up, better.up)
+        if is_lower(better.up, unplanned):
+            figures.warn(
+                msg(
+                    "This plan does harm: it lowers the chance of no failure from {before} to {after}.",
+                    before=to_three_digits(unplanned), after=to_three_digits(planned.up),
+                )
+            )  # fmt: skip
+    figures.warn(*effect.cautions())
 
 
 def _teeth(elements: Elements, times: Floats, index: Floats, schedule: Schedule) -> Floats:

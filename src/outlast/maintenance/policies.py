@@ -13,6 +13,8 @@ from outlast.laws.traits import life_at, log_never
 from outlast.maintenance.elements import Curves, Elements, Wear
 
 _MOST_RENEWALS, _AHEAD = 200_000, 16
+_TIE = 1e-12
+"""Gains that differ by this share of the system's chance are equal but for rounding."""
 SLACK = 1 - 1e-14
 """A figure that equals the floor but for rounding is not below it."""
 
@@ -68,11 +70,12 @@ def by_system(elements: Elements, floor: float, times: Floats) -> Schedule:
             places[:, ahead] = clock[ahead] - born[:, None]
             low = np.flatnonzero(tables.chances(places[:, ahead])[1] < floor * SLACK)
             point += int(low[0]) if len(low) else _AHEAD
-            if len(low):
-                element = tables.worst(places[:, point])
-                born[element] = point
+            while len(low) and (now := tables.chances(places[:, point, None]))[1][0] < floor * SLACK:
+                element = tables.worst(places[:, point], now[0][0], now[1][0])
+                born[element], places[element, point] = point, clock[point] - point
                 renewals.append((float(times[point]), point, element))
                 _check_count(len(renewals))
+            point += bool(len(low))
             reached(min(point, len(times)))
     return Schedule(tables.ages[places % tables.renewed], places >= tables.renewed, renewals)
 
@@ -103,7 +106,7 @@ class _Tables:
     def chances(self, places: Ints) -> tuple[Floats, Floats]:
         return self._elements.combined(self._read(self._readings, places[self._owners]))
 
-    def worst(self, places: Ints) -> int:
+    def worst(self, places: Ints, failed: float, working: float) -> int:
         """In a series the least reliable of the worn elements; otherwise the one whose renewal gains most."""
         own, new = self._read(self._own, places[:, None])[:, 0], self._logs[self._own[:, 0], 0]
         used = (places >= self.renewed) | (self.ages[places % self.renewed] > 0)
@@ -111,11 +114,15 @@ class _Tables:
         worn = worn[np.lexsort((-self._lasting[worn], own[worn]))]
         if self._elements.in_series:
             return int(worn[0])
-        trials = np.repeat(places[:, None], len(worn), axis=1)
-        trials[worn, np.arange(len(worn))] = 0
-        failed, working = self.chances(trials)
-        best = failed <= failed.min() * (1 + 1e-12) if failed.min() < 0.5 else working >= working.max() * (1 - 1e-12)
-        return int(worn[best.argmax()])
+        readings = self._read(self._readings, places[self._owners, None])[:, 0]
+        gains = self._elements.gains(readings, self._logs[self._readings[:, 0], 0])
+        if crossed := self._elements.crossed:
+            trials = np.repeat(places[:, None], len(crossed), axis=1)
+            trials[crossed, np.arange(len(crossed))] = 0
+            after = self.chances(trials)
+            gains[crossed] = failed - after[0] if failed < 0.5 else after[1] - working
+        most = gains[worn].max()
+        return int(worn[(gains[worn] >= most - _TIE * min(failed, working + most)).argmax()])
 
 
 def _check_count(renewals: float) -> None:

@@ -7,7 +7,8 @@ from functools import partial
 from outlast._base.messages import msg, some
 from outlast._base.plots import Axis, Plot, Series
 from outlast._base.units import quantity, with_unit
-from outlast.maintenance.planning import Maintenance, model_of, saw_tooth_of
+from outlast.maintenance.effect import is_lower, to_three_digits
+from outlast.maintenance.planning import CONFIDENCE, Maintenance, model_of, saw_tooth_of
 from outlast.model.arrangements import standby_blocks
 from outlast.model.block import stem
 from outlast.report.document import Document, Item, Table, time_title
@@ -15,6 +16,8 @@ from outlast.report.pages import page
 from outlast.report.plan import add_plan
 
 _MOST_CURVES, _MOST_COLUMNS = 6, 40
+_HOPELESS = 1e-6
+"""The digits of a smaller chance of success tell nothing."""
 
 
 @page.register
@@ -22,6 +25,9 @@ def _(result: Maintenance) -> Document:
     title, unit = model_of(result).title, result.time_unit
     document = Document(msg("Renewal plan: {title}", title=title) if title else msg("Renewal plan"), result)
     document.names = dict.fromkeys(result.methods, msg("every figure"))
+    if len(set(result.methods.values())) > 1:
+        document.names = dict.fromkeys(result.methods, msg("every other figure"))
+        document.names["failure_free"] = msg("the chance of no failure with the plan")
     if len(result.times) == 1:
         document.findings.append(
             msg("No plan holds this floor. New elements give no more than {best}.", best=result.highest_floor)
@@ -46,6 +52,9 @@ def _(result: Maintenance) -> Document:
 
 def _findings(result: Maintenance, stock: Counter[str]) -> Iterator[str]:
     horizon = quantity(result.times[-1], result.time_unit)
+    harms = result.failure_free is not None and is_lower(_ends(result)[1], result.failure_free_without_plan or 0.0)
+    if harms:
+        yield msg("Do not follow this plan: it holds the floor, but makes a failure more likely.")
     if result.renewals:
         first = result.renewals[0]
         yield msg(
@@ -56,6 +65,7 @@ def _findings(result: Maintenance, stock: Counter[str]) -> Iterator[str]:
         yield msg("Hold these spares: {names}.", names=some(items, 8))
     else:
         yield msg("Renew nothing: the floor holds for all of {horizon}.", horizon=horizon)
+    yield from _chances(result, horizon)
     yield msg(
         "The system's reliability index falls no lower than {lowest}, and ends at {last}.",
         lowest=result.lowest, last=result.reliability[-1],
@@ -64,6 +74,34 @@ def _findings(result: Maintenance, stock: Counter[str]) -> Iterator[str]:
         "The curve is an index, not the chance of no failure since the start: it reads each element at its age since"
         " its last renewal. Random failures need spares of their own."
     )
+
+
+def _ends(result: Maintenance) -> tuple[float, float]:
+    """Of the chance with the plan."""
+    bounds = (result.bounds or {}).get("failure_free")
+    return (bounds.low, bounds.high) if bounds else (result.failure_free or 0.0,) * 2
+
+
+def _chances(result: Maintenance, horizon: str) -> Iterator[str]:
+    def chance(value: float) -> str:
+        return msg("all but nil") if value < _HOPELESS else msg("{value}", value=to_three_digits(value))
+
+    unplanned, (low, high) = chance(result.failure_free_without_plan or 0.0), _ends(result)
+    if not result.renewals or result.failure_free is None:
+        yield msg(
+            "With no renewals and no repair, the chance of no system failure in {horizon} is {without}.",
+            horizon=horizon, without=unplanned,
+        )  # fmt: skip
+        return
+    planned = chance(result.failure_free)
+    if low < high >= _HOPELESS:
+        ends = {"low": chance(low), "high": chance(high), "level": 100 * CONFIDENCE}
+        planned = msg("{low} to {high} (at {level}%)", **ends) if low >= _HOPELESS else msg("under {high}", **ends)
+    yield msg(
+        "With no repair, the chance of no system failure in {horizon} is {planned} with this plan, and {without}"
+        " without it.",
+        horizon=horizon, planned=planned, without=unplanned,
+    )  # fmt: skip
 
 
 def _stock(result: Maintenance, stock: Counter[str]) -> Table:
