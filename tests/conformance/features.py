@@ -374,6 +374,7 @@ OUTPUT_AND_COSTS = [
     upkeep_key("test_cost", between(5, 10), neutral=0, needs=("test_interval",)),
     upkeep_key("repair_cost", between(50, 100), neutral=0),
     upkeep_key("replace_cost", between(10, 20), neutral=0, needs=("replace_at_age",)),
+    upkeep_key("replace_time", between(6, 10), name="unplanned replacement", neutral=AS_DRAWN, paired=False),
     policy_key("downtime_cost", between(5, 10), neutral=0, paired=False),
     policy_key("crew_cost", between(1, 2), neutral=0),
 ]

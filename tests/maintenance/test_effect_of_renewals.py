@@ -89,14 +89,14 @@ def test_the_chance_of_a_vote_renewed_out_of_step_agrees_with_its_histories(coun
 
 
 def test_each_renewal_is_the_one_that_gains_most():
-    scales = {"a": 9, "b": 30, "c": 5, "d": 25}
+    scales = {"a": 9, "b": 11, "c": 8, "d": 25}
 
     def index(ages):
         a, b, c, d = (lasts(ages[name], scale) for name, scale in scales.items())
-        return (1 - (1 - a * b) * (1 - c)) * d
+        return (a * b + b * c + a * c - 2 * a * b * c) * d
 
     a, b, c, d = (wearing(*item) for item in scales.items())
-    found = maintain(series(parallel(series(a, b), c), d), 60, 1, system_floor=0.85)
+    found = maintain(series(vote(2, [a, b, c]), d), 60, 1, system_floor=0.85)
     born = dict.fromkeys(scales, 0)
     assert len({renewal.component for renewal in found.renewals}) > 2
     for renewal in found.renewals:

@@ -33,6 +33,7 @@ def sharing(first, second):
         (lone("mttf: 9, at: 5"), "has at, which needs one of: reliability, probability"),
         (lone("reliability: 0, at: 5"), "sure to fail"),
         (lone("reliability: 0.9, age: 5"), "takes no age"),
+        (lone("reliability: 0.9, replace_cost: 5"), "takes no replace_cost"),
         (lone("mttf: 9, duty: 0"), "duty cannot be 0"),
         (lone("life: {law: uniform, upper: 10}, age: 11"), "cannot be sound at its age"),
         (lone("mttf: 9, mttr: 1, test_coverage: 0.9"), "test_coverage, which needs one of: test_interval"),
@@ -57,6 +58,8 @@ def test_it_is_refused(write, model, words):
 @pytest.mark.parametrize(
     ("model", "words"),
     [
+        (lone("mttf: 9, mttr: 1, replace_cost: 5, replace_time: 1"), "--optimize uses its replace_time, replace_cost"),
+        (lone("mttf: 9, mttr: 1, coverage: 0.5, test_cost: 5"), "--optimize uses its test_cost"),
         (lone("mtbf: 9, mttr: 1"), "read as mttf"),
         (lone("mttf: 9, mttr: 1, age: 5"), "age has no effect on a"),
         (lone("mttf: 9, test_interval: 5"), "With no mttr, a"),

@@ -9,7 +9,7 @@ from outlast.laws.deterministic import Constant
 from outlast.laws.traits import is_life, origin_of
 from outlast.model.arrangements import Standby, Vote, standby_blocks
 from outlast.model.block import stem, walk
-from outlast.model.component import REPAIR_KEYS, Component, age_of, law_when_new, replacement_age_of
+from outlast.model.component import REPAIR_KEYS, Component, age_of, law_when_new, replacement_age_of, unplanned_keys
 from outlast.model.detection import coverage_of
 from outlast.model.expansion import members_by_group, slowest_to_repair
 from outlast.model.labels import listed
@@ -21,10 +21,13 @@ _SELDOM_PARTED = 0.1
 """The chance of failing before a replacement, below which two parts stay in step for over five of them."""
 
 
-def cautions(model: Model, *, of_mission: bool = True, with_spares: bool = False) -> Iterator[str]:
+def cautions(
+    model: Model, *, of_mission: bool = True, with_spares: bool = False, with_intervals: bool = False
+) -> Iterator[str]:
     """Those from reading the model, from fitting its laws, and its own; with those `of_mission` without repair.
 
-    `with_spares` says that copies of its parts will be tried in standby, where `start` counts.
+    `with_spares` says that copies of its parts will be tried in standby, where `start` counts, and `with_intervals`
+    that replacements and tests will be tried where it plans none.
     """
     yield from model.warnings
     yield from _of_lives(model.components.values())
@@ -32,6 +35,8 @@ def cautions(model: Model, *, of_mission: bool = True, with_spares: bool = False
     if of_mission:
         yield from mission_cautions(model.blocks)
     yield from _of_tests([component for component in model.components.values() if _has_detection_keys(component)])
+    if not with_intervals:
+        yield from _of_unplanned_upkeep(model.components.values())
     if model.common_cause:
         yield from _of_groups(model)
 
@@ -64,6 +69,18 @@ def _of_lives(components: Iterable[Component]) -> Iterator[str]:
         )
     if ageless:
         yield msg("age has no effect on {names}, whose failure rate is constant.", names=listed(ageless))
+
+
+def _of_unplanned_upkeep(components: Iterable[Component]) -> Iterator[str]:
+    having = defaultdict(list)
+    for component in components:
+        if keys := unplanned_keys(component):
+            having[tuple(keys)].append(component)
+    for unused, own in having.items():
+        yield msg(
+            "With no interval for that work on {names}, only outlast maintain --optimize uses its {keys}.",
+            names=listed(own), keys=unused,
+        )  # fmt: skip
 
 
 def _has_detection_keys(component: Component) -> bool:

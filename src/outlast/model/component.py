@@ -34,16 +34,14 @@ _REPAIRED = (*REPAIR_KEYS, "test_interval")
 _REPLACED = ("replace_at_age", "replace_every")
 _NEEDS = {
     **dict.fromkeys(("coverage", "reserve", "restoration", "repair_cost", "call_out", "trade"), _REPAIRED),
-    **dict.fromkeys(("test_duration", "first_test", "test_coverage", "test_cost"), ("test_interval",)),
-    **dict.fromkeys(("repair_after_test", "hidden_until_test"), ("test_interval",)),
-    **dict.fromkeys(("replace_time", "replace_cost"), _REPLACED),
-    "evident_when_working": ("test_interval", "coverage"),
+    **dict.fromkeys(("first_test", "test_coverage", "repair_after_test", "hidden_until_test"), ("test_interval",)),
+    **dict.fromkeys(("test_duration", "test_cost", "evident_when_working"), ("test_interval", "coverage")),
     "full_test_interval": ("test_coverage",),
     "first_replacement": ("replace_every",),
     "at": ("reliability", "probability"),
 }
 """Keys that mean nothing without one of some others."""
-_IN_TIME = ("factors", "test_interval", "age", "duty", *_REPLACED)
+_IN_TIME = ("factors", "test_interval", "age", "duty", *_REPLACED, "replace_time", "replace_cost")
 """Keys that a fixed probability cannot have."""
 INSTANT = Fixed(0.0)
 """The law of a repair that takes no time."""
@@ -230,6 +228,19 @@ def is_perfect(block: Block) -> bool:
 def is_replaced(component: Component) -> bool:
     """Whether it is renewed before it fails, by age or by the calendar."""
     return bool(component.replace_at_age or component.replace_every)
+
+
+def unplanned_keys(component: Component) -> list[str]:
+    """Those that give the time or the price of a replacement or a test that has no interval yet."""
+    keys = () if is_replaced(component) else ("replace_time", "replace_cost")
+    others = () if component.test_interval else ("test_duration", "test_cost")
+    return [key for key in (*keys, *others) if getattr(component, key) is not None]
+
+
+def has_planned_stop(component: Component) -> bool:
+    """Whether a test or a planned replacement takes it out of service."""
+    is_tested = component.test_duration and component.test_interval
+    return bool(is_tested or (component.replace_time and is_replaced(component)))
 
 
 _constant = lru_cache(maxsize=4096)(Constant)

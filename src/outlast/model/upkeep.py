@@ -10,7 +10,7 @@ from outlast.laws.traits import is_life
 from outlast.model.arrangements import Group, Standby, Vote, standby_blocks, switch_law, switch_part
 from outlast.model.block import Block, changed, substituted, walk
 from outlast.model.chain import Markov
-from outlast.model.component import Component, age_of, is_replaced, law_when_new
+from outlast.model.component import Component, age_of, is_replaced, law_when_new, unplanned_keys
 from outlast.model.detection import can_hide
 from outlast.model.operation import Operation
 from outlast.model.repair import RepairPolicy, serves
@@ -30,8 +30,8 @@ def _comes_back(block: Block) -> bool:
 
 
 def as_operated(system: Block, blocks: list[Block]) -> Block:
-    """Without idle standby, and with what never waits, and is evident when it works, as monitored."""
-    system = without_idle_standby(system, blocks)
+    """Without idle standby or unplanned upkeep, and with what never waits, and is evident at work, as monitored."""
+    system = _without_unplanned_upkeep(without_idle_standby(system, blocks), blocks)
     if not any(isinstance(block, Component) and block.evident_when_working for block in blocks):
         return system
     operation = Operation(system)
@@ -41,6 +41,19 @@ def as_operated(system: Block, blocks: list[Block]) -> Block:
         if isinstance(block, Component) and block.evident_when_working and operation.home[block] is None
     }
     return substituted(system, evident) if evident else system
+
+
+def _without_unplanned_upkeep(system: Block, blocks: list[Block]) -> Block:
+    """So no engine meets the time or the price of a replacement or a test that never comes."""
+
+    def without(keys: list[str], block: Block) -> Block:
+        return changed(block, **dict.fromkeys(keys))
+
+    components = (block for block in blocks if isinstance(block, Component))
+    bare: dict[Block, Callable[[Block], Block]] = {
+        component: partial(without, keys) for component in components if (keys := unplanned_keys(component))
+    }
+    return substituted(system, bare) if bare else system
 
 
 def without_idle_standby(system: Block, blocks: list[Block]) -> Block:

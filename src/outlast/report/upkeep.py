@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from outlast._base.messages import msg
 from outlast._base.units import quantity
 from outlast.model.arrangements import standby_blocks, switch_law
+from outlast.model.component import has_planned_stop
 from outlast.model.detection import can_hide, coverage_of
 from outlast.model.labels import listed
 from outlast.model.model import Model
@@ -23,7 +24,7 @@ def repair_assumptions(model: Model) -> Iterator[str]:
         )
     if "separately" in repairs:
         yield msg("After a shared failure that is repaired separately, each member is found and repaired by itself.")
-    if any(component.test_duration or component.replace_time for component in model.components.values()):
+    if any(map(has_planned_stop, model.components.values())):
         yield msg("Planned stops count as down time, but not as failures.")
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from outlast._base.results import ON_REQUEST, SIMULATED
 from outlast.model.block import Block, changed, rebuilt
-from outlast.model.component import Component
+from outlast.model.component import Component, has_planned_stop
 from outlast.model.model import Model
 from outlast.solvers.planner import Planner
 from outlast.system.study import Study
@@ -23,7 +23,7 @@ def has_planned_stops(model: Model) -> bool:
 
 
 def _is_stopped(block: Block) -> bool:
-    return isinstance(block, Component) and bool(block.test_duration or block.replace_time)
+    return isinstance(block, Component) and has_planned_stop(block)
 
 
 def _never_stopped(block: Block) -> Block:
