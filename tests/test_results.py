@@ -32,7 +32,7 @@ ENGINES = re.compile(r"outlast\.(solvers\.(?!plan$)|logic|simulation\.(job|plant
 
 
 def page(result):
-    return as_html(document_of(result), language("ru"), "")
+    return as_html(document_of(result), language("ru"))
 
 
 def engines_in(pickled):

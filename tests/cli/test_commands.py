@@ -98,7 +98,7 @@ def test_json_labels_every_figure_and_is_the_same_in_russian(cli, write):
         (["analyze", "m.yaml", "--time", "-1"], "time cannot be -1"),
         (["analyze", "m.yaml", "--confidence", "90"], "--confidence cannot be 90"),
         (["analyze", "m.yaml", "--only", "mtf"], 'Did you mean "mttf"?'),
-        (["analyze", "m.yaml", "--report", "r.pdf"], "End its name in .html or .xlsx"),
+        (["analyze", "m.yaml", "--report", "r.pdf"], "End its name in .html, .docx or .xlsx"),
         (["analyze", "m.yaml", "--report", "no/r.html"], "folder does not exist"),
         (["analyze", "m.yaml", "--cut-sets", "m.yaml"], "this file is an input"),
         (["analyze", "n.yaml", "--lang", "ru"], "такого файла нет"),

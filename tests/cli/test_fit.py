@@ -26,8 +26,8 @@ def test_the_json_has_the_promised_keys(cli):
 
 def test_the_answer_comes_first_and_in_either_language(cli):
     line = "fit", "r.csv", "--laws", "weibull", "--ignore", "celsius"
-    assert cli(*line).out.startswith("The fitted law is Weibull: scale 74.4197, shape 1.3")
-    assert "74,4197" in cli(*line, "--lang", "ru").out.splitlines()[0]
+    assert cli(*line).out.startswith("The fitted law is Weibull: scale 74, shape 1.3.")
+    assert "масштаб 74; форма 1,3" in cli(*line, "--lang", "ru").out.splitlines()[0]
 
 
 def test_status_3_still_lists_the_refusals_and_the_bound(cli, write):

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from outlast.report.digits import supported, supported_bounds
+from outlast.report.digits import significant, supported, supported_bounds
 
 
 @pytest.mark.parametrize(
@@ -42,6 +42,17 @@ def test_a_figure_keeps_the_digits_that_its_bounds_support(value, low, high, wri
 )
 def test_bounds_are_rounded_outwards(bounds, written):
     assert supported_bounds(*bounds) == written
+
+
+def test_rounding_never_changes_whether_a_target_is_met():
+    assert supported(253.2, 150, 420, target=252) == 253
+    assert supported(249.8, 150, 420, target=250) == 249.8
+    assert supported_bounds(0.9471, 0.9952, target=0.945) == (0.947, 0.996)
+
+
+@pytest.mark.parametrize(("value", "written"), [(2.38581, 2.39), (45328.6, 45300), (0.99972765, 0.999728), (1, 1)])
+def test_a_figure_with_no_bounds_keeps_three_digits_after_any_nines(value, written):
+    assert significant(value) == written
 
 
 @given(st.lists(st.integers(1, 10**9), min_size=3, max_size=3), st.integers(-30, 10))

@@ -9,12 +9,14 @@ from outlast._base import units
 from outlast._base.answers import Answer, asked, completed, contents_of, flag, has_unit
 from outlast._base.errors import InputError, NoAnswerError, at, suggest
 from outlast._base.messages import msg
+from outlast._base.provenance import keeps_inputs
 from outlast.calculators.registry import Calculator, named
 from outlast.formats.accounting import accounting
 from outlast.formats.calculator_input import is_timed, read_argument
 from outlast.laws import Law
 
 
+@keeps_inputs
 def calc(name: str, /, *, time_unit: str = "h", **arguments: Any) -> Answer:
     """Run a calculator: `calc("demonstration-size", reliability=0.9, confidence=0.8).trials`.
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from outlast._base import units
 from outlast._base.arguments import Confidence, Count, Duration, Lifetime, Percent, PositiveCount, accept
+from outlast._base.provenance import keeps_inputs
 from outlast.formats.fit_options import listed, plan_for, relations
 from outlast.formats.records import read_records
 from outlast.lifedata import nonparametric
@@ -15,6 +16,7 @@ from outlast.lifedata.model_selection import Bounds, Form, Method
 from outlast.lifedata.nonparametric import Survival
 
 
+@keeps_inputs
 def fit(
     records: Any,
     laws: Sequence[str] | str | None = None,
@@ -62,6 +64,7 @@ def fit(
     )  # fmt: skip
 
 
+@keeps_inputs
 def growth(
     records: Any,
     models: Sequence[str] | str | None = None,
@@ -83,6 +86,7 @@ def growth(
     return fit_growth(read, listed(models), accept(confidence, Confidence, "confidence"), goal, gaps)
 
 
+@keeps_inputs
 def survival(
     records: Any, *, confidence: float = 0.9, time_unit: str | None = None, as_of: str | dt.date | None = None
 ) -> Survival:

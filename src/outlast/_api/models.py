@@ -6,12 +6,14 @@ from pathlib import Path
 from outlast._base.errors import InputError
 from outlast._base.memory import collector_paused
 from outlast._base.messages import msg
+from outlast._base.provenance import keeps_inputs
 from outlast._base.results import Result
 from outlast.formats.reading import is_xml
 from outlast.model.block import Block
 from outlast.model.model import Model
 
 
+@keeps_inputs
 @collector_paused()
 def load(path: str | PathLike[str], *more: str | PathLike[str], top: str | None = None) -> Model:
     """Read a model file, with the records and tables that it names; or one or more Open-PSA files (.xml).

@@ -19,6 +19,7 @@ from outlast._base.arguments import (
 from outlast._base.errors import InputError
 from outlast._base.memory import collector_paused
 from outlast._base.messages import msg
+from outlast._base.provenance import keeps_inputs
 from outlast._base.requirements import needed
 from outlast.formats.accounting import accounting
 from outlast.formats.power.generation import read_hours, read_units
@@ -33,6 +34,7 @@ from outlast.power.options import Feature, Measure, Risk, Variation, Years
 from outlast.power.outages import OutageIndices, outage_indices
 
 
+@keeps_inputs
 @checked
 def feeder(
     network: Any,
@@ -79,6 +81,7 @@ def feeder(
         return tables.added_to(study)
 
 
+@keeps_inputs
 @checked
 def adequacy(
     units: Any, load: Any, *, renewable: Any = None, add: Any = None, credit_by: Risk | None = None, table: bool = False
@@ -97,6 +100,7 @@ def adequacy(
     return tables.added_to(found)
 
 
+@keeps_inputs
 @checked
 def outages(
     log: Any,

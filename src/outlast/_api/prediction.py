@@ -6,6 +6,7 @@ from typing import Any
 
 from outlast._base import units
 from outlast._base.arguments import Confidence, Duration, accept, checked
+from outlast._base.provenance import keeps_inputs
 from outlast._base.requirements import needed
 from outlast.formats.accounting import accounting
 from outlast.formats.coefficients import read_coefficients
@@ -14,6 +15,7 @@ from outlast.prediction.electronics import Band, Prediction, predicted
 from outlast.prediction.parts import Celsius, Kilometres, Percentage
 
 
+@keeps_inputs
 @checked
 def predict(
     parts: Any,

@@ -3,15 +3,33 @@
 from os import PathLike
 from pathlib import Path
 
+from outlast._base.arguments import accept
+from outlast._base.provenance import input_files
 from outlast._base.results import Result
 from outlast.report.language import Code, language
 from outlast.report.pages import document_of
-from outlast.report.writing import write
+from outlast.report.writing import check_path, write
 
 
-def write_report(result: Result, path: str | PathLike[str], *, lang: Code = "en") -> None:
-    """Write any result as one offline web page (.html) or a workbook (.xlsx), in English or Russian."""
-    write(document_of(with_plots(result)), Path(path), language(lang))
+def write_report(
+    result: Result,
+    path: str | PathLike[str],
+    *,
+    lang: Code = "en",
+    project: str | None = None,
+    author: str | None = None,
+) -> None:
+    """Write any result as one offline web page (.html), a Word file (.docx) or a workbook (.xlsx).
+
+    `lang` is "en" or "ru". The title block has `project` and `author`, if they are given, and the checksums of the
+    files that the result was made from, as they were when they were read.
+    """
+    check_path(Path(path))
+    document = document_of(with_plots(result))
+    document.project = accept(project, str | None, "project")
+    document.author = accept(author, str | None, "author")
+    document.files = input_files(result)
+    write(document, Path(path), language(lang))
 
 
 def with_plots(result: Result) -> Result:

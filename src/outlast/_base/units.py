@@ -150,8 +150,9 @@ def quantity(value: float, unit: str | None) -> str:
     return msg("{value} {unit}", value=value, unit=unit_name(unit)) if unit else msg("{value}", value=value)
 
 
-def rate_in_words(rate: float, time_unit: str) -> str:
-    mean = quantity(1 / rate if rate else math.inf, time_unit)
+def rate_in_words(rate: float, time_unit: str, mean_life: float | None = None) -> str:
+    """Give `mean_life` with a rounded rate, whose inverse would have false digits."""
+    mean = quantity(mean_life or (1 / rate if rate else math.inf), time_unit)
     return msg(
         "The failure rate is {rate} 1/{unit}, or one failure in {mean}.",
         rate=rate,

@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,13 @@ from outlast._base.arguments import Confidence
 from outlast._base.errors import InputError, NoAnswerError
 from outlast._base.messages import msg
 from outlast._base.progress import shown_on
+from outlast._base.provenance import InputFile, recording
 from outlast._base.results import Result
 from outlast.cli.console import Console
 from outlast.cli.reading_flags import READING_FLAGS, reading_options
 from outlast.cli.usage import OUTPUT, Decorator, Typed, option
 from outlast.formats.reading import current, reading
+from outlast.report.document import TitleLine
 from outlast.report.pages import document_of
 from outlast.report.plan import show_plan_in_terminal
 from outlast.report.text import as_text
@@ -31,21 +34,37 @@ TABLES = ("column", "ignore", "where", "encoding", "delimiter", "decimal", "shee
 RECORDS = (*TABLES, "failed_words", "suspended_words", "status_one", "dates")
 
 
+@dataclass
+class _TitleBlock:
+    """What the command in hand has for the title block of its reports."""
+
+    project: str | None
+    author: str | None
+    files: list[InputFile] = field(default_factory=list)
+    lines: list[TitleLine] = field(default_factory=list)
+
+
+_TITLE_BLOCK = "outlast.title_block"
+"""Its key in Click's context."""
+
+
 def answers(reads: Sequence[str] = (), *, explains: bool = False) -> Decorator:
     """Make a function that returns a result into a command's body. `reads` names the reading flags that it takes.
 
     A `NoAnswerError` that holds a result as its `best` shows that result, and still ends with status 3.
     """
-    report = msg("Write a .html or .xlsx report.")
+    report = msg("Write a .html, .docx or .xlsx report.")
     options = [
         JSON,
         option("--report", "reports", type=PATH, multiple=True, metavar="FILE", help=report, heading=OUTPUT),
+        option("--project", metavar="TEXT", help=msg("The project, for the report's title block."), heading=OUTPUT),
+        option("--author", metavar="TEXT", help=msg("The author, for the report's title block."), heading=OUTPUT),
         *(READING_FLAGS[name] for name in reads),
     ]
 
     if explains:
         why = msg("Show which solver took which module, and why.")
-        options.insert(2, option("--explain", is_flag=True, help=why, heading=OUTPUT))
+        options.insert(4, option("--explain", is_flag=True, help=why, heading=OUTPUT))
 
     def decorate(function: Callable[..., Result]) -> Callable[..., None]:
         @wraps(function)
@@ -54,8 +73,13 @@ def answers(reads: Sequence[str] = (), *, explains: bool = False) -> Decorator:
             console.json = as_json
             for path in reports:
                 check_path(path)
+            block = _TitleBlock(arguments.pop("project"), arguments.pop("author"))
+            for flag, given in (("--project", block.project), ("--author", block.author)):
+                if given is not None and not reports:
+                    raise InputError(msg("it goes into a report. Add --report FILE, or leave it out."), flag)
+            click.get_current_context().meta[_TITLE_BLOCK] = block
             told = reading_options({name: arguments.pop(name) for name in reads})
-            with shown_on(console.progress), reading(**told) as console.read:
+            with shown_on(console.progress), reading(**told) as console.read, recording() as block.files:
                 try:
                     result = function(**arguments)
                 except NoAnswerError as error:
@@ -76,6 +100,11 @@ def wants_report() -> bool:
     return bool(click.get_current_context().params["reports"])
 
 
+def add_title_line(label: str, text: str) -> None:
+    """Add a line to the title block of any report that the command in hand writes."""
+    click.get_current_context().meta[_TITLE_BLOCK].lines.append(TitleLine(label, text))
+
+
 def check_not_input(path: Path) -> None:
     """Refuse to write over a file that this command has read."""
     if path.exists() and any(path.samefile(source) for source in current().paths):
@@ -90,6 +119,9 @@ def show(
     if reports or not console.json:
         document = document_of(result)
         document.inputs = inputs
+        block: _TitleBlock = click.get_current_context().meta[_TITLE_BLOCK]
+        document.project, document.author, document.files = block.project, block.author, block.files
+        document.title_lines += block.lines
         if explain:
             show_plan_in_terminal(document)
     for path in reports:

@@ -14,6 +14,7 @@ from outlast._base.arguments import accept, parameters
 from outlast._base.errors import InputError
 from outlast._base.files import reason_of
 from outlast._base.messages import msg
+from outlast._base.provenance import record
 from outlast._base.spelling import meant_by
 from outlast.formats.accounts import TableAccount
 
@@ -169,6 +170,7 @@ def read_bytes(path: Path, most: int) -> bytes:
         raise InputError(msg("it is larger than {size} MB. Split it, or cut it down.", size=most >> 20), str(path))
     if path.is_file():
         current().paths.append(path)
+    record("<stdin>" if str(path) == "-" else str(path), data)
     return data
 
 

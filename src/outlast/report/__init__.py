@@ -1,1 +1,1 @@
-"""Results for people. A page turns a result into one `Document`, which is then written as text, HTML or a workbook."""
+"""Results for people. A page turns a result into one `Document`, which is written as text, HTML, Word or xlsx."""

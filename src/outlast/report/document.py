@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from outlast._base.doubts import is_doubt
 from outlast._base.errors import NoAnswerError
 from outlast._base.messages import msg
 from outlast._base.plots import Plot
+from outlast._base.provenance import InputFile
 from outlast._base.results import BOUNDS, EXACT, NUMERICAL, SIMULATED, Result
 from outlast._base.units import COUNTED, with_unit
 from outlast.report.drawings.shapes import Drawing
@@ -42,6 +43,13 @@ class KeyFigure:
     note: str | None = None
 
 
+class TitleLine(NamedTuple):
+    """A line of a report's title block."""
+
+    label: str
+    text: str
+
+
 Item: TypeAlias = str | Table | Plot | Drawing
 Later: TypeAlias = Callable[[], Iterable[Item]]
 """Items that only a report file needs, so that a terminal does not wait for them."""
@@ -74,6 +82,8 @@ class Document:
     """`findings` are plain sentences with the answer first.
 
     `names` says what to call each figure of the result, and is empty for one that the document does not show.
+    `inputs` says how the files were read. The title block of a report file has the project, the author, the date, the
+    version, any further `title_lines`, and the `files`.
     """
 
     title: str
@@ -84,6 +94,10 @@ class Document:
     names: dict[str, str] = field(default_factory=dict)
     inputs: list[str] = field(default_factory=list)
     key_figures: list[KeyFigure] = field(default_factory=list)
+    project: str | None = None
+    author: str | None = None
+    title_lines: list[TitleLine] = field(default_factory=list)
+    files: list[InputFile] = field(default_factory=list)
 
     def add(self, title: str, *items: Item | Later | None) -> None:
         self.sections.append(Section(title, [item for item in items if item is not None]))

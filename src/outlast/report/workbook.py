@@ -1,4 +1,4 @@
-"""A document as a workbook: the findings, then a sheet for each section with its tables and the data of its plots."""
+"""A document as a workbook: a front sheet, then one for each section with its tables and the data of its plots."""
 
 import io
 import math
@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xlsxwriter
@@ -14,26 +14,48 @@ import xlsxwriter
 from outlast._base.messages import Language, msg
 from outlast._base.plots import Plot
 from outlast.report.document import Document, Table
+from outlast.report.layout import title_lines
 
 _MOST_ROWS = 1_000_000
+_A4 = 9
+_FRONT_WIDTHS = (32, 26, 52)
+"""Of the front sheet's columns, in letters."""
+_LINE_HEIGHT, _MOST_LINES = 15, 27
+"""Excel's rows are at most 409 points high."""
 
 
-def as_workbook(document: Document, language: Language, footer: str) -> bytes:
+class _Link(NamedTuple):
+    title: str
+    sheet: str
+
+
+def as_workbook(document: Document, language: Language) -> bytes:
     out = io.BytesIO()
     book = xlsxwriter.Workbook(out, {"in_memory": True})
-    doubts, warnings = (
-        [msg("Warning: {text}", text=x) for x in some] for some in (document.doubts(), document.warnings())
-    )
-    notes = [*document.methods(), *document.assumptions, *document.inputs]
-    _Sheet(book, msg("Findings"), language).fill(
-        document.title, [*doubts, *document.findings, *warnings, *notes, footer]
-    )
+    front = _Sheet(book, msg("Findings"), language)
+    sheets = []
     for section in document.sections:
         items = [_data(item) if isinstance(item, Plot) else item for item in section.in_full()]
         if kept := [item for item in items if isinstance(item, str) or (isinstance(item, Table) and item.rows)]:
-            _Sheet(book, section.title, language).fill(section.title, kept)
+            sheets.append((_Sheet(book, section.title, language), section.title, kept))
+    front.fill_front(document, [_Link(title, sheet.sheet.name) for sheet, title, _ in sheets])
+    for sheet, title, kept in sheets:
+        sheet.fill(title, kept)
     book.close()
     return out.getvalue()
+
+
+def _front(document: Document, contents: Sequence[_Link]) -> Iterator[tuple[str, Sequence[Sequence[object]]]]:
+    """Headings, each with its rows."""
+    yield document.title, title_lines(document)
+    yield msg("Input files"), [(file.name, f"SHA-256 {file.sha256}") for file in document.files]
+    yield msg("Check how the files were read"), [[text] for text in document.doubts()]
+    yield msg("Key figures"), [(figure.label, figure.value, figure.note) for figure in document.key_figures]
+    yield msg("Findings"), [[text] for text in document.findings]
+    yield msg("Warnings"), [[text] for text in document.warnings()]
+    yield msg("Contents"), contents
+    notes = (*document.methods(), *document.assumptions, *document.inputs)
+    yield msg("Methods and assumptions"), [[text] for text in notes]
 
 
 def _data(plot: Plot) -> Table | None:
@@ -59,6 +81,9 @@ class _Sheet:
         if not name or name.lower() in {sheet.name.lower() for sheet in book.worksheets()} | {"history"}:
             name = f"{name[:26]} {len(book.worksheets()) + 1}".strip()
         self.sheet, self.language = book.add_worksheet(name), language
+        self.sheet.set_paper(_A4)
+        self.sheet.fit_to_pages(1, 0)
+        self.book = book
         self.bold = book.add_format({"bold": True})
         self.head = book.add_format({"bold": True, "bottom": 1, "text_wrap": True, "valign": "bottom"})
 
@@ -71,6 +96,35 @@ class _Sheet:
                 break
             for column, cell in enumerate(cells):
                 self._put(number, column, cell, style)
+
+    def fill_front(self, document: Document, contents: Sequence[_Link]) -> None:
+        """The title block, the key figures, the summary, the contents and the methods, with long lines wrapped."""
+        for column, width in enumerate(_FRONT_WIDTHS):
+            self.sheet.set_column(column, column, width)
+        wrapped = self.book.add_format({"text_wrap": True, "valign": "top", "align": "left"})
+        row = 0
+        for heading, rows in _front(document, contents):
+            if not rows:
+                continue
+            self._put(row, 0, heading, self.bold)
+            for cells in rows:
+                row += 1
+                if isinstance(cells, _Link):
+                    self.sheet.write_url(row, 0, f"internal:'{cells.sheet}'!A1", string=self.language.say(cells.title))
+                else:
+                    self._put_across(row, cells, wrapped)
+            row += 2
+
+    def _put_across(self, row: int, cells: Sequence[object], style: Any) -> None:
+        """The last cell takes the rest of the row. Excel does not fit the height to merged cells, so it is set here."""
+        last = len(cells) - 1
+        if last < len(_FRONT_WIDTHS) - 1:
+            self.sheet.merge_range(row, last, row, len(_FRONT_WIDTHS) - 1, "", style)
+        widths = [*_FRONT_WIDTHS[:last], sum(_FRONT_WIDTHS[last:])]
+        lines = max(len(self.language.say(cell)) // width + 1 for cell, width in zip(cells, widths, strict=True))
+        self.sheet.set_row(row, _LINE_HEIGHT * min(lines, _MOST_LINES))
+        for column, cell in enumerate(cells):
+            self._put(row, column, cell, style)
 
     def _rows(self, title: str, items: Iterable[str | Table]) -> Iterator[tuple[Sequence[object], Any]]:
         yield [title], self.bold

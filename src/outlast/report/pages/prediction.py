@@ -1,14 +1,17 @@
 """The page of a prediction from a parts list."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from outlast._base.messages import msg, some
 from outlast._base.plots import Axis, Plot, Series
+from outlast._base.results import Interval
 from outlast._base.units import quantity, rate_in_words, with_unit
 from outlast.prediction.electronics import Prediction
-from outlast.report.document import Document, Item, Table, percent, time_title
+from outlast.report.digits import significant, supported, supported_bounds
+from outlast.report.document import Document, Item, KeyFigure, Table, percent, time_title
 from outlast.report.pages import page
 from outlast.report.pareto import pareto_chart
 
@@ -21,6 +24,8 @@ def _(result: Prediction) -> Document:
         "rate": msg("failure rate"), "mttf": msg("mean life"), "reliability": msg("reliability"),
         "unreliability": msg("unreliability"), "ageing_life": msg("mean life against ageing"),
     }  # fmt: skip
+    document.key_figures += _key_figures(result)
+    document.add(msg("Results"), _results(result))
     header = [
         msg("Part"), msg("Type"), msg("Count"), with_unit(msg("Base rate"), unit, -1), msg("Load"), msg("Factor"),
         with_unit(msg("Failure rate"), unit, -1), msg("Share, %"), with_unit(msg("Ageing life"), unit), msg("Note"),
@@ -61,18 +66,19 @@ def _(result: Prediction) -> Document:
 def _findings(result: Prediction) -> Iterator[str | None]:
     unit, bounds = result.time_unit, result.bounds
     if result.rate:
-        yield rate_in_words(result.rate, unit)
-        yield msg("Its band runs from {low} to {high}.", low=bounds["rate"].low, high=bounds["rate"].high)
+        rate, low, high = _in_band(result.rate, bounds["rate"])
+        yield rate_in_words(rate, unit, _life(result, 1 / result.rate))
+        yield msg("Its band runs from {low} to {high}.", low=low, high=high)
     if result.ageing_life:
-        yield msg("With ageing, the mean life is {mean}.", mean=quantity(result.mttf, unit))
-    if result.time is not None:
-        ends = bounds["reliability"]
+        yield msg("With ageing, the mean life is {mean}.", mean=quantity(_life(result, result.mttf), unit))
+    if result.time is not None and result.reliability is not None:
+        p, low, high = _in_band(result.reliability, bounds["reliability"], result.target)
         yield msg(
             "The unit lasts {time} with probability {p}, in a band from {low} to {high}.",
             time=quantity(result.time, unit),
-            p=result.reliability,
-            low=ends.low,
-            high=ends.high,
+            p=p,
+            low=low,
+            high=high,
         )
     yield {
         "met": msg("The whole band meets the target of {p}.", p=result.target),
@@ -84,6 +90,48 @@ def _findings(result: Prediction) -> Iterator[str | None]:
         yield msg("The largest shares of the rate: {names}.", names=leaders)
     if result.overstressed:
         yield msg("Lighten the load on {names} first.", names=some(result.overstressed))
+
+
+def _in_band(value: float, band: Interval, target: float | None = None) -> tuple[float, float, float]:
+    """The figure and the ends of its band, rounded."""
+    low, high = supported_bounds(band.low, band.high, target=target)
+    return supported(value, band.low, band.high, target=target), low, high
+
+
+def _life(result: Prediction, life: float) -> float:
+    """Rounded as if it were as uncertain as the rate."""
+    band = result.bounds["rate"]
+    if not result.rate or not band.low:
+        return significant(life)
+    return supported(life, life * result.rate / band.high, life * result.rate / band.low)
+
+
+def _key_figures(result: Prediction) -> Iterator[KeyFigure]:
+    def banded(label: str, value: float, band: Interval, target: float | None = None) -> KeyFigure:
+        rounded, low, high = _in_band(value, band, target)
+        return KeyFigure(label, rounded, msg("band: {low} to {high}", low=low, high=high))
+
+    unit = result.time_unit
+    yield banded(with_unit(msg("Failure rate"), unit, -1), result.rate, result.bounds["rate"])
+    if result.mttf < math.inf:
+        yield KeyFigure(msg("Mean life"), quantity(_life(result, result.mttf), unit))
+    if result.time is not None and result.reliability is not None:
+        label = msg("Chance to last {time}", time=quantity(result.time, unit))
+        yield banded(label, result.reliability, result.bounds["reliability"], result.target)
+
+
+def _results(result: Prediction) -> Table:
+    figures = [
+        ("rate", with_unit(msg("Failure rate"), result.time_unit, -1), result.rate),
+        ("mttf", with_unit(msg("Mean life"), result.time_unit), result.mttf),
+        ("reliability", msg("Reliability"), result.reliability),
+    ]
+    rows = []
+    for key, label, value in figures:
+        if value is not None:
+            band = result.bounds.get(key, Interval(None, None))
+            rows.append((label, value, band.low, band.high))
+    return Table([msg("Figure"), msg("Value"), msg("Lower bound"), msg("Upper bound")], rows, brief=0)
 
 
 def _pareto(result: Prediction) -> Iterator[Item]:

@@ -10,8 +10,10 @@ from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot, Series
 from outlast._base.units import quantity, with_unit
 from outlast.model.block import Block
-from outlast.report.document import Document, Item, Table, percent, time_title
+from outlast.report.digits import supported, supported_bounds
+from outlast.report.document import Document, Item, KeyFigure, Table, percent, time_title
 from outlast.report.drawings.blocks import block_diagram
+from outlast.report.key_figures import bounded_figure
 from outlast.report.model_tables import model_tables
 from outlast.report.pages import page
 from outlast.report.upkeep import age_assumptions, repair_assumptions
@@ -29,6 +31,7 @@ def _(result: Simulation) -> Document:
         "point_availability": msg("point availability"), "reliability_over_time": msg("reliability"),
     }  # fmt: skip
     document.findings += _findings(result)
+    document.key_figures += _key_figures(result)
     document.add(msg("Figures over the horizon"), _summary(result), partial(_curves, result))
     document.add(msg("Down time by cause"), _causes(result), _stages(result))
     if result.costs:
@@ -58,15 +61,22 @@ def _(result: Simulation) -> Document:
 
 def _findings(result: Simulation) -> Iterator[str]:
     horizon, up = quantity(result.horizon, result.time_unit), result.availability
+    low, high = supported_bounds(up.low, up.high)
     if not result.unavailability.mean:
         yield msg(
-            "The system was never down. Over {time} its mean availability is at least {low}.", time=horizon, low=up.low
+            "The system was never down. Over {time} its mean availability is at least {low}.", time=horizon, low=low
         )
         return
-    yield msg("Over {time} the mean availability is {mean}, between {low} and {high}.", time=horizon, **vars(up))
     yield msg(
-        "It gets through without a failure with probability {r}. The mean number of failures is {n:.3g}.",
-        r=result.reliability.mean, n=result.failures.mean,
+        "Over {time} the mean availability is {mean}, between {low} and {high}.",
+        time=horizon,
+        mean=_rounded(up),
+        low=low,
+        high=high,
+    )
+    yield msg(
+        "It gets through without a failure with probability {r}. The mean number of failures is {n}.",
+        r=_rounded(result.reliability), n=_rounded(result.failures),
     )  # fmt: skip
     if len(result.causes) > 1 and (worst := result.causes[0]).share:
         yield msg(
@@ -75,9 +85,31 @@ def _findings(result: Simulation) -> Iterator[str]:
             name=worst.component,
         )
     if result.throughput:
-        yield msg("On average the share {x} of the demand is met.", x=result.throughput.mean)
+        yield msg("On average the share {x} of the demand is met.", x=_rounded(result.throughput))
     if result.cost:
-        yield msg("The mean cost is {cost}.", cost=result.cost.mean)
+        yield msg("The mean cost is {cost}.", cost=_rounded(result.cost))
+
+
+def _rounded(figure: SampleMean) -> float:
+    return supported(figure.mean, figure.low, figure.high)
+
+
+def _key_figures(result: Simulation) -> Iterator[KeyFigure]:
+    horizon, up = quantity(result.horizon, result.time_unit), result.availability
+    if not result.unavailability.mean:
+        note = msg("over {time}", time=horizon)
+        yield KeyFigure(msg("Mean availability, at least"), supported_bounds(up.low, up.high)[0], note)
+        return
+    figures = {
+        msg("Mean availability over {time}", time=horizon): up,
+        msg("Chance of no failure"): result.reliability,
+        msg("System failures"): result.failures,
+        msg("Mean output"): result.throughput,
+        msg("Cost"): result.cost,
+    }
+    for label, figure in figures.items():
+        if figure:
+            yield bounded_figure(label, figure.mean, figure.low, figure.high, result.confidence)
 
 
 def _summary(result: Simulation) -> Table:

@@ -13,7 +13,9 @@ from outlast.lifedata.fitting import Fitting
 from outlast.lifedata.model_selection import MANY_FAILURES
 from outlast.lifedata.nonparametric import Survival
 from outlast.report import life_plots
-from outlast.report.document import Document, Item, Table, percent, time_title
+from outlast.report.digits import significant, supported, supported_bounds
+from outlast.report.document import Document, Item, KeyFigure, Table, percent, time_title
+from outlast.report.key_figures import bounded_figure, figures_table
 from outlast.report.laws import parameter_title, spelled
 from outlast.report.pages import page
 
@@ -21,6 +23,7 @@ from outlast.report.pages import page
 @page.register
 def _(result: Fitting) -> Document:
     document = Document(msg("Life data analysis"), result, findings=list(_findings(result)))
+    document.key_figures += _key_figures(result)
     document.names = {
         "best": msg("choice of law"), "fits": msg("parameters"), "parameters": msg("parameters"),
         "loglik": msg("log-likelihood"), "aicc": "AICc", "pearson": msg("Pearson's test"), "bounds": msg("bounds"),
@@ -36,6 +39,9 @@ def _(result: Fitting) -> Document:
         document.add(msg("The law against the records"), partial(_plots, result))
         document.add(msg("Laws, best first"), _ranking(result.fits), partial(_details, result))
         document.assumptions += _assumptions(result)
+    if bound := result.zero_failure:
+        bounds = {msg("Mean life, at least"): bound.mtbf, msg("Weibull scale, at least"): bound.weibull_scale}
+        document.add(msg("Results"), figures_table({with_unit(k, result.time_unit): x for k, x in bounds.items()}))
     for mode, ranking in (result.modes or {}).items():
         if ranking.fits:
             refused = refusals((law_title(row.law), row.reason) for row in ranking.refused)
@@ -61,44 +67,42 @@ def _findings(result: Fitting) -> Iterator[str]:
         yield msg(
             "Nothing failed in {total}. At a constant failure rate, the mean life is above {bound} with {level}"
             " confidence.",
-            total=quantity(bound.exposure, unit), bound=quantity(bound.mtbf, unit), level=level,
+            total=quantity(bound.exposure, unit), bound=_at_least(bound.mtbf, unit), level=level,
         )  # fmt: skip
         if bound.weibull_scale is not None:
-            yield msg("With the given shape, the Weibull scale is above {x}.", x=quantity(bound.weibull_scale, unit))
+            yield msg("With the given shape, the Weibull scale is above {x}.", x=_at_least(bound.weibull_scale, unit))
     if not result.fits:
         yield msg("No law could be fitted.")
         return
-    best = result.fits[0]
-    forms = {
-        "shifted": msg("shifted"), "limited-failure": msg("limited failure"), "two-population": msg("two populations"),
-    }  # fmt: skip
-    name = msg("{names}", names=[law_title(best.law), *([forms[result.form]] if result.form in forms else [])])
+    best, name = result.fits[0], _law_name(result)
     if result.modes:
         causes = [
             msg("{key} {value}", key=mode, value=law_title(own.fits[0].law)) for mode, own in result.modes.items()
         ]
         name = msg("{law} ({parameters})", law=name, parameters=causes)
     if len(result.fits) > 1:
-        yield msg("The law that fits best is {law}: {parameters}.", law=name, parameters=spelled(best.parameters))
+        yield msg("The law that fits best is {law}: {parameters}.", law=name, parameters=_spelled(best))
     else:
-        yield msg("The fitted law is {law}: {parameters}.", law=name, parameters=spelled(best.parameters))
+        yield msg("The fitted law is {law}: {parameters}.", law=name, parameters=_spelled(best))
     yield msg(
         "It rests on {failures} {failures:failure|failures} among {units} {units:unit|units}.",
         failures=result.failures, units=result.units,
     )  # fmt: skip
-    if result.stresses:
-        levels = [msg("{key} {value}", key=stress.column, value=stress.use) for stress in result.stresses]
+    if levels := _use_levels(result):
         yield msg("The law and the lives are for {levels}; --use sets another level.", levels=levels)
     if result.mean is not None and result.mean < math.inf:
-        yield msg("The mean life is {mean}.", mean=quantity(result.mean, unit))
-    if result.percent_life and 0 < (life := result.percent_life.get(90, 0)) < math.inf:
+        yield msg("The mean life is {mean}.", mean=quantity(_mean_life(result, result.mean), unit))
+    if life := _life_of_most(result):
         if result.bounds:
             ends = result.bounds["percent_life"]
+            life = supported(life, ends.low[90], ends.high[90])
+            low, high = supported_bounds(ends.low[90], ends.high[90])
             yield msg(
                 "Of such units, {share} last {life} or more ({level} bounds: {low} to {high}).",
-                share=percent(0.9), life=quantity(life, unit), level=level, low=ends.low[90], high=ends.high[90],
+                share=percent(0.9), life=quantity(life, unit), level=level, low=low, high=high,
             )  # fmt: skip
         else:
+            life = significant(life)
             yield msg("Of such units, {share} last {life} or more.", share=percent(0.9), life=quantity(life, unit))
     weibull = next((fit for fit in result.fits if fit.law == "weibull" and result.form == "plain"), None)
     if weibull and weibull.bounds and "shape" in weibull.bounds:
@@ -112,6 +116,72 @@ def _findings(result: Fitting) -> Iterator[str]:
     if result.damage_number is not None and result.damage_law:
         law = law_title(result.damage_law)
         yield msg("The damage number is {number:.3g}, which suggests: {law}.", number=result.damage_number, law=law)
+
+
+def _at_least(bound: float, unit: str | None) -> str:
+    return quantity(supported_bounds(bound, math.inf)[0], unit)
+
+
+def _spelled(fit: Fit) -> list[str]:
+    """In a fit with bounds, a parameter that has none was given, and keeps its digits."""
+    if fit.bounds is None:
+        return spelled({key: significant(value) for key, value in fit.parameters.items()})
+    return spelled({key: supported(x, *fit.bounds.get(key, (x, x))) for key, x in fit.parameters.items()})
+
+
+def _mean_life(result: Fitting, mean: float) -> float:
+    """Unless it is a parameter, it has no bounds. Its digits then follow the standard error of the mean of as many
+    lives as there are failures, or the bounds of the 90% life if those are wider.
+    """
+    best = result.fits[0]
+    if best.bounds and "mean" in best.bounds and math.isclose(best.parameters["mean"], mean):
+        return supported(mean, *best.bounds["mean"])
+    error = result.law.sd / math.sqrt(max(result.failures, 1))
+    if result.bounds and (life := _life_of_most(result)):
+        ends = result.bounds["percent_life"]
+        error = max(error, min(life - ends.low[90], ends.high[90] - life))
+    return supported(mean, mean - error, mean + error)
+
+
+def _life_of_most(result: Fitting) -> float | None:
+    """The age that 90% of units reach."""
+    life = (result.percent_life or {}).get(90, 0)
+    return life if 0 < life < math.inf else None
+
+
+def _key_figures(result: Fitting) -> Iterator[KeyFigure]:
+    unit, level = result.time_unit, result.confidence
+    if bound := result.zero_failure:
+        note = msg("with {level} confidence, at a constant failure rate", level=percent(level))
+        yield KeyFigure(msg("Mean life, at least"), _at_least(bound.mtbf, unit), note)
+    if result.fits:
+        best = result.fits[0]
+        label = msg("The best law") if len(result.fits) > 1 else msg("Law")
+        yield KeyFigure(label, _law_name(result), None if result.modes else msg("{names}", names=_spelled(best)))
+    if result.mean is not None and result.mean < math.inf:
+        yield KeyFigure(msg("Mean life"), quantity(_mean_life(result, result.mean), unit), _use_levels(result))
+    if life := _life_of_most(result):
+        label = msg("Life that {share} reach", share=percent(0.9))
+        if result.bounds:
+            ends = result.bounds["percent_life"]
+            yield bounded_figure(label, life, ends.low[90], ends.high[90], level, unit)
+        else:
+            yield KeyFigure(label, quantity(significant(life), unit))
+    yield KeyFigure(msg("Failures"), result.failures, msg("among {n} {n:unit|units}", n=result.units))
+
+
+def _law_name(result: Fitting) -> str:
+    forms = {
+        "shifted": msg("shifted"), "limited-failure": msg("limited failure"), "two-population": msg("two populations"),
+    }  # fmt: skip
+    return msg(
+        "{names}", names=[law_title(result.fits[0].law), *([forms[result.form]] if result.form in forms else [])]
+    )
+
+
+def _use_levels(result: Fitting) -> str | None:
+    levels = [msg("{key} {value}", key=stress.column, value=stress.use) for stress in result.stresses or ()]
+    return msg("{names}", names=levels) if levels else None
 
 
 def bound_titles(confidence: float) -> list[str]:
@@ -142,6 +212,8 @@ def _predictions(result: Fitting) -> Iterator[Table]:
         ends = [bounds["reliability"].low, bounds["reliability"].high] if bounds else []
         header = [time_title(result.time_unit), msg("Reliability"), *titles[: len(ends)]]
         yield Table(header, list(zip(result.times, result.reliability, *ends, strict=True)), brief=50)
+    if result.mean is not None:
+        yield figures_table({with_unit(msg("Mean life"), result.time_unit): result.mean})
     if result.percent_life:
         sides = [bounds["percent_life"].low, bounds["percent_life"].high] if bounds else []
         header = [msg("Still working, %"), with_unit(msg("Life"), result.time_unit), *titles[: len(sides)]]

@@ -10,7 +10,9 @@ from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot, Series
 from outlast._base.units import quantity, with_unit
 from outlast.lifedata.growth import Growth, expected_failures, history_of, model_title
-from outlast.report.document import Document, Table, percent, time_title
+from outlast.report.digits import supported, supported_bounds
+from outlast.report.document import Document, KeyFigure, Table, percent, time_title
+from outlast.report.key_figures import bounded_figure
 from outlast.report.laws import parameter_title, spelled
 from outlast.report.pages import page
 from outlast.report.pages.lifedata.fitting import bound_titles, refusals
@@ -21,6 +23,7 @@ _MOST_POINTS = 400
 @page.register
 def _(result: Growth) -> Document:
     document, unit = Document(msg("Reliability growth"), result, findings=list(_findings(result))), result.time_unit
+    document.key_figures += _key_figures(result)
     document.names = {
         "best": msg("choice of model"), "fits": msg("parameters"), "trend": msg("trend test"), "bounds": msg("bounds"),
     }  # fmt: skip
@@ -61,12 +64,13 @@ def _findings(result: Growth) -> Iterator[str]:
     if best.mtbf == math.inf:
         yield msg("By the best model, {model}, no faults remain.", model=model_title(best.model))
     else:
-        low, high = best.bounds["mtbf"]
+        mtbf = supported(best.mtbf, *best.bounds["mtbf"], target=result.target)
+        low, high = supported_bounds(*best.bounds["mtbf"], target=result.target)
         yield msg(
             "By the best model, {model}, the MTBF after {end} and {n} {n:failure|failures} is {mtbf} ({level} bounds:"
             " {low} to {high}).",
             model=model_title(best.model), end=quantity(result.end, unit), n=result.failures,
-            mtbf=quantity(best.mtbf, unit), level=percent(result.confidence), low=low, high=high,
+            mtbf=quantity(mtbf, unit), level=percent(result.confidence), low=low, high=high,
         )  # fmt: skip
     if result.target and best.further_time is not None:
         target = quantity(result.target, unit)
@@ -77,8 +81,28 @@ def _findings(result: Growth) -> Iterator[str]:
         else:
             yield msg(
                 "The target of {target} needs {time} more of testing, with about {n} more {n:failure|failures}.",
-                target=target, time=quantity(best.further_time, unit), n=float(np.ceil(best.further_failures or 0)),
+                target=target, time=quantity(_extrapolated(best.further_time), unit),
+                n=float(np.ceil(_extrapolated(best.further_failures or 0))),
             )  # fmt: skip
+
+
+def _extrapolated(value: float) -> float:
+    """It has no bounds, and is less sure than the MTBF of today, so it gets the fewest digits."""
+    return supported(value, None, None)
+
+
+def _key_figures(result: Growth) -> Iterator[KeyFigure]:
+    unit = result.time_unit
+    if result.fits:
+        best = result.fits[0]
+        if best.mtbf < math.inf:
+            low, high = best.bounds["mtbf"]
+            yield bounded_figure(msg("MTBF now"), best.mtbf, low, high, result.confidence, unit, target=result.target)
+        yield KeyFigure(msg("Model"), model_title(best.model))
+        if result.target and best.further_time is not None and best.further_time < math.inf:
+            note = msg("to an MTBF of {target}", target=quantity(result.target, unit))
+            yield KeyFigure(msg("Further testing"), quantity(_extrapolated(best.further_time), unit), note)
+    yield KeyFigure(msg("Failures"), result.failures, msg("over {time}", time=quantity(result.end, unit)))
 
 
 def _details(result: Growth) -> Iterator[Table | Plot]:

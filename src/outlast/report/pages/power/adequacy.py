@@ -6,8 +6,11 @@ import numpy as np
 
 from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot, Series
+from outlast._base.units import quantity
 from outlast.power.adequacy import Adequacy, inputs_of, outage_table
-from outlast.report.document import Document, Item, Table, percent
+from outlast.report.digits import significant
+from outlast.report.document import Document, Item, KeyFigure, Table, percent
+from outlast.report.key_figures import figures_table
 from outlast.report.pages import page
 from outlast.report.pages.power.parts import table
 
@@ -30,7 +33,17 @@ def _(result: Adequacy) -> Document:
     }  # fmt: skip
     rows = [(label, getattr(result, key), (result.with_added or {}).get(key)) for key, label in labels.items()]
     summary = Table([msg("Index"), msg("Value"), msg("With the added units")], rows).without_empty_columns()
-    document.add(msg("Loss of load"), summary, lambda: _plots(result))
+    credits: dict[str, float | None] = {
+        msg("Credit of wind and sun, MW"): result.renewable_credit_mw,
+        msg("Credit of added units, MW"): result.credit_mw,
+    }
+    period = msg("over {time}", time=quantity(result.hours, "h"))
+    document.key_figures = [
+        KeyFigure(labels[key], significant(value), period)
+        for key in ("lole_hours", "eens_mwh", "lolf")
+        if (value := getattr(result, key)) is not None
+    ] + [KeyFigure(label, significant(value)) for label, value in credits.items() if value is not None]
+    document.add(msg("Loss of load"), summary, figures_table(credits), lambda: _plots(result))
     document.add(
         msg("Capacity outage table"),
         table(result.outage_table, 30)
@@ -54,10 +67,14 @@ def _(result: Adequacy) -> Document:
 def _findings(result: Adequacy) -> Iterator[str]:
     yield msg(
         "Generation is expected to fall short for {lole} h out of {hours} (LOLE), with {energy} MWh not served (EENS).",
-        lole=result.lole_hours, hours=result.hours, energy=result.eens_mwh,
+        lole=significant(result.lole_hours), hours=result.hours, energy=significant(result.eens_mwh),
     )  # fmt: skip
     if result.lold is not None:
-        yield msg("That is {lolf} shortfalls (LOLF), of {lold} h each (LOLD).", lolf=result.lolf, lold=result.lold)
+        yield msg(
+            "That is {lolf} shortfalls (LOLF), of {lold} h each (LOLD).",
+            lolf=significant(result.lolf),
+            lold=significant(result.lold),
+        )
     yield msg(
         "{installed} MW are installed, for a peak load of {peak} MW.",
         installed=result.installed_mw,
@@ -66,13 +83,15 @@ def _findings(result: Adequacy) -> Iterator[str]:
     if result.renewable_credit_mw is not None:
         yield msg(
             "Wind and sun are counted in. They carry {credit} MW of load at the same risk.",
-            credit=result.renewable_credit_mw,
+            credit=significant(result.renewable_credit_mw),
         )
     if result.credit_mw is not None and result.added_mw:
         yield msg(
             "The added {added} MW would carry {credit} MW more load at the same risk, or {share} of their capacity.",
-            added=result.added_mw, credit=result.credit_mw, share=percent(result.credit_mw / result.added_mw),
-        )  # fmt: skip
+            added=result.added_mw,
+            credit=significant(result.credit_mw),
+            share=percent(result.credit_mw / result.added_mw),
+        )
 
 
 def _plots(result: Adequacy) -> Iterator[Item]:

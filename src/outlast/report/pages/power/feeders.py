@@ -12,10 +12,11 @@ from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot, Series
 from outlast.power.annual_variation import Spread
 from outlast.power.feeders import FeederStudy, network_of, outage_hours_of, scheme_of
+from outlast.report.digits import significant, supported, supported_bounds
 from outlast.report.document import Document, Table, percent
 from outlast.report.drawings.one_line import one_line
 from outlast.report.pages import page
-from outlast.report.pages.power.parts import NAMES, indices, pareto, table
+from outlast.report.pages.power.parts import NAMES, add_indices, indices, pareto, table
 
 _DEVICES = {"switch": msg("disconnector"), "recloser": msg("recloser"), "tie": msg("tie")}
 
@@ -27,6 +28,7 @@ def _(result: FeederStudy) -> Document:
         "cost": msg("costs"), "upgrades": msg("what each device buys"), "spread": msg("the spread of SAIDI"),
         "comparison": msg("the comparison"),
     }  # fmt: skip
+    add_indices(document, result, {msg("Cost a year"): result.cost})
     document.add(msg("Feeders"), table(result.feeders), lambda: one_line(network_of(result), outage_hours_of(result)))
     if result.comparison:
         document.add(msg("Before and after"), _comparison(result, result.comparison))
@@ -52,25 +54,26 @@ def _(result: FeederStudy) -> Document:
 
 def _findings(result: FeederStudy) -> Iterator[str]:
     if result.cost is not None:
-        yield msg("Interruptions cost the customers {cost} a year.", cost=result.cost)
+        yield msg("Interruptions cost the customers {cost} a year.", cost=significant(result.cost))
     if result.saidi:
         leaders = [
             msg('"{name}" ({share})', name=r["section"], share=percent(r["share"])) for r in result.contributors[:3]
         ]
         yield msg("The sections that add most to SAIDI: {names}.", names=leaders)
         worst = max(result.loads, key=lambda row: row["outage_h"])
-        yield msg(
-            'The load at "{node}" is out longest, for {hours} h a year.', node=worst["node"], hours=worst["outage_h"]
-        )
+        hours = significant(worst["outage_h"])
+        yield msg('The load at "{node}" is out longest, for {hours} h a year.', node=worst["node"], hours=hours)
     if result.upgrades is not None:
         yield from _best_of_each(result.upgrades)
     if spread := result.spread:
-        low, high = (float(f"{spread.percentiles[share].value:.3g}") for share in (5, 95))
+        low, high = (supported(x.value, x.low, x.high) for x in (spread.percentiles[5], spread.percentiles[95]))
         yield msg("In nine years out of ten, SAIDI lies between {low} and {high} h.", low=low, high=high)
         if chance := spread.chance_over_limit:
+            low, high = supported_bounds(chance.low, chance.high)
             yield msg(
                 "A year passes the limit of {limit} h with a chance of {chance} (95% interval: {low} to {high}).",
-                limit=spread.limit, chance=percent(chance.value), low=percent(chance.low), high=percent(chance.high),
+                limit=spread.limit, chance=percent(supported(chance.value, chance.low, chance.high)),
+                low=percent(low), high=percent(high),
             )  # fmt: skip
     if result.comparison and result.comparison["rnre"] is not None:
         yield msg(
@@ -98,7 +101,7 @@ def _best_of_each(upgrades: Rows) -> Iterator[str]:
                 node=best["node"],
             )
         )
-        saved = {"what": what, "saidi": best["saidi_saved"], "energy": best["ens_saved_mwh"]}
+        saved = {"what": what, "saidi": significant(best["saidi_saved"]), "energy": significant(best["ens_saved_mwh"])}
         if best is upgrades[0]:
             yield msg(
                 "The best single addition is {what}: it saves {saidi} h of SAIDI and {energy} MWh a year.", **saved

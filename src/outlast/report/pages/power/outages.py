@@ -4,27 +4,36 @@ from functools import partial
 
 from outlast._base.messages import msg
 from outlast.power.outages import OutageIndices, momentary_hours
+from outlast.report.digits import significant
 from outlast.report.document import Document, percent
 from outlast.report.pages import page
-from outlast.report.pages.power.parts import NAMES, indices, pareto, table
+from outlast.report.pages.power.parts import NAMES, add_indices, indices, pareto, table
 
 
 @page.register
 def _(result: OutageIndices) -> Document:
     document = Document(msg("Indices from an outage log"), result, list(indices(result)), names=NAMES)
+    others = {
+        "CAIFI": result.caifi, "MAIFI": result.maifi, msg("SAIFI, all days"): result.all_days_saifi,
+        msg("SAIDI, all days, h"): result.all_days_saidi, msg("Major event threshold, h"): result.major_threshold_h,
+    }  # fmt: skip
+    add_indices(document, result, others, msg("without major event days") if result.major_days else None)
     if result.major_days is not None:
         _add_major_days(document, result)
-    if result.caifi is not None:
+    if (caifi := significant(result.caifi)) is not None:
         document.findings.append(
-            msg("Those who were cut off at all had {caifi} interruptions a year (CAIFI).", caifi=result.caifi)
+            msg("Those who were cut off at all had {caifi} interruptions a year (CAIFI).", caifi=caifi)
             if result.caifi_years == 1
             else msg(
                 "Those who were cut off at all had {caifi} interruptions in {years} {years:year|years} (CAIFI).",
-                caifi=result.caifi, years=result.caifi_years,
+                caifi=caifi, years=result.caifi_years,
             )
         )  # fmt: skip
     document.findings.append(
-        msg("Momentary interruptions add {maifi} a year for a customer (MAIFI).", maifi=result.maifi)
+        msg(
+            "Momentary interruptions add {maifi} a year for a customer (MAIFI).",
+            maifi=significant(result.maifi),
+        )
     )
     if result.causes and result.saidi:
         top = result.causes[0]
@@ -65,15 +74,17 @@ def _(result: OutageIndices) -> Document:
 
 def _add_major_days(document: Document, result: OutageIndices) -> None:
     if not result.major_days:
-        text = msg("No day is a major event: none has a SAIDI above {limit} h.", limit=result.major_threshold_h)
+        text = msg(
+            "No day is a major event: none has a SAIDI above {limit} h.", limit=significant(result.major_threshold_h)
+        )
         document.findings.append(text)
         return
     document.findings.append(
         msg(
             "These figures leave out {n} major event {n:day|days}, with a SAIDI above {limit} h. With every day, SAIFI"
             " is {saifi} and SAIDI {saidi} h.",
-            n=len(result.major_days), limit=result.major_threshold_h, saifi=result.all_days_saifi,
-            saidi=result.all_days_saidi,
+            n=len(result.major_days), limit=significant(result.major_threshold_h),
+            saifi=significant(result.all_days_saifi), saidi=significant(result.all_days_saidi),
         )
     )  # fmt: skip
     document.add(msg("Major event days"), table(result.major_days))

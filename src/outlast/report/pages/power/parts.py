@@ -1,13 +1,15 @@
 """What the power pages share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from outlast._base.answers import Rows
 from outlast._base.messages import msg
 from outlast._base.plots import Plot
 from outlast.power.feeders import FeederStudy
 from outlast.power.outages import OutageIndices
-from outlast.report.document import Table
+from outlast.report.digits import significant
+from outlast.report.document import Document, KeyFigure, Table
+from outlast.report.key_figures import figures_table
 from outlast.report.pareto import pareto_chart
 
 NAMES = {
@@ -27,21 +29,44 @@ def table(rows: Rows, brief: int = 10) -> Table:
 def indices(result: FeederStudy | OutageIndices) -> Iterator[str]:
     yield msg(
         "The average customer has {saifi} interruptions a year (SAIFI), and is without supply for {saidi} h (SAIDI).",
-        saifi=result.saifi, saidi=result.saidi,
+        saifi=significant(result.saifi), saidi=significant(result.saidi),
     )  # fmt: skip
     if result.caidi is not None:
         yield msg(
             "An interruption lasts {caidi} h on average (CAIDI), and the availability of supply is {asai} (ASAI).",
-            caidi=result.caidi, asai=result.asai,
+            caidi=significant(result.caidi), asai=significant(result.asai),
         )  # fmt: skip
     if result.planned_saifi is not None:
         yield msg(
             "Planned outages make up {saifi} of SAIFI and {saidi} h of SAIDI.",
-            saifi=result.planned_saifi,
-            saidi=result.planned_saidi,
+            saifi=significant(result.planned_saifi),
+            saidi=significant(result.planned_saidi),
         )
     if result.ens_mwh is not None:
-        yield msg("The energy not supplied is {energy} MWh a year.", energy=result.ens_mwh)
+        yield msg("The energy not supplied is {energy} MWh a year.", energy=significant(result.ens_mwh))
+
+
+def add_indices(
+    document: Document,
+    result: FeederStudy | OutageIndices,
+    others: Mapping[str, float | None],
+    proviso: str | None = None,
+) -> None:
+    """The main indices as key figures, each with the `proviso`, and a table of them and the `others`."""
+    main = [
+        ("SAIFI", result.saifi, msg("interruptions a year for a customer")),
+        (msg("SAIDI, h"), result.saidi, msg("without supply a year for a customer")),
+        (msg("CAIDI, h"), result.caidi, msg("for an interruption")),
+        (msg("Energy lost, MWh"), result.ens_mwh, msg("in a year")),
+    ]
+    for label, value, meaning in main:
+        if value is not None:
+            note = msg("{names}", names=[meaning, proviso]) if proviso else meaning
+            document.key_figures.append(KeyFigure(label, significant(value), note))
+    figures = {label: value for label, value, _ in main} | {
+        "ASAI": result.asai, msg("Planned SAIFI"): result.planned_saifi, msg("Planned SAIDI, h"): result.planned_saidi,
+    }  # fmt: skip
+    document.add(msg("Indices"), figures_table({**figures, **others}))
 
 
 def pareto(rows: Rows, key: str, total: float) -> Iterator[Plot]:
