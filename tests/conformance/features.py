@@ -150,8 +150,8 @@ def _priorities(draft, value):
         component["priority"] = value() * rank
 
 
-def _pool(stock, lead_time):
-    return lambda generator: lambda draft: [{"of": list(draft.units), "stock": stock, "lead_time": lead_time}]
+def _pool(**keys):
+    return lambda generator: lambda draft: [{"of": list(draft.units), **keys}]
 
 
 _NEGATION = {"takes": ("flow",), "not_in": ("standby",)}
@@ -377,6 +377,15 @@ OUTPUT_AND_COSTS = [
     upkeep_key("replace_time", between(6, 10), name="unplanned replacement", neutral=AS_DRAWN, paired=False),
     policy_key("downtime_cost", between(5, 10), neutral=0, paired=False),
     policy_key("crew_cost", between(1, 2), neutral=0),
+    policy_key("standing_crew_cost", between(1, 2), neutral=0, needs=("crews",), paired=False),
+    policy_key(
+        "spares",
+        _pool(stock=1, lead_time=0, holding_cost=2),
+        name="holding_cost",
+        takes=("spares",),
+        paired=False,
+        neutral=_pool(stock=1, lead_time=0, holding_cost=0),
+    ),
 ]
 
 COMMON_CAUSE = [

@@ -24,6 +24,7 @@ from outlast.markov.servers import Queue, Servers, stacked
 
 MAX_STATES = 1 << 21
 MOST_MARKS = 256
+MOST_ITEMISED = 1 << 18
 _TRANSITIONS_EACH, _CELLS_EACH = 12, 32
 """What the budget allows for each state, on average."""
 _LOG_FEW_STATES = 12
@@ -40,13 +41,14 @@ class OutOfStatesError(LimitError):
 class Action(NamedTuple):
     """A kind of move. One that `serves` a job has its rate for each server at that job. One that `pauses` can stop.
 
-    `mark` is a number below `MOST_MARKS` by which the caller knows its transitions.
+    `mark` is a number below `MOST_MARKS` by which the caller knows its transitions, and `actor` another.
     """
 
     pauses: bool = False
     serves: int | None = None
     brings: tuple[int, ...] = ()
     mark: int = 0
+    actor: int = 0
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,18 @@ class Composed(NamedTuple):
     marks: Any
 
 
+class Itemised(NamedTuple):
+    """Who does what in a composed chain. `local` has a row for each automaton, and a column for each state.
+
+    For each transition, `movers` is its automaton, `actors` its action's actor, and `serving` whether it ends a job.
+    """
+
+    local: Any
+    movers: Any
+    actors: Any
+    serving: Bools
+
+
 class _Batch(NamedTuple):
     """States with successive numbers. `local` has a row for each automaton; each queue has one for each state."""
 
@@ -84,6 +98,8 @@ class Composition:
         self, automata: Sequence[Automaton], servers: Sequence[Servers], stops: Callable[[Any], Bools]
     ) -> None:
         self._automata, self._stops = automata, stops
+        self._local: list[Any] = []
+        self._done: list[tuple[int, int, bool, int]] = []
         self._random = np.random.default_rng(0)
         most = {job: int(held.max()) for automaton in automata for job, held in automaton.held.items()}
         short = [own.only(most) for own in servers if own.count < sum(most.get(job, 0) for job in own.rank)]
@@ -110,6 +126,8 @@ class Composition:
             batch = self._taken(waiting)
             stopped.append(self._stops(batch.local))
             key = self._local_key(batch.local)
+            if numbering.count <= MOST_ITEMISED:
+                self._local.append(batch.local)
             for unit, action, rows, target, rate, queues in self._moves(batch, stopped[-1], pause, absorb):
                 keys = key[rows] + self._keys[unit][target] - self._keys[unit][batch.local[unit, rows]]
                 for queue, jobs in zip(self._queues, queues, strict=True):
@@ -124,6 +142,7 @@ class Composition:
                     columns = [column[columns[0] != numbers] for column in columns]
                 for store, column in zip(found, columns, strict=True):
                     store += column.data
+                self._done.append((unit, action.actor, action.serves is not None, len(columns[0])))
                 if len(new):
                     waiting.append(_Batch(batch.local[:, rows[new]], [jobs[new] for jobs in queues]))
                     waiting[-1].local[unit] = target[new]
@@ -131,6 +150,12 @@ class Composition:
         source, target, rate, marks = map(np.frombuffer, found, (np.int32, np.int32, float, np.uint8))
         start = np.pad(chances, (0, done - len(chances)))
         return Composed(Chain(source, target, rate, np.zeros(done)), start, np.concatenate(stopped), marks)
+
+    def itemised(self) -> Itemised:
+        """Of the chain that was explored, which must have at most `MOST_ITEMISED` states."""
+        *columns, counts = np.array(self._done, np.int32).reshape(-1, 4).T
+        movers, actors, serving = (np.repeat(column, counts) for column in columns)
+        return Itemised(np.hstack(self._local), movers, actors, serving > 0)
 
     def _log_size(self, halting: bool) -> float:
         """The log of a number of states that there are at least, to spare a search that is bound to fail."""

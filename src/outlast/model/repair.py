@@ -17,12 +17,13 @@ from outlast.model.shared_failure import SharedFailure
 class SparePool:
     """A repair of any component named in `of` takes a spare from stock, and orders one that comes after `lead_time`.
 
-    A name stands for all its copies.
+    A name stands for all its copies. `holding_cost` is for each spare of the `stock`, for each unit of time.
     """
 
     of: tuple[str, ...]
     stock: Annotated[int, Range(0, 1_000_000, "[]", whole=True)]
     lead_time: Duration
+    holding_cost: Rate | None = None
 
     def __post_init__(self) -> None:
         check_fields(self)
@@ -57,7 +58,7 @@ class RepairPolicy:
     """`crews` is their number, or that of each trade; without it, every component has its own.
 
     No repair starts until `call_out` after its failure is found. `while_down` says whether sound parts age in a failed
-    system. The two costs are for each unit of time: that the system is down, and that a crew works.
+    system. The costs are for each unit of time: that the system is down, that a crew works, and that a crew is kept.
     """
 
     crews: PositiveCount | Mapping[str, PositiveCount] | None = None
@@ -67,15 +68,25 @@ class RepairPolicy:
     spares: tuple[SparePool, ...] = ()
     downtime_cost: Rate = 0.0
     crew_cost: Rate = 0.0
+    standing_crew_cost: Rate | None = None
 
     def __post_init__(self) -> None:
         check_fields(self)
         if not all(isinstance(pool, SparePool) for pool in self.spares):
             raise InputError(msg("spares holds something that is not a spare pool. Give SparePool objects."))
+        if self.standing_crew_cost and self.crews is None:
+            raise InputError(msg("standing_crew_cost is for each crew, and their number is not given. Add crews."))
         if isinstance(self.crews, Mapping):
             if not self.crews:
                 raise InputError(msg("crews names no trade. Give a number, or one for each trade."))
             vars(self)["crews"] = _CrewsByTrade(self.crews)
+
+
+def standing_costs(policy: RepairPolicy) -> dict[str, float]:
+    """What is paid for each unit of time, whatever fails."""
+    crews = sum(policy.crews.values()) if isinstance(policy.crews, Mapping) else policy.crews or 0
+    stock = sum((pool.stock * (pool.holding_cost or 0.0) for pool in policy.spares), 0.0)
+    return {"crews": crews * (policy.standing_crew_cost or 0.0), "stock": stock}
 
 
 def spares_taken(pool: SparePool, component: Component) -> int:

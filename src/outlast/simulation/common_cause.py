@@ -12,6 +12,7 @@ from outlast.simulation.ageing import ageing_speed, is_at_work, pause, resume
 from outlast.simulation.event_list import cancel, schedule
 from outlast.simulation.pending import publish
 from outlast.simulation.records import FOUND, HIDDEN, SOUND, TESTING, Plant
+from outlast.simulation.streams import uniform
 from outlast.simulation.variates import draw, hazard_rate, succeeds
 
 
@@ -57,9 +58,9 @@ def is_passed_on(plant: Plant, member: Any, random: Any) -> bool:
             sets_off, count = sets_off + own_part, count + 1
             spared += max(brought - own_part, 0.0)
     if succeeds(run, random, max(1 - sets_off, 0.0)):
-        return bool(random.random() * (1 - sets_off) < spared)
+        return bool(uniform(plant.run[0], random) * (1 - sets_off) < spared)
     # Where failures are forced, half the picks are even, so that a rare one is not lost beside a common one.
-    left, even = random.random(), 0.5 if run.least_risk else 0.0
+    left, even = uniform(plant.run[0], random), 0.5 if run.least_risk else 0.0
     for k in range(member.first_link, member.last_link):
         shared = plant.parts[plant.links[k].part]
         if shared.status == SOUND and left >= 0:
@@ -75,7 +76,7 @@ def is_passed_on(plant: Plant, member: Any, random: Any) -> bool:
 @helper
 def comes_by_itself(plant: Plant, shared: Any, random: Any) -> bool:
     """Its own life makes up for as much of one working member as is lacking."""
-    return bool(random.random() >= working_members(plant, shared))
+    return bool(uniform(plant.run[0], random) >= working_members(plant, shared))
 
 
 @helper
@@ -91,7 +92,7 @@ def is_evident(plant: Plant, shared: Any) -> bool:
 def strike_members(plant: Plant, shared: Any, random: Any) -> None:
     """It fails those that are sound if they are repaired separately, and otherwise stops their ageing."""
     run = plant.run[0]
-    sight, depth = (random.random(), random.random()) if shared.separately else (0.0, 0.0)
+    sight, depth = (uniform(plant.run[0], random), uniform(plant.run[0], random)) if shared.separately else (0.0, 0.0)
     for k in range(shared.first_link, shared.last_link):
         i = plant.links[k].part
         member = plant.parts[i]
@@ -130,6 +131,6 @@ def release_members(plant: Plant, shared: Any, random: Any) -> None:
             publish(plant, member)
         if member.status in (SOUND, TESTING):
             member.age *= member.age_kept
-            member.life_end = draw(plant.laws[member.life], plant.knots, random, member.age)
+            member.life_end = draw(plant, member.life, random, member.age)
         if member.status == SOUND:
             resume(run, member, plant.lives, i)

@@ -15,6 +15,7 @@ from outlast.simulation.event_list import cancel, schedule
 from outlast.simulation.pending import publish_known
 from outlast.simulation.records import (
     CALLED,
+    CREW_TIME,
     DEAD,
     DRIVES,
     EMPTYING,
@@ -22,17 +23,21 @@ from outlast.simulation.records import (
     HIDDEN,
     NO_SPARE,
     REPAIRING,
+    REPAIRS,
     REPLACEMENT,
+    REPLACEMENTS,
     REPLACING,
     RESERVE,
     SHARED,
     SOUND,
     SWITCH_OVER,
     TESTING,
+    TESTS,
     Plant,
 )
 from outlast.simulation.standby import end_switch_over
 from outlast.simulation.stores import run_out
+from outlast.simulation.streams import FOR_FAILURES, FOR_LIVES, FOR_REPAIRS, exponential, turn_to, uniform
 from outlast.simulation.variates import draw, succeeds
 
 _TRANSITION, _REPLACE, _FAIL, _REPORT, _HIDE, _REPAIR, _RESTORE, _RESUME, _DONE = range(9)
@@ -61,6 +66,7 @@ def handle_event(plant: Plant, random: Any, end_of_life: bool, clock: int) -> in
 
     if end_of_life:
         pause(run, part, plant.lives, i)
+        turn_to(run, plant.streams, i, FOR_FAILURES)
         stage = _life_ended(plant, part, random)
     elif is_timer:
         stage = _timer_expired(plant, part, plant.timers[clock - first_timer], clock)
@@ -68,6 +74,8 @@ def handle_event(plant: Plant, random: Any, end_of_life: bool, clock: int) -> in
         cancel(plant.calendar, clock)
         stage = _activity_ended(run, part, random)
     frees_crew = was_repairing and stage == _RESTORE
+    if frees_crew and run.counting:
+        plant.workload[CREW_TIME, i] += part.repair_time
 
     if stage == _TRANSITION:
         stage = _make_transition(plant, part, random, i)
@@ -157,6 +165,7 @@ def _timer_expired(plant: Plant, part: Any, timer: Any, clock: int) -> int:
     part.last_test = run.now
     if not is_repeated:
         run.test_spent += part.test_cost
+        plant.workload[TESTS, timer.owner] += run.counting
     if part.status == HIDDEN and part.depth < timer.coverage:
         part.next_repair = part.repair_after_test
         return _REPORT
@@ -181,7 +190,7 @@ def _fail(plant: Plant, part: Any, random: Any, i: int) -> int:
     if (part.sharing == SHARED and is_evident(plant, part)) or succeeds(plant.run[0], random, part.coverage):
         return _REPORT
     if part.has_depth:
-        part.depth = random.random()
+        part.depth = uniform(plant.run[0], random)
     return _HIDE
 
 
@@ -192,16 +201,16 @@ def _make_transition(plant: Plant, part: Any, random: Any, i: int) -> int:
         part.state = part.first_state
     else:
         before = plant.states[part.state]
-        chosen, uniform = before.first, random.random() * before.leaving
-        while chosen < before.last - 1 and uniform >= plant.transitions[chosen].rate:
-            uniform -= plant.transitions[chosen].rate
+        chosen, drawn = before.first, uniform(plant.run[0], random) * before.leaving
+        while chosen < before.last - 1 and drawn >= plant.transitions[chosen].rate:
+            drawn -= plant.transitions[chosen].rate
             chosen += 1
         part.state = plant.transitions[chosen].target
         if before.up and not plant.states[part.state].up:
             part.failures += 1
     state = plant.states[part.state]
     part.age = 0.0
-    part.life_end = random.standard_exponential() / state.leaving if state.leaving else math.inf
+    part.life_end = exponential(plant.run[0], random) / state.leaving if state.leaving else math.inf
     if state.up:
         return _RESUME
     part.status = REPAIRING if state.leaving else DEAD
@@ -214,6 +223,7 @@ def _replace(plant: Plant, part: Any, i: int) -> int:
     run = plant.run[0]
     part.age, part.status = 0.0, REPLACING
     part.replacements += 1
+    plant.workload[REPLACEMENTS, i] += run.counting
     run.replace_spent += part.replace_cost
     schedule(plant.calendar, i, run.now + part.replace_time if part.replace_time else math.inf)
     return _DONE if part.replace_time else _RESTORE
@@ -227,6 +237,7 @@ def _report(plant: Plant, part: Any, i: int) -> int:
         part.status = DEAD
         return _DONE
     run.repair_spent += part.repair_cost
+    plant.workload[REPAIRS, i] += run.counting
     ready, part.status = run.now + part.call_out, CALLED
     for k in range(part.first_spare, part.last_spare):
         arrival = _take_spare(plant.pools[plant.listed[k]], plant.orders, run.now)
@@ -257,7 +268,8 @@ def _draw_next_time(plant: Plant, part: Any, random: Any, i: int, stage: int) ->
     law: int = part.next_repair if stage == _REPAIR else part.further_life if stage == _HIDE else int(part.life)
     drawn = math.inf
     if law >= 0:
-        drawn = draw(plant.laws[law], plant.knots, random, part.age if stage == _RESTORE else 0.0)
+        turn_to(plant.run[0], plant.streams, i, FOR_REPAIRS if stage == _REPAIR else FOR_LIVES)
+        drawn = draw(plant, law, random, part.age if stage == _RESTORE else 0.0)
     if stage == _RESTORE:
         part.life_end = drawn
         return

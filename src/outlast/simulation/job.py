@@ -1,12 +1,13 @@
 """A job is a plant with a scenario and a seed. Its chunks of runs can be played anywhere, in any order."""
 
 import copy
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from outlast._base.arrays import Floats
+from outlast.simulation.down_log import down_log, sample_of
 from outlast.simulation.records import COST, FIRST_FAILURE, SWITCHING, Plant
 from outlast.simulation.runs import Observations, play
 from outlast.simulation.tally import Tally
@@ -29,6 +30,12 @@ class Job:
     mission: bool = False
     throughput: bool = False
     """Whether to follow the output too. If not, the column of shortfall stays 0."""
+    paired: bool = False
+    """Whether each part draws from streams of its own, which are the same in every plant that has the part."""
+    sampled: int = 0
+    """About how many of the states in which the system is down a chunk notes."""
+    dynamic_literals: Sequence[int] = ()
+    """Those of the layout, if states are noted."""
     halt: Floats = field(default_factory=lambda: np.zeros(1))
     """Set it to 1, from any thread, to break off the chunks in hand."""
 
@@ -43,16 +50,19 @@ class Job:
 
     def _played(self, index: int, runs: int, most_events: int) -> tuple[Plant, Observations, int]:
         plant = copy.deepcopy(self.plant)
-        for name in ("horizon", "warm_up", "until_failure", "mission"):
+        for name in ("horizon", "warm_up", "until_failure", "mission", "paired"):
             plant.run[name] = getattr(self, name)
         plant.run["throughput"] = self.throughput and len(plant.flows) > 0
         plant.run["most_events"] = most_events
-        random = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(index,)))
+        seeds = np.random.SeedSequence(self.seed, spawn_key=(index,))
+        random = np.random.default_rng(seeds)
+        plant.run["stream_seed"] = seeds.generate_state(1, np.uint64)
         observed = Observations(
             outcomes=np.zeros((runs, COST + 1)),
             times=self.times.copy(),
             down_at=np.zeros(len(self.times)),
             by_status=np.zeros(SWITCHING + 1),
+            log=down_log(len(plant.parts), self.dynamic_literals, self.sampled),
         )
         # A cluster's worker gets read-only arrays, for which the kernel would be compiled anew.
         halt = self.halt if self.halt.flags.writeable else self.halt.copy()
@@ -75,6 +85,8 @@ def _tally(plant: Plant, observed: Observations, runs: int) -> Tally:
         by_status=observed.by_status,
         by_part=np.array([plant.parts[name] for name in ("failures", "replacements", "outages", "downtime")], float),
         spent=np.array([run[name] for name in ("repair_spent", "replace_spent", "crew_spent", "test_spent")]),
+        workload=plant.workload,
+        down_samples=(sample_of(observed.log),) if len(observed.log.weights) else (),
     )
 
 

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from outlast.model.arrangements import standby_blocks
+from outlast.model.arrangements import Entangled, standby_blocks
 from outlast.model.block import Block, walk
 from outlast.model.operation import Operation
 from outlast.model.repair import RepairPolicy
+from outlast.model.shared_failure import Exposed
 from outlast.model.upkeep import without_idle_standby
 from outlast.simulation import records as r
 from outlast.simulation.capacities import FlowTree
@@ -15,6 +16,7 @@ from outlast.simulation.event_list import event_list
 from outlast.simulation.literals import Literals
 from outlast.simulation.part_tables import PartTables
 from outlast.simulation.standby_tables import StandbyTables, position_numbers
+from outlast.simulation.streams import stream_table
 from outlast.simulation.tables import Row, Tables
 from outlast.simulation.wiring import Wiring
 
@@ -24,14 +26,16 @@ class Layout:
 
     def __init__(self, system: Block, policy: RepairPolicy, *, invertible: bool = False) -> None:
         self._policy = policy
-        self._system = without_idle_standby(system, walk([system]))
-        self._operation = operation = Operation(self._system)
+        self.system = without_idle_standby(system, walk([system]))
+        self._operation = operation = Operation(self.system)
         self.units = [block for block in operation.blocks if not block.parts]
         swing_units = {member.block for member in operation.members if member.is_swing}
         self._flows = FlowTree(operation.blocks, position_numbers(operation.standbys), swing_units)
-        self._literals = Literals(self._system, operation.standbys, self._flows.blocks.values())
+        self._literals = Literals(self.system, operation.standbys, self._flows.blocks.values())
         self._tables = Tables(self.units, self._literals)
         self.plant = self._built(invertible)
+        self.dynamic_blocks = [block for block in operation.blocks if block.is_dynamic and _has_own_state(block)]
+        self.dynamic_literals = [self._literals.down[block] for block in self.dynamic_blocks]
 
     def _built(self, invertible: bool) -> r.Plant:
         tables, literals = self._tables, self._literals
@@ -45,7 +49,7 @@ class Layout:
         dynamics = self._dynamic_table()
         laws, knots = tables.laws_and_knots(invertible)
         pools, orders = self._pool_tables()
-        wiring = Wiring(literals.graph, literals.down[self._system], tables.watchers)
+        wiring = Wiring(literals.graph, literals.down[self.system], tables.watchers)
         parts = len(self.units)
         return r.Plant(
             run=r.table(r.RUN, [self._run()]),
@@ -80,6 +84,8 @@ class Layout:
             gate_inputs=gate_inputs,
             stores=stores,
             flows=flows,
+            streams=stream_table(self.units),
+            workload=np.zeros((r.CREW_TIME + 1, parts)),
         )
 
     def _run(self) -> Row:
@@ -89,7 +95,7 @@ class Layout:
             "crew_cost": policy.crew_cost,
             "crews_shared": policy.order == "shared",
             "suspends_ageing": policy.while_down == "stop",
-            "top": self._literals.down[self._system],
+            "top": self._literals.down[self.system],
         }
 
     def _pool_tables(self) -> tuple[Any, Any]:
@@ -150,3 +156,7 @@ class Layout:
             if member.is_swing:
                 turns.members[number]["flow"] = tree.of_rated.get(member.block, -1)
         return r.table(r.FLOW, tree.rows)
+
+
+def _has_own_state(block: Block) -> bool:
+    return not isinstance(block, Entangled | Exposed)

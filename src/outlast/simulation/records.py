@@ -26,6 +26,21 @@ COUNTING, BLOCK_WATCHER, FLOW_WATCHER, INPUT_WATCHER, TRUTH_TABLE, PARITY, LOOKU
 """Kinds of node. A watcher follows one literal on behalf of a dynamic block, a flow or a priority gate's input."""
 DOWNTIME, FAILURES, FIRST_FAILURE, SHORTFALL, COST = range(5)
 """The columns of a run's outcome."""
+REPAIRS, REPLACEMENTS, TESTS, CREW_TIME = range(4)
+"""The rows of a workload."""
+ACTIVITIES = {
+    "repair": REPAIRING,
+    "waiting_for_crew": QUEUED,
+    "call_out": CALLED,
+    "waiting_for_spare": NO_SPARE,
+    "hidden": HIDDEN,
+    "test": TESTING,
+    "replacement": REPLACING,
+    "switch_over": SWITCHING,
+    "unrepaired": DEAD,
+    "other": SOUND,
+}
+"""What down time is spent on, by the keys of a result."""
 
 _REAL, _COUNTER, _SIGNED, _SMALL = "f8", "i8", "i4", "u1"
 _INDEX = "u4"
@@ -230,9 +245,13 @@ RUN = _record(
     mission=_COUNTER,
     throughput=_COUNTER,
     most_events=_COUNTER,
+    paired=_COUNTER,  # whether each part has its own streams of random numbers
+    stream_seed="u8",
     # The run in hand.
     now=_REAL,
     operating_time=_REAL,  # by which parts age
+    stream="u8",
+    counting=_COUNTER,  # the workload: the watch of a plain run has begun
     upkeep_stopped=_COUNTER,  # no repairs, tests or replacements: a mission has begun
     changes=_COUNTER,
     pending=_COUNTER,
@@ -292,6 +311,9 @@ class Plant(NamedTuple):
     gate_inputs: Any
     stores: Any
     flows: Any
+    streams: Any
+    workload: Any
+    """A column for each part, summed over the watches."""
 
 
 def table(kind: np.dtype[Any], rows: list[dict[str, Any]]) -> Any:

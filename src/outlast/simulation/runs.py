@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from outlast._base.kernels import Kernel, helper
 from outlast.simulation.ageing import ageing_speed, start_ageing
+from outlast.simulation.down_log import DownLog, note_down
 from outlast.simulation.event_list import cancel_all, earliest, replay, schedule, write_leaf
 from outlast.simulation.events import handle_event
 from outlast.simulation.flows import evaluate_flows, reset_flows, shortfall
@@ -24,6 +25,7 @@ from outlast.simulation.records import (
 )
 from outlast.simulation.standby import reset_roles, review_standby
 from outlast.simulation.stores import review_store
+from outlast.simulation.streams import FOR_LIVES, seed_streams, turn_to, uniform
 from outlast.simulation.variates import draw
 
 
@@ -37,6 +39,7 @@ class Observations(NamedTuple):
     """How many runs are down at each of `times`."""
     by_status: Any
     """The down time, by what its cause was doing."""
+    log: DownLog
 
 
 def _play(plant: Plant, random: Any, observed: Observations, halt: Any) -> int:
@@ -76,7 +79,9 @@ def renew(plant: Plant, random: Any) -> None:
     """Everything is sound, at time 0."""
     run = plant.run[0]
     run.now = run.operating_time = 0.0
-    run.upkeep_stopped = run.planned_stops = run.block_timers = 0
+    run.upkeep_stopped = run.planned_stops = run.block_timers = run.counting = 0
+    if run.paired:
+        seed_streams(run, plant.streams)
     for trade in plant.trades:
         trade.length = 0
     for store in plant.stores:
@@ -95,14 +100,16 @@ def renew(plant: Plant, random: Any) -> None:
         part = plant.parts[i]
         part.status, part.down, part.state = SOUND, 0, -1
         part.age, part.speed = part.first_age, part.first_speed
+        turn_to(run, plant.streams, i, FOR_LIVES)
         if run.warm_up and part.age_spread:
-            part.age = part.age_spread * random.random()
+            part.age = part.age_spread * uniform(plant.run[0], random)
         part.newly_hidden, part.held, part.switching, part.last_test = 0, 0, 0, -math.inf
         # A markov block enters its first state at once.
-        part.life_end = draw(plant.laws[part.life], plant.knots, random, part.age) if part.first_state < 0 else 0.0
+        part.life_end = draw(plant, part.life, random, part.age) if part.first_state < 0 else 0.0
         due = start_ageing(run, part)
         write_leaf(plant.lives, i, due if part.life_end else 0.0)  # a life of 0 ends even in a cold spare
     replay(plant.lives, 0, len(plant.parts))
+    run.stream = ~run.stream_seed  # what is drawn next belongs to no part
 
 
 @helper
@@ -112,7 +119,7 @@ def _play_run(plant: Plant, random: Any, observed: Observations, outcome: Any, h
     A warm-up is stretched at random, so that the watch begins at no particular phase of any cycle.
     """
     run, parts = plant.run[0], plant.parts
-    begin = run.warm_up * (1 + random.random()) if run.warm_up else 0.0
+    begin = run.warm_up * (1 + uniform(plant.run[0], random)) if run.warm_up else 0.0
     end, next_time, watching = begin, -math.inf, False
     down = planned = False
     cause = last_part = times_seen = 0
@@ -124,6 +131,7 @@ def _play_run(plant: Plant, random: Any, observed: Observations, outcome: Any, h
                     cause, planned = last_part, parts[last_part].status >= REPLACING
                     parts[cause].outages += 1
                     outcome[FAILURES] += not planned
+                    observed.log.begun[cause] += watching and not planned
             if down and watching and outcome[FIRST_FAILURE] == math.inf:
                 excused = planned and run.planned_stops > 0 and not run.upkeep_stopped  # until every such stop is over
                 if not excused:
@@ -132,7 +140,7 @@ def _play_run(plant: Plant, random: Any, observed: Observations, outcome: Any, h
                         return True
         if not watching and run.now == begin:
             end, watching = begin + run.horizon, True
-            run.upkeep_stopped = run.mission
+            run.upkeep_stopped, run.counting = run.mission, 1
             outcome[FIRST_FAILURE] = math.inf
             if begin > 0:
                 outcome[FAILURES] = 0
@@ -150,6 +158,7 @@ def _play_run(plant: Plant, random: Any, observed: Observations, outcome: Any, h
                 parts[cause].downtime += step
                 status = SWITCHING if parts[cause].switching else parts[parts[cause].stands_for].status
                 observed.by_status[status] += step
+                note_down(plant, observed.log, step)
             if run.throughput:
                 outcome[SHORTFALL] += step * shortfall(plant.flows)
             if over:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import astuple
 from typing import Annotated, TypeAlias
 
 import numpy as np
@@ -17,6 +18,7 @@ from outlast.model.block import Block
 from outlast.model.cautions import cautions, repair_cautions
 from outlast.model.labels import labels
 from outlast.model.model import Model, operated_system
+from outlast.model.repair import standing_costs
 from outlast.model.upkeep import is_repairable
 from outlast.simulation import records as r
 from outlast.simulation.job import Job, chunk_sizes
@@ -32,18 +34,6 @@ _MOST_RUNS, _MOST_EVENTS = 100_000_000, 2e9
 """Where the pursuit of a precision is given up, unless the runs are given: after a few minutes."""
 _LONGEST_RUN = 1e12
 """Events. One such run would take about a day."""
-_DOWNTIME_KEYS = {
-    "repair": r.REPAIRING,
-    "waiting_for_crew": r.QUEUED,
-    "call_out": r.CALLED,
-    "waiting_for_spare": r.NO_SPARE,
-    "hidden": r.HIDDEN,
-    "test": r.TESTING,
-    "replacement": r.REPLACING,
-    "switch_over": r.SWITCHING,
-    "unrepaired": r.DEAD,
-    "other": r.SOUND,
-}
 
 
 def simulate(
@@ -149,7 +139,7 @@ def _add_figures(figures: Figures, tally: Tally, layout: Layout, model: Model, s
         reliability=SampleMean(surviving.mean[-1], surviving.low[-1], surviving.high[-1]),
         failures=tally.mean(r.FAILURES, level, seen=failures, each=1.0),
         causes=_causes(tally, layout.units),
-        downtime={name: float(tally.by_status[status]) / tally.runs for name, status in _DOWNTIME_KEYS.items()},
+        downtime={name: float(tally.by_status[status]) / tally.runs for name, status in r.ACTIVITIES.items()},
         point_availability=tally.share(tally.down_at, level)._complement(),
         reliability_over_time=surviving,
     )
@@ -159,10 +149,15 @@ def _add_figures(figures: Figures, tally: Tally, layout: Layout, model: Model, s
         figures.add(SIMULATED, throughput=shortfall._complement())
     parts, policy = layout.plant.parts, model.repair
     priced = any(parts[key].any() for key in ("repair_cost", "replace_cost", "test_cost"))
-    if policy.downtime_cost or policy.crew_cost or priced:
+    standing = {name: rate * span for name, rate in standing_costs(policy).items() if rate}
+    if policy.downtime_cost or policy.crew_cost or priced or standing:
         spent = np.append(tally.spent, policy.downtime_cost * tally.sums[r.DOWNTIME]) / tally.runs
         costs = dict(zip(("repairs", "replacements", "crews", "tests", "downtime"), spent.tolist(), strict=True))
-        figures.add(SIMULATED, cost=tally.mean(r.COST, level, seen=part_failures, each=math.inf), costs=costs)
+        costs |= {name: costs.get(name, 0.0) + cost for name, cost in standing.items()}
+        varies = policy.downtime_cost or policy.crew_cost or priced
+        by_chance = tally.mean(r.COST, level, seen=part_failures, each=math.inf if varies else 0.0)
+        total = SampleMean(*(end + math.fsum(standing.values()) for end in astuple(by_chance)))
+        figures.add(SIMULATED, cost=total, costs=costs)
     if not failures:
         figures.warn(
             msg(

@@ -13,6 +13,7 @@ from outlast.simulation.event_list import replay, schedule, write_leaf
 from outlast.simulation.flows import update_flow
 from outlast.simulation.pending import mark_pending, publish, set_variable
 from outlast.simulation.records import FOUND, HIDDEN, OUT, SOUND, WAITING, WORKING, Plant
+from outlast.simulation.streams import uniform
 from outlast.simulation.variates import draw, succeeds
 
 _NOBODY = -1
@@ -120,10 +121,10 @@ def _call(plant: Plant, random: Any, standby: Any, place: int, move: int) -> Non
         is_start = number >= first_start
         if is_start and succeeds(plant.run[0], random, check.start):
             continue
-        uniform = random.random() if is_start and check.last_link - check.first_link > 1 else 0.0
+        drawn = uniform(plant.run[0], random) if is_start and check.last_link - check.first_link > 1 else 0.0
         for k in range(check.first_link, check.last_link):
             link = plant.links[k]
-            if link.low <= uniform < link.high and plant.parts[link.part].status == (SOUND if is_start else HIDDEN):
+            if link.low <= drawn < link.high and plant.parts[link.part].status == (SOUND if is_start else HIDDEN):
                 _find_failed(plant, link.part)
 
 
@@ -165,7 +166,7 @@ def _answer(plant: Plant, random: Any, standby: Any, place: int, cause: int) -> 
             plant.parts[cause].switching += 1
             run.block_timers += 1
         position.incoming = 1
-        time = draw(plant.laws[standby.switch_law], plant.knots, random, 0.0)
+        time = draw(plant, standby.switch_law, random, 0.0)
         schedule(plant.calendar, standby.clock, run.now + time)
     return WORKING
 

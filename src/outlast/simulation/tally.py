@@ -9,6 +9,7 @@ import numpy as np
 
 from outlast._base.arrays import Floats
 from outlast._base.intervals import normal_score, wilson_end
+from outlast.simulation.down_log import DownSample
 
 FEW = 30
 """With fewer events than this, the scatter between runs is no safe guide to the error."""
@@ -42,6 +43,9 @@ class Tally:
     """Rows: failures, replacements, the system's outages and its down time."""
     spent: Floats
     """On repairs, replacements, crews and tests."""
+    workload: Floats
+    down_samples: tuple[DownSample, ...]
+    """One for each chunk."""
 
     def __add__(self, other: "Tally") -> "Tally":
         if not self.runs or not other.runs:

@@ -9,7 +9,8 @@ from outlast._base.arrays import Floats
 from outlast._base.kernels import helper
 from outlast.laws import Exponential, Fixed, Law, Lognormal, Weibull, traits
 from outlast.laws.deterministic import Constant
-from outlast.simulation.records import EXPONENTIAL, FIXED, LOGNORMAL, TABULATED, WEIBULL
+from outlast.simulation.records import EXPONENTIAL, FIXED, LOGNORMAL, TABULATED, WEIBULL, Plant
+from outlast.simulation.streams import exponential, normal, uniform
 
 _RELATIVE, _ABSOLUTE = 1e-6, 1e-10
 """How far the table's cumulative hazard may stray from the law's."""
@@ -21,13 +22,14 @@ _HIGHEST_NEW, _HIGHEST_AGED = 45.0, 1e5
 
 
 @helper
-def draw(law: Any, knots: Any, random: Any, age: float) -> float:
-    """The age at which a life ends that has lasted to `age`."""
+def draw(plant: Plant, number: int, random: Any, age: float) -> float:
+    """The age at which a life ends that has lasted to `age`, by the plant's law of that number."""
+    run, law, knots = plant.run[0], plant.laws[number], plant.knots
     if law.kind == FIXED:
         return max(law.a, age)
     if law.kind == LOGNORMAL and age == 0:
-        return math.exp(law.a + law.b * random.standard_normal())
-    hazard: float = random.standard_exponential()
+        return math.exp(law.a + law.b * normal(run, random))
+    hazard = exponential(run, random)
     if law.kind == EXPONENTIAL:
         return age + float(law.a) * hazard
     if law.kind == WEIBULL:
@@ -42,10 +44,10 @@ def succeeds(run: Any, random: Any, chance: float) -> bool:
     """A trial, such as a start. One with less risk than `least_risk` is made to fail that often, and weighted."""
     if chance == 1:
         return True
-    uniform: float = random.random()
+    drawn = uniform(run, random)
     if 1 - chance >= run.least_risk:
-        return uniform < chance
-    if uniform < run.least_risk:
+        return drawn < chance
+    if drawn < run.least_risk:
         run.weight *= (1 - chance) / run.least_risk
         return False
     run.weight *= chance / (1 - run.least_risk)

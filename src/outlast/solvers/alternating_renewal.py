@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from outlast._base.arrays import Floats
 from outlast._base.errors import LimitError, NoAnswerError
@@ -21,6 +22,7 @@ from outlast.model.arrangements import Series
 from outlast.model.block import Block
 from outlast.model.component import Component, law_when_new
 from outlast.model.repair import call_out_of
+from outlast.solvers.accounts import CODE, DownStates, Outages, parts_of, workload_of
 from outlast.solvers.cutting import members
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.features import Feature
@@ -31,6 +33,7 @@ from outlast.solvers.renewal_equation import unavailability
 
 _MOST_INTEGRALS, _MOST_RENEWAL_EQUATIONS = 4000, 600
 """Each comes to about ten seconds of work, past which simulating the whole system is quicker."""
+_EFFORT_OF_A_PART = 30
 
 
 class AlternatingRenewalSolver(Solver):
@@ -95,8 +98,13 @@ class AlternatingRenewalSolver(Solver):
         return lost / (lost + kept), kept / (lost + kept), lost + kept
 
     @cached_property
+    def _cycles(self) -> Floats:
+        """The shares down and up of each one's cycle, and its length."""
+        return np.array([self._shares(component, 0.0) for component in self._components])
+
+    @cached_property
     def _limit(self) -> Estimate:
-        down, up, cycle = np.array([self._shares(component, 0.0) for component in self._components]).T
+        down, up, cycle = self._cycles.T
         felt = [
             c.repair_law.reliability(c.reserve - call_out_of(self.policy, c)) if c.repair_law and c.reserve else 1.0
             for c in self._components
@@ -105,6 +113,19 @@ class AlternatingRenewalSolver(Solver):
 
     def long_run(self, phases: Floats) -> Estimate:
         return self._limit
+
+    def workloads(self) -> Sequence[Floats]:
+        return [
+            workload_of([own], [1 / cycle]) for own, cycle in zip(self._components, self._cycles[:, 2], strict=True)
+        ]
+
+    def outages(self, phases: Floats) -> Sequence[Outages]:
+        found = []
+        for component, (down, _, cycle) in zip(self._components, self._cycles.tolist(), strict=True):
+            uncovered = max(call_out_of(self.policy, component) - (component.reserve or 0.0), 0.0)
+            share = min(uncovered / (down * cycle), 1.0) if down else 0.0
+            found.append(Outages({"call_out": share, "repair": 1 - share}))
+        return found
 
     def point(self, times: Floats) -> Estimate:
         found = [unavailability(c, call_out_of(self.policy, c), times) for c in self._components]
@@ -151,6 +172,25 @@ class SuspendedAgeingSolver(Solver):
         down, failures = self._for_each_hour_run()
         tolerance = self._apart.long_run(phases).tolerance
         return Estimate.of(*np.array([down, 1, failures]) / (1 + down), tolerance=tolerance)
+
+    def workloads(self) -> Sequence[Floats]:
+        alone, (down, _) = self._apart.long_run(np.zeros(1)), self._for_each_hour_run()
+        return [workload_of(parts_of(self.block), self._by_place(alone.frequency / alone.up / (1 + down)))]
+
+    def outages(self, phases: Floats) -> Sequence[Outages]:
+        """One part is down at a time, waiting for its crew or under repair."""
+        parts, alone = parts_of(self.block), self._apart.long_run(phases)
+        down, alone_outages = self._by_place(alone.down / alone.up), self._apart.outages(phases)
+        called = self._by_place([own.spent["call_out"] for own in alone_outages if own.spent])
+        codes = np.kron([CODE["call_out"], CODE["repair"]], np.eye(len(parts), dtype=np.uint8)).astype(np.uint8)
+        weights, places = np.append(down * called, down * (1 - called)), {part: i for i, part in enumerate(parts)}
+        states = DownStates(self.block, places, weights, dict(zip(parts, codes, strict=True))) if down.any() else None
+        begun = self._by_place(alone.frequency / alone.up)
+        return [Outages(None, states, begun, range(len(parts)), _EFFORT_OF_A_PART * len(parts))]
+
+    def _by_place(self, values: ArrayLike) -> Floats:
+        of_part = dict(zip((module.block for module in self._apart.modules), np.ravel(values), strict=True))
+        return np.array([of_part[part] for part in parts_of(self.block)])
 
     def readiness(self, times: Floats, phases: Floats) -> Estimate:
         down, _ = self._for_each_hour_run()

@@ -7,18 +7,20 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from outlast._base.arrays import Floats, Ints
+from outlast._base.arrays import Floats
 from outlast._base.errors import LimitError
 from outlast._base.results import weakest
 from outlast.laws import Fixed
 from outlast.laws.deterministic import Constant
-from outlast.logic.diagram import Chances, Diagram
+from outlast.logic.diagram import Diagram
+from outlast.logic.graph import Graph
 from outlast.model.arrangements import Parallel
 from outlast.model.block import Block, walk
 from outlast.model.component import Component
 from outlast.model.detection import tests_of
 from outlast.model.repair import RepairPolicy, serves, short_of_crews
 from outlast.model.structure import Structure, is_unit
+from outlast.solvers.assembly import Assembly, joined
 from outlast.solvers.cutting import isolated, members
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.features import Feature, check_keys_are_listed
@@ -31,8 +33,6 @@ from outlast.solvers.system_law import SystemLaw
 _Ask: TypeAlias = Callable[[Solver, Floats], Estimate]
 """Puts a question to a solver, at some phases of the test calendar."""
 _NO_PHASES = np.zeros(1)
-_MOST_CELLS = 1_000_000
-"""Modules times columns, in one pass through the diagram."""
 _MOST_REFINED = 8
 """Modules, for one figure. Each takes up to a second or two."""
 
@@ -46,6 +46,9 @@ class _Cut(NamedTuple):
 
 class Availability:
     """`unrepaired` is the same system's life law, if it is at hand: its diagram may serve here too."""
+
+    assembly: Assembly
+    """Of the long run, once that has been asked for."""
 
     def __init__(self, system: Block, policy: RepairPolicy, planner: Planner, unrepaired: SystemLaw | None) -> None:
         self._system, self._policy, self._planner, self._unrepaired = system, policy, planner, unrepaired
@@ -74,7 +77,7 @@ class Availability:
     def _as_one_module(self, question: Question, ask: _Ask) -> Estimate:
         modules = self._planner.modules([self._system], self._policy)
         solved = self._planner.solve(modules, question, lambda solver: ask(solver, _NO_PHASES))
-        return self._refined(solved, question, lambda solver: ask(solver, _NO_PHASES), itemgetter(0))
+        return self._refined(solved, question, lambda solver: ask(solver, _NO_PHASES), itemgetter(0))[0]
 
     def _by_modules(self, question: Question, ask: _Ask, times: int) -> Estimate:
         """Failing that, by simulating the whole."""
@@ -84,9 +87,7 @@ class Availability:
             phases, weights = calendar_phases(tested, self._policy)
             solved = self._planner.solve(self._modules, question, lambda solver: ask(solver, phases))
         except LimitError as error:
-            whole = self._planner.simulation_of(self._system, self._policy, question, error.message)
-            solved = [Solved(whole.modules, type(whole), ask(whole, _NO_PHASES))]
-            return self._refined(solved, question, lambda solver: ask(solver, _NO_PHASES), itemgetter(0))
+            return self._by_simulating_whole(question, ask, error.message)
         in_order = [module for own in solved for module in own.modules]
         row_of = {block: row for row, module in enumerate(in_order) for block in self._modules[module]}
         rows = np.array([row_of[unit] for unit in self._structure.units])
@@ -95,14 +96,33 @@ class Availability:
             interval = None
             if any(estimate.interval for estimate in estimates):
                 better, worse = ([own.interval[end] if own.interval else own for own in estimates] for end in (0, 1))
-                interval = _joined(diagram, better, rows, times, weights), _joined(diagram, worse, rows, times, weights)
-            return _joined(diagram, estimates, rows, times, weights)._replace(
+                interval = joined(diagram, better, rows, times, weights), joined(diagram, worse, rows, times, weights)
+            return joined(diagram, estimates, rows, times, weights)._replace(
                 method=weakest(*(estimate.method for estimate in estimates)),
                 tolerance=sum(estimate.tolerance for estimate in estimates),
                 interval=interval,
             )
 
-        return self._refined(solved, question, lambda solver: ask(solver, phases), join)
+        found, solved = self._refined(solved, question, lambda solver: ask(solver, phases), join)
+        if question is Question.LONG_RUN:
+            units, is_coherent = self._structure.units, self._structure.coherent
+            self.assembly = Assembly(
+                self._cut.system, units, is_coherent, diagram, solved, rows, phases, weights, self._planner
+            )
+        return found
+
+    def _by_simulating_whole(self, question: Question, ask: _Ask, why: str) -> Estimate:
+        system = self._system
+        whole = self._planner.simulation_of(system, self._policy, question, why)
+        solved = [Solved(whole.modules, type(whole), ask(whole, _NO_PHASES))]
+        found, solved = self._refined(solved, question, lambda solver: ask(solver, _NO_PHASES), itemgetter(0))
+        if question is Question.LONG_RUN:
+            graph = Graph()
+            diagram, rows = Diagram(graph, [graph.variable()]), np.zeros(1, np.int64)
+            self.assembly = Assembly(
+                system, [system], True, diagram, solved, rows, _NO_PHASES, np.ones(1), self._planner
+            )
+        return found
 
     def _refined(
         self,
@@ -110,26 +130,28 @@ class Availability:
         question: Question,
         ask: Callable[[Solver], Estimate],
         join: Callable[[Sequence[Estimate]], Estimate],
-    ) -> Estimate:
-        """The joined estimate. While it is too noisy, the simulated module that is most to blame gets more work."""
+    ) -> tuple[Estimate, list[Solved[Estimate]]]:
+        """The joined estimate, and the modules'. While it is too noisy, the one most to blame gets more work."""
         estimates = [own.answer for own in solved]
         unrefined = [place for place, own in enumerate(solved) if own.solver.name == SIMULATION]
+        if self._planner.settings.pairing:
+            unrefined.clear()
 
         def blame(place: int) -> float:
             """How much of the system's upper bounds goes if the module has no error."""
             lower = join([own._replace(interval=None) if k == place else own for k, own in enumerate(estimates)])
-            ends = [(own.interval[1] if own.interval else own).table[::2] for own in (lower, joined)]
+            ends = [(own.interval[1] if own.interval else own).table[::2] for own in (lower, whole)]
             return float(np.max(1 - ends[0] / np.maximum(ends[1], 1e-300)))
 
-        joined = join(estimates)
+        whole = join(estimates)
         for _ in range(min(len(unrefined), _MOST_REFINED)):
-            if self._excess(joined, question) <= 1:
+            if self._excess(whole, question) <= 1:
                 break
             place = max(unrefined, key=blame) if len(unrefined) > 1 else unrefined[0]
             unrefined.remove(place)
             estimates[place] = ask(self._planner.refining(solved[place].modules[0], question))
-            joined = join(estimates)
-        return joined
+            whole = join(estimates)
+        return whole, [own._replace(answer=answer) for own, answer in zip(solved, estimates, strict=True)]
 
     def _excess(self, estimate: Estimate, question: Question) -> float:
         confidence = self._planner.settings.confidence
@@ -207,21 +229,3 @@ class Availability:
             return Diagram(structure.graph, [structure.literal[self._cut.system]], self._planner.settings.max_nodes)
         except LimitError as error:
             return error.with_traceback(None)
-
-
-def _joined(diagram: Diagram, estimates: Sequence[Estimate], rows: Ints, times: int, weights: Floats) -> Estimate:
-    """The system's values, averaged over the phases. A module's failures count as far as it is critical.
-
-    `rows` gives each variable of the diagram its row among those of all the estimates.
-    """
-    tables = [np.broadcast_to(own.table, (3, len(own.down), times, len(weights))) for own in estimates]
-    columns = times * len(weights)
-    width = max(1, _MOST_CELLS // sum(len(own.down) for own in estimates))
-    found = []
-    for start in range(0, columns, width):
-        time, phase = np.divmod(np.arange(start, min(start + width, columns)), len(weights))
-        down, up, frequency = np.concatenate([table[:, :, time, phase] for table in tables], axis=1)
-        given = Chances(down, up, frequency if frequency.any() else None)
-        true, false, slope = diagram.evaluate(given, rows, slice(1))
-        found.append(np.vstack([true, false, 0 * true if slope is None else abs(slope)]))
-    return Estimate(*(np.hstack(found).reshape(3, times, -1) @ weights)[:, None, :, None])

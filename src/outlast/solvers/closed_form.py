@@ -15,6 +15,7 @@ from outlast.laws.traits import is_life, log_never, method_of, tolerance_of
 from outlast.model.arrangements import standby_blocks
 from outlast.model.block import walk
 from outlast.model.upkeep import is_repairable
+from outlast.solvers.accounts import Outages, workload_of
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.features import Feature
 from outlast.solvers.modules import Module
@@ -52,6 +53,12 @@ class UnrepairedSolver(Solver):
                 )
         never = self._batch.apply(lambda law: np.asarray(log_never(law)), 1)[self._batch.row, :, None]
         return Estimate.of(-np.expm1(never), np.exp(never), tolerance=self._tolerance)
+
+    def workloads(self) -> Sequence[Floats]:
+        return [workload_of([module.block], [0.0]) for module in self.modules]
+
+    def outages(self, phases: Floats) -> Sequence[Outages]:
+        return [Outages({"unrepaired": 1.0})] * len(self.modules)
 
     def point(self, times: Floats) -> Estimate:
         failed, working, _ = (table[self._batch.row, :, None] for table in self._batch.state(times))
@@ -143,6 +150,13 @@ class ConstantRateSolver(Solver):
     def long_run(self, phases: Floats) -> Estimate:
         (down, up), (life, _) = self._shares, self._means
         return Estimate.of(down, up, up / life)
+
+    def workloads(self) -> Sequence[Floats]:
+        rates = (1 / np.add(*self._means)).ravel().tolist()
+        return [workload_of([module.block], [rate]) for module, rate in zip(self.modules, rates, strict=True)]
+
+    def outages(self, phases: Floats) -> Sequence[Outages]:
+        return [Outages({"repair": 1.0})] * len(self.modules)
 
     def point(self, times: Floats) -> Estimate:
         (down, up), (life, repair) = self._shares, self._means

@@ -13,7 +13,8 @@ class Estimate(NamedTuple):
     """The chances of being down and up, so that neither is ever 1 minus the other, and the frequency of failures.
 
     They are numbers, or else arrays with an axis each for modules, times and phases of the test calendar, any of which
-    may have length 1. If it was simulated, `interval` holds the same at its better and its worse end.
+    may have length 1. If it was simulated, `interval` holds the same at its better and its worse end. If it was paired,
+    `batches` has a row for down and one for the frequency, and a column for each batch of runs.
     """
 
     down: Any
@@ -22,6 +23,7 @@ class Estimate(NamedTuple):
     method: str = EXACT
     tolerance: float = 0.0
     interval: "tuple[Estimate, Estimate] | None" = None
+    batches: Floats | None = None
 
     @classmethod
     def of(cls, down: ArrayLike, up: ArrayLike, frequency: ArrayLike = 0.0, *, tolerance: float = 0.0) -> "Estimate":
@@ -39,4 +41,4 @@ class Estimate(NamedTuple):
         """Of one module at one time."""
         down, up, frequency = self.table.ravel().tolist()
         interval = self.interval and (self.interval[0].as_numbers(), self.interval[1].as_numbers())
-        return Estimate(down, up, frequency, self.method, self.tolerance, interval)
+        return Estimate(down, up, frequency, self.method, self.tolerance, interval, self.batches)

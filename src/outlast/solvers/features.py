@@ -246,8 +246,17 @@ _OF_NO_BEARING = ("name", "members", "partial_output", *ACCOUNTING_KEYS)
 
 _ORDERS = {"first_come": Feature.CREWS, "priority": Feature.REPAIR_PRIORITY, "shared": Feature.SHARED_CREWS}
 _WHILE_DOWN = {"age": None, "stop": Feature.STOP_WHILE_DOWN}
-_POLICY_KEYS = ("call_out", "spares", "crews", "order", "while_down", "downtime_cost", "crew_cost")
-"""`features_of` reads all but the two costs."""
+_POLICY_KEYS = (
+    "call_out",
+    "spares",
+    "crews",
+    "order",
+    "while_down",
+    "downtime_cost",
+    "crew_cost",
+    "standing_crew_cost",
+)
+"""`features_of` reads all but the costs."""
 
 
 class _Field(NamedTuple):

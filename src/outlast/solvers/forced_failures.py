@@ -40,18 +40,19 @@ class ForcedSampler:
     """Each figure is None where forcing has no answer that can be trusted."""
 
     def __init__(self, block: Block, policy: RepairPolicy, seed: int = 0) -> None:
-        self._layout, self._seed = Layout(block, policy, invertible=True), seed
-        self._model = StaticModel(block, policy, self._layout.units)
+        self.layout, self._seed = Layout(block, policy, invertible=True), seed
+        self._model = StaticModel(block, policy, self.layout.units)
 
     def _events_take(self, events: float) -> float:
-        rate = pace(self._layout.units)
+        rate = pace(self.layout.units)
         return events / rate if rate > 1e-290 else 0.0
 
-    def long_run(self, warm_up: float) -> "ForcedLongRun":
+    def long_run(self, warm_up: float, sampled: int = 0) -> "ForcedLongRun":
         span = max(warm_up, self._events_take(_WATCH_EVENTS))
-        job = self._job(span, np.zeros(0), max(warm_up, self._events_take(_WARM_UP_EVENTS)))
+        warm_up = max(warm_up, self._events_take(_WARM_UP_EVENTS))
+        job = ForcedJob(self.layout, self._model, span, np.zeros(0), warm_up=warm_up, seed=self._seed, sampled=sampled)
         scores = _gathered(job, [DOWN_TIME, FAILURES], _LONG_RUN_AIM, _LONG_RUN_PILOTS)
-        if scores and scores.runs * overlaps_in_a_run(self._layout, self._model, span) < _FEWEST_STOPS:
+        if scores and scores.runs * overlaps_in_a_run(self.layout, self._model, span) < _FEWEST_STOPS:
             scores = None
         return ForcedLongRun(scores, span)
 
@@ -74,17 +75,20 @@ class ForcedSampler:
             warm_up = 2 * max(warm_up, self._events_take(_MISSION_WARM_UP_EVENTS))
         job = self._job(float(times[-1]), times, warm_up, **scenario)
         scores = _gathered(job, range(FIRST_TIME, FIRST_TIME + len(times)), _TIMED_AIM, _TIMED_PILOTS)
-        if scores and not scenario and scores.runs * rarest_stop(self._layout, times[-1]) < _FEWEST_STOPS:
+        if scores and not scenario and scores.runs * rarest_stop(self.layout, times[-1]) < _FEWEST_STOPS:
             return None
         return scores
 
     def _job(self, horizon: float, times: Floats, warm_up: float, **scenario: bool) -> ForcedJob:
-        return ForcedJob(self._layout, self._model, horizon, times, warm_up=warm_up, seed=self._seed, **scenario)
+        return ForcedJob(
+            self.layout, self._model, horizon, times, warm_up=warm_up, seed=self._seed, sampled=0, **scenario
+        )
 
 
 class ForcedLongRun:
     def __init__(self, scores: Scores | None, span: float) -> None:
         self._scores, self._span = scores, span
+        self.down_samples = scores.down_samples if scores else ()
 
     def unavailability(self, confidence: float) -> SampleMean | None:
         return _trusted(self._scores, DOWN_TIME, confidence, self._span, most=1.0)

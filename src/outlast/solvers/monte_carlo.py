@@ -22,14 +22,18 @@ from outlast.laws.sampled import RUNS, Sampled
 from outlast.model.block import Block
 from outlast.simulation.job import Job, chunk_sizes
 from outlast.simulation.plant import Layout
-from outlast.simulation.records import DOWNTIME, FAILURES, FIRST_FAILURE
+from outlast.simulation.records import FAILURES, FIRST_FAILURE
 from outlast.simulation.tally import FEW, SampleMean, Tally
 from outlast.simulation.time_scales import pace
+from outlast.solvers.accounts import Outages
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.features import Feature
 from outlast.solvers.modules import Module, without_accounting
+from outlast.solvers.pairing import BATCHES, Schedule
+from outlast.solvers.plain_long_run import PlainLongRun
 from outlast.solvers.precision import aim_for
 from outlast.solvers.protocol import AVAILABILITY, SIMULATION, Question, Settings, Solver
+from outlast.solvers.simulated_accounts import SimulatedAccounts, points_for
 from outlast.solvers.warm_up import LongRun
 
 if TYPE_CHECKING:
@@ -41,6 +45,7 @@ _WORK = 1_000_000
 """Events for one figure. It gets up to `_ROUNDS` times as many while it rests on fewer than `_ENOUGH` failures."""
 _ROUNDS, _ENOUGH = 4, 100
 _MOST_RUNS = 200_000
+_MOST_BATCH_EVENTS = 50 * _WORK
 _MOST_EVENTS = 1e10
 """For a fixed number of runs: about a quarter of an hour."""
 _ENDLESS_RUN = 20
@@ -85,7 +90,8 @@ class MonteCarloSolver(Solver):
         self._watched: tuple[Floats, _Play] | None = None
         self._refined: set[Question] = set()
         self._forced: set[Question] = set()
-        self._plain_long_runs: dict[float, Tally] = {}
+        self._plain_long_runs: dict[float, PlainLongRun] = {}
+        self._latest: PlainLongRun | None = None
 
     def share_work(self, among: int) -> None:
         """Several modules are simulated for one figure, and their errors partly cancel."""
@@ -225,50 +231,79 @@ class MonteCarloSolver(Solver):
     def readiness(self, times: Floats, phases: Floats) -> Estimate:
         return self._failed_by(Question.READINESS, times, self._warm_up())
 
-    def long_run(self, phases: Floats) -> Estimate:
-        layout, warm_up, level = self._old, self._warm_up(), self.settings.confidence
-        rate, work, fated = pace(layout.units), self._work, self._long_run.is_fated
-        runs = int(max(min(work / (_setup(layout) + 4 * warm_up * rate), _MOST_RUNS if fated else 200), 16))
-        span = max(work / runs / rate - 1.5 * warm_up, warm_up) if rate > 1e-290 else warm_up
-        job = self._job(layout, span, np.zeros(0), warm_up)
+    def _schedule(self, work: float) -> Schedule:
+        layout, warm_up = self._old, self._warm_up()
+        rate, most_runs = pace(layout.units), _MOST_RUNS if self._long_run.is_fated else 200
+        runs = int(max(min(work / (_setup(layout) + 4 * warm_up * rate), most_runs), 16))
+        return Schedule(warm_up, max(work / runs / rate - 1.5 * warm_up, warm_up) if rate > 1e-290 else warm_up, runs)
+
+    def _watch(self, schedule: Schedule, batches: int = 1) -> Job:
+        job, layout = self._job(self._old, schedule.span, np.zeros(0), schedule.warm_up), self._old
+        sampled = -(-points_for(layout) // batches)
+        return replace(job, paired=batches > 1, sampled=sampled, dynamic_literals=layout.dynamic_literals)
+
+    def _plain(self) -> PlainLongRun:
+        """With the allowance of work that is in force, and any more runs that refining has added."""
+        pairing = self.settings.pairing
+        work = pairing.events if pairing else self._work
         if work not in self._plain_long_runs:
-            self._plain_long_runs[work] = self._gathered(job.chunk, runs, lambda tally: tally.sums[FAILURES])
-        tally = self._plain_long_runs[work]
+            schedule = self._schedule(work)
+            if pairing:
+                schedule = pairing.schedule([unit.name for unit in self._old.units if unit.name], schedule)
+                job, runs = self._watch(schedule, BATCHES), max(round(schedule.runs / BATCHES), 1)
+                batches = tuple(job.chunk(index, runs, _MOST_BATCH_EVENTS) for index in range(BATCHES))
+                if any(batch.runs < runs for batch in batches):
+                    raise NoAnswerError(msg("simulating it takes too many events. Use outlast simulate."))
+            else:
+                batches = (self._gathered(self._watch(schedule).chunk, schedule.runs, lambda own: own.sums[FAILURES]),)
+            self._plain_long_runs[work] = PlainLongRun(batches, schedule.span, self._long_run)
+        return self._plain_long_runs[work]
 
-        def down(level: float) -> SampleMean:
-            touched = tally.touched[DOWNTIME]
-            seen = max(tally.sums[FAILURES], tally.outages if touched == tally.runs else touched)
-            each = span if fated else min(self._long_run.unseen_outage, span) if seen < FEW else 0.0
-            found, unseen = (tally.mean(DOWNTIME, level, seen=n, each=each, per=span, most=1.0) for n in (seen, 0))
-            # A few short outages do not rule out a long one.
-            return replace(found, high=max(found.high, unseen.high)) if seen < FEW else found
+    def long_run(self, phases: Floats) -> Estimate:
+        self._latest, level = self._plain(), self.settings.confidence
+        if Question.LONG_RUN in self._refined:
+            return self._refined_long_run(self._latest)
+        found = _estimate(self._latest.down(level), self._latest.frequency(level))
+        return found._replace(batches=self._latest.by_batch()) if self.settings.pairing else found
 
-        def frequency(level: float) -> SampleMean:
-            return tally.mean(FAILURES, level, seen=tally.sums[FAILURES], each=1.0, per=span)
-
-        if Question.LONG_RUN not in self._refined:
-            return _estimate(down(level), frequency(level))
-        error = max(_relative_width(down(level)), _relative_width(frequency(level))) / 2 / normal_score(level)
-        rounds = min(error / aim_for(down(level).mean), 1e9) ** 2 * tally.runs / runs
+    def _refined_long_run(self, plain: PlainLongRun) -> Estimate:
+        level, schedule, question = self.settings.confidence, self._schedule(self._work), Question.LONG_RUN
+        down = plain.down(level)
+        error = max(_relative_width(down), _relative_width(plain.frequency(level))) / 2 / normal_score(level)
+        rounds = min(error / aim_for(down.mean), 1e9) ** 2 * plain.tally.runs / schedule.runs
         if rounds > _MOST_REFINING_ROUNDS:
             forced = self._forced_long_run
-            best = self._best(Question.LONG_RUN, down, forced.unavailability)
-            if Question.LONG_RUN in self._forced and _relative_width(best) < _relative_width(down(level)) / 3:
-                return _estimate(best, self._best(Question.LONG_RUN, frequency, forced.frequency))
-        more = int(min(rounds, _MOST_REFINING_ROUNDS) * runs) - tally.runs
+            best = self._best(question, plain.down, forced.unavailability)
+            if question in self._forced and _relative_width(best) < _relative_width(down) / 3:
+                return _estimate(best, self._best(question, plain.frequency, forced.frequency))
+        more = int(min(rounds, _MOST_REFINING_ROUNDS) * schedule.runs) - plain.tally.runs
         if more > 0:
-            tally += job.chunk(_ROUNDS, more, 4 * _MOST_REFINING_ROUNDS * _WORK)
+            added = self._watch(schedule).chunk(_ROUNDS, more, 4 * _MOST_REFINING_ROUNDS * _WORK)
+            self._latest = plain = replace(plain, batches=(plain.tally + added,))
         if rounds <= _MOST_REFINING_ROUNDS:
-            return _estimate(down(level), frequency(level))
-        self._forced.discard(Question.LONG_RUN)
-        return _estimate(
-            self._best(Question.LONG_RUN, down, forced.unavailability),
-            self._best(Question.LONG_RUN, frequency, forced.frequency),
-        )
+            return _estimate(plain.down(level), plain.frequency(level))
+        self._forced.discard(question)
+        down = self._best(question, plain.down, forced.unavailability)
+        return _estimate(down, self._best(question, plain.frequency, forced.frequency))
+
+    def _best_plain(self) -> PlainLongRun:
+        return self._latest if self._latest and not self.settings.pairing else self._plain()
+
+    def workloads(self) -> Sequence[Floats]:
+        plain = self._best_plain()
+        return [SimulatedAccounts(self.modules[0], self._old).workload(plain.batches, plain.span)]
+
+    def outages(self, phases: Floats) -> Sequence[Outages]:
+        tally = self._best_plain().tally
+        if Question.LONG_RUN in self._forced:
+            layout, samples = self._old_forced.layout, self._forced_long_run.down_samples
+        else:
+            layout, samples = self._old, tally.down_samples
+        return [SimulatedAccounts(self.modules[0], layout).outages(samples, tally)]
 
     @cached_property
     def _forced_long_run(self) -> "ForcedLongRun":
-        return self._old_forced.long_run(min(self._long_run.warm_up, self._affordable_warm_up))
+        return self._old_forced.long_run(min(self._long_run.warm_up, self._affordable_warm_up), points_for(self._old))
 
     def mean_time_to_first_failure(self) -> tuple[float, Interval]:
         if Question.LONG_RUN in self._forced and (found := self._mean_time_from_rate):

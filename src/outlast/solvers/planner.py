@@ -180,16 +180,23 @@ class Planner:
         for feature in module.features.keys() - simulator().supports:
             raise NotImplementedError(f"the simulator does not support {feature.name}")
         self.plan.add(question, simulator().name, dict.fromkeys(blocks, reason))
-        sampler = self._solver(simulator(), [module])
-        assert isinstance(sampler, simulator())
+        sampler = self.simulator_of(module)
         sampler.share_work(among)
         self.plan.add_remarks(question, simulator().name, dict.fromkeys(blocks, partial(sampler.remark, question)))
         return sampler
 
-    def refining(self, module: Module, question: Question) -> Solver:
-        """The simulator of a module, which is to give the question more work when it is next asked."""
+    def solver_of(self, solved: Solved[A]) -> Solver:
+        """The one that gave an answer, for further questions that do not go into the plan."""
+        return self._solver(solved.solver, solved.modules)
+
+    def simulator_of(self, module: Module) -> "MonteCarloSolver":
         sampler = self._solver(simulator(), [module])
         assert isinstance(sampler, simulator())
+        return sampler
+
+    def refining(self, module: Module, question: Question) -> Solver:
+        """The simulator of a module, which is to give the question more work when it is next asked."""
+        sampler = self.simulator_of(module)
         sampler.refine(question)
         return sampler
 

@@ -19,6 +19,7 @@ from outlast.model.block import Block
 from outlast.model.component import Component, is_perfect
 from outlast.model.detection import coverage_of, repair_after_test_of, reveal_rate_of, tests_of
 from outlast.model.repair import RepairPolicy, call_out_of
+from outlast.solvers.accounts import Outages, workload_of
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.features import Feature
 from outlast.solvers.modules import Module
@@ -52,7 +53,7 @@ class ProofTestSolver(Solver):
 
     def __init__(self, modules: Sequence[Module], settings: Settings, life_of: Callable[[Block], Law]) -> None:
         super().__init__(modules, settings, life_of)
-        unit = _TestedUnit(modules[0].component, self.policy)
+        self._unit = unit = _TestedUnit(modules[0].component, self.policy)
         self._rate, sound = unit.failure_rate, np.eye(unit.size)[_UP]
         self._down_and_up = np.column_stack([1 - sound, sound])
         self._chain = PeriodicChain(Chain.of_matrix(unit.rates), sound, unit.calendars, unit.begin, unit.end)
@@ -63,6 +64,16 @@ class ProofTestSolver(Solver):
     def long_run(self, phases: Floats) -> Estimate:
         down, up = self._settled(phases)
         return Estimate.of(down, up, up * self._rate, tolerance=TOLERANCE)
+
+    def workloads(self) -> Sequence[Floats]:
+        _, up = self._chain.mean(self._down_and_up).values
+        return [workload_of([self.block], [up * self._rate])]
+
+    def outages(self, phases: Floats) -> Sequence[Outages]:
+        states = self._unit.by_activity()
+        rewards = np.array([np.isin(np.arange(self._unit.size), own) for own in states.values()], float).T
+        chances = self._chain.long_run(phases, rewards).values.T
+        return [Outages(dict(zip(states, chances / np.maximum(chances.sum(axis=0), 1e-300), strict=True)))]
 
     def point(self, times: Floats) -> Estimate:
         return Estimate.of(*self._chain.at(times, self._down_and_up).values.T)
@@ -101,6 +112,15 @@ class _TestedUnit:
         self.calendars += [Calendar(test.interval, test.first + delay) for test in self._tests]
         self.size += len(self._tests)
         return list(range(self.size - len(self._tests), self.size))
+
+    def by_activity(self) -> dict[str, list[int]]:
+        """The states in which it is down."""
+        return {
+            "repair": [_IN_REPAIR, _IN_REPAIR_AFTER_TEST],
+            "hidden": self._hidden.tolist(),
+            "test": list(self._stopped.values()),
+            "call_out": self._found,
+        }
 
     def _entering(self, repair: int) -> int:
         """A repair that takes no time is over as it begins."""

@@ -11,9 +11,11 @@ from outlast.laws import Law
 from outlast.logic.node_tables import MAX_NODES
 from outlast.markov.composition import MAX_STATES
 from outlast.model.block import Block
+from outlast.solvers.accounts import Outages
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.features import Feature
 from outlast.solvers.modules import Module
+from outlast.solvers.pairing import Pairing
 
 
 class Question(Enum):
@@ -48,6 +50,8 @@ class Settings:
     plotted: Sequence[float] = ()
     """Times at which the point availability will be asked for later."""
     warn: Callable[[str], None] = lambda _: None
+    pairing: Pairing | None = None
+    """If it is given, long runs are simulated with common random numbers, and never refined."""
 
 
 class Solver:
@@ -97,6 +101,14 @@ class Solver:
 
     def long_run(self, phases: Floats) -> Estimate:
         """Long after the start. `phases` are times within the common period of all proof tests."""
+        raise NotImplementedError
+
+    def workloads(self) -> Sequence[Floats]:
+        """The repairs, replacements and tests of each module's parts in that long run, as `accounts` lays them out."""
+        raise NotImplementedError
+
+    def outages(self, phases: Floats) -> Sequence[Outages]:
+        """Who each module's down time in that long run is due to."""
         raise NotImplementedError
 
     def point(self, times: Floats) -> Estimate:

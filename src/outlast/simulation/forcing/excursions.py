@@ -10,6 +10,7 @@ import math
 from typing import Any
 
 from outlast._base.kernels import helper
+from outlast.simulation.down_log import note_down
 from outlast.simulation.events import handle_event
 from outlast.simulation.forcing.biasing import (
     MILDLY,
@@ -96,6 +97,7 @@ def _play_pass(plant: Plant, forcing: Forcing, random: Any, end_of_life: bool, c
         if is_settled:
             if judge(plant, forcing) and history.watching:
                 forcing.score[FAILURES] += run.weight
+                forcing.log.begun[history.last_part] += run.weight
             if is_failed(plant, forcing):
                 if history.watching and not history.has_failed:
                     forcing.score[FAILED_EXCURSIONS] += run.weight
@@ -125,6 +127,7 @@ def _play_pass(plant: Plant, forcing: Forcing, random: Any, end_of_life: bool, c
                 run.weight = weight
         if history.down and history.watching and not run.until_failure:
             forcing.score[DOWN_TIME] += run.weight * (until - run.now)
+            note_down(plant, forcing.log, run.weight * (until - run.now))
             _score_times(forcing, run.now, math.inf if is_over else until, run.weight)
         unfailed = math.exp(-hazard)
         run.weight *= unfailed

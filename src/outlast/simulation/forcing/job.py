@@ -13,6 +13,7 @@ from outlast.laws.deterministic import Constant
 from outlast.markov.steady import long_run
 from outlast.model.chain import Markov
 from outlast.simulation import records as r
+from outlast.simulation.down_log import DownSample, down_log, sample_of
 from outlast.simulation.forcing.blind_spots import has_long_tail
 from outlast.simulation.forcing.histories import play
 from outlast.simulation.forcing.importance import StaticModel
@@ -55,10 +56,12 @@ class Scores:
     sums: Floats
     squares: Floats
     largest: Floats
+    down_samples: tuple[DownSample, ...] = ()
 
     def __add__(self, other: "Scores") -> "Scores":
         largest = np.maximum(self.largest, other.largest)
-        return Scores(self.runs + other.runs, self.sums + other.sums, self.squares + other.squares, largest)
+        sums, squares = self.sums + other.sums, self.squares + other.squares
+        return Scores(self.runs + other.runs, sums, squares, largest, self.down_samples + other.down_samples)
 
     def relative_error(self, column: int) -> float:
         """The standard error of a column's mean, as a share of it."""
@@ -95,7 +98,9 @@ class ForcedJob:
         until_failure: bool = False,
         mission: bool = False,
         seed: int = 0,
+        sampled: int = 0,
     ) -> None:
+        self._sampled = sampled
         self._layout, self._model, self._times, self._seed = layout, model, times, seed
         self._horizon, self._warm_up, self._until_failure, self._mission = horizon, warm_up, until_failure, mission
         self._traits = self._traits_table()
@@ -147,10 +152,11 @@ class ForcedJob:
             squares=np.zeros(columns),
             largest=np.zeros(columns),
             effort=r.table(EFFORT, [effort]),
+            log=down_log(len(plant.parts), self._layout.dynamic_literals, self._sampled),
         )
         random = np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=(index, 1)))
         runs = play.compiled(plant, forcing, random)
-        return Scores(runs, forcing.sums, forcing.squares, forcing.largest) if runs else None
+        return Scores(runs, forcing.sums, forcing.squares, forcing.largest, (sample_of(forcing.log),)) if runs else None
 
     @cached_property
     def _usual_states(self) -> Any:

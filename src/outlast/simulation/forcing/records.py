@@ -4,6 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from outlast.simulation.down_log import DownLog
+
 DOWN_TIME, FAILURES, FAILED_EXCURSIONS, FIRST_TIME = range(4)
 """The columns of a run's score. From the last on, there is one for each time that was asked about."""
 
@@ -99,3 +101,4 @@ class Forcing(NamedTuple):
     squares: Any
     largest: Any
     effort: Any
+    log: DownLog

@@ -9,9 +9,9 @@ from outlast.simulation.records import Plant
 
 CONSTANT = frozenset({
     "laws", "knots", "states", "transitions", "timers", "links", "listed", "checks",
-    "edges", "truths", "operands", "rows",
+    "edges", "truths", "operands", "rows", "streams", "workload",
 })  # fmt: skip
-"""The arrays of a plant that no event changes. Any other is part of its state, so a new one needs no word here."""
+"""The arrays of a plant that no forced run changes. Any other is part of its state, so a new one needs no word here."""
 _WORD = 8
 
 

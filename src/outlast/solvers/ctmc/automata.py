@@ -119,8 +119,8 @@ class MarkovAutomaton(UnitAutomaton):
         return state not in self._up
 
 
-def tabulated(automaton: UnitAutomaton, max_states: int, *, until_down: bool = False) -> tuple[Automaton, list[int]]:
-    """An automaton as tables, and the number of its units that are down in each state."""
+def tabulated(automaton: UnitAutomaton, max_states: int, *, until_down: bool = False) -> tuple[Automaton, list[Any]]:
+    """An automaton as tables, and its states in the order of those."""
     _check_size(automaton, 1 if until_down else automaton.fewest_states(), max_states)
     start = defaultdict[Any, float](float)
     for chance, state in automaton.starts():
@@ -149,7 +149,7 @@ def tabulated(automaton: UnitAutomaton, max_states: int, *, until_down: bool = F
     jobs = [automaton.jobs(state) for state in states]
     held = {job: np.array([own[job] for own in jobs]) for job in sorted(set().union(*jobs))}
     chances = np.pad(list(start.values()), (0, len(states) - len(start)))
-    return Automaton(chances, moves, held), [automaton.down(state) for state in states]
+    return Automaton(chances, moves, held), states
 
 
 def _check_size(automaton: UnitAutomaton, states: int, max_states: int) -> None:

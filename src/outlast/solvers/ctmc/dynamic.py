@@ -56,16 +56,23 @@ class _Event(NamedTuple):
     action: Action
 
 
-class _Summary(NamedTuple):
-    is_down: bool
+class Summary(NamedTuple):
+    """The blocks that are down in one of the snapshots that a state stands for, and those known to be."""
+
+    down: tuple[Block, ...]
+    known: tuple[Block, ...]
+    is_switching: bool
     jobs: Counter[int]
 
 
 class DynamicAutomaton(UnitAutomaton):
-    """A state is the key of a snapshot. To save memory, the moves from each can be asked for only once."""
+    """A state is the key of a snapshot. To save memory, the moves from each can be asked for only once.
 
-    def __init__(self, block: Block, crews: Crews, occasions: Occasions) -> None:
-        self._occasions = occasions
+    If it `names_actors`, the actor of a move is 1 more than the label of the block whose event it is.
+    """
+
+    def __init__(self, block: Block, crews: Crews, occasions: Occasions, *, names_actors: bool = False) -> None:
+        self._occasions, self._names_actors = occasions, names_actors
         self._operation = operation = Operation(block)
         if max(operation.ranks.values(), default=0) > _DEEPEST:
             raise too_intricate()
@@ -87,10 +94,18 @@ class DynamicAutomaton(UnitAutomaton):
                     self._job[part] = job
         self._simple = {member.block for member in operation.members if symmetry.is_simple(member.block)}
         self._unexplored: dict[int, Snapshot] = {}
-        self._summaries: dict[int, _Summary] = {}
+        self._summaries: dict[int, Summary] = {}
 
     def down(self, state: int) -> int:
-        return self._summaries[state].is_down
+        return self._layout.root in self._summaries[state].down
+
+    def summary(self, state: int) -> "Summary":
+        return self._summaries[state]
+
+    @property
+    def labels(self) -> Mapping[Block, int]:
+        """Equal for interchangeable blocks."""
+        return self._symmetry.label
 
     def jobs(self, state: int) -> Counter[int]:
         return self._summaries[state].jobs
@@ -139,13 +154,17 @@ class DynamicAutomaton(UnitAutomaton):
 
     def moves(self, state: int) -> Iterator[Move]:
         now, rates = self._unexplored.pop(state), defaultdict[tuple[int, Action], float](float)
-        events = [(count, event) for block, count in self._distinct(now) for event in self._events(now, block)]
-        for count, (rate, states, action) in (*events, *((1, test) for test in self._tests(now))):
+        events = [
+            (count, self._names_actors * (self.labels[block] + 1), event)
+            for block, count in self._distinct(now)
+            for event in self._events(now, block)
+        ]
+        for count, actor, (rate, states, action) in (*events, *((1, 0, test) for test in self._tests(now))):
             # The rate of a repair is for each crew that is at its kind of job.
             total = rate * count if action.serves is None else rate * count / self.jobs(state)[action.serves]
             for chance, target, jobs in self._settled(now.copy().change(states)):
                 if target != state or jobs:
-                    rates[target, Action(action.pauses, action.serves, jobs, action.mark)] += total * chance
+                    rates[target, Action(action.pauses, action.serves, jobs, action.mark, actor)] += total * chance
         return (Move(rate, target, action) for (target, action), rate in rates.items())
 
     def _settled(self, snapshot: Snapshot) -> Iterator[tuple[float, int, tuple[int, ...]]]:
@@ -156,7 +175,8 @@ class DynamicAutomaton(UnitAutomaton):
             after.found = ()
             if (key := after.key()) not in self._summaries:
                 jobs = Counter(map(self._job.__getitem__, self._job.keys() & after.known))
-                self._summaries[key] = _Summary(self._layout.root in after.down, jobs)
+                is_switching = any(after.state[standby].is_switching for standby in self._operation.standbys)
+                self._summaries[key] = Summary(tuple(after.down), tuple(after.known), is_switching, jobs)
                 self._unexplored[key] = after
             yield chance, key, tuple(map(self._job.__getitem__, found))
 

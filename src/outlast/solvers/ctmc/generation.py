@@ -1,7 +1,8 @@
 """Generating the Markov chain of a module, with interchangeable components lumped."""
 
 from collections import defaultdict
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,11 +34,12 @@ _MOST_AUTOMATA, _MOST_LUMPED_CONSTANTS = 3000, 1000
 _NO_TESTS = Occasions(())
 
 
-def _automaton(unit: Block, count: int, crews: Crews, occasions: Occasions) -> UnitAutomaton:
+def _automaton(unit: Block, count: int, crews: Crews, occasions: Occasions, names_actors: bool) -> UnitAutomaton:
     if isinstance(unit, Markov):
         return MarkovAutomaton(unit)
     if not isinstance(unit, Component):
-        return DynamicAutomaton(unit, crews, occasions if _is_tested(unit, occasions) else _NO_TESTS)
+        tests = occasions if _is_tested(unit, occasions) else _NO_TESTS
+        return DynamicAutomaton(unit, crews, tests, names_actors=names_actors)
     if unit.evident_when_working:  # it never waits
         unit = changed(unit, coverage=1.0)
     return ComponentAutomaton(unit, count, crews.new_job(unit))
@@ -70,6 +72,23 @@ def _lumps(structure: Structure, root: int, crews: Crews) -> list[list[int]]:
     return list(groups.values())
 
 
+class Source(NamedTuple):
+    """An automaton of a chain, with its states in order, and the interchangeable units that it stands for."""
+
+    automaton: UnitAutomaton
+    states: Sequence[Any]
+    units: Sequence[Block]
+
+
+class Generated(NamedTuple):
+    """A chain, and what it was made from. `block` equals the one that was given, and has the same components."""
+
+    composed: Composed
+    block: Block
+    sources: Sequence[Source]
+    composition: Composition
+
+
 def generate(
     block: Block,
     policy: RepairPolicy,
@@ -79,6 +98,17 @@ def generate(
     occasions: Occasions = _NO_TESTS,
 ) -> Composed:
     """The stopped states are those in which the block is down. For its `first_failure`, nothing leads out of them."""
+    return generated(block, policy, max_states, first_failure=first_failure, occasions=occasions).composed
+
+
+def generated(
+    block: Block,
+    policy: RepairPolicy,
+    max_states: int,
+    *,
+    first_failure: bool = False,
+    occasions: Occasions = _NO_TESTS,
+) -> Generated:
     crews, block = Crews(policy, walk([block])), modularised(block)
     if occasions.tests:
         block = _with_tests_in_one_unit(block, occasions)
@@ -88,9 +118,14 @@ def generate(
     if len(lumps) > _MOST_AUTOMATA:
         raise OutOfStatesError(max_states)
     alone = first_failure and structure.units == [block]
-    automata = [_automaton(structure.units[lump[0]], len(lump), crews, occasions) for lump in lumps]
-    tables = [tabulated(automaton, max_states, until_down=alone) for automaton in automata]
-    downs, failed = [np.array(down) for _, down in tables], Truth(structure.graph, root)
+    sources, tables = [], []
+    for units in ([structure.units[number] for number in lump] for lump in lumps):
+        automaton = _automaton(units[0], len(units), crews, occasions, names_actors=not first_failure)
+        table, states = tabulated(automaton, max_states, until_down=alone)
+        sources.append(Source(automaton, states, units))
+        tables.append(table)
+    downs = [np.array([automaton.down(state) for state in states]) for automaton, states, _ in sources]
+    failed = Truth(structure.graph, root)
 
     def stops(local: Any) -> Bools:
         variables = np.empty((len(structure.units), local.shape[1]), bool)
@@ -98,5 +133,6 @@ def generate(
             variables[lump] = down[own] > np.arange(len(lump))[:, None]
         return failed(variables)
 
-    composition = Composition([automaton for automaton, _ in tables], crews.servers(), stops)
-    return composition.explore(max_states, pause=policy.while_down == "stop", absorb=first_failure)
+    composition = Composition(tables, crews.servers(), stops)
+    composed = composition.explore(max_states, pause=policy.while_down == "stop", absorb=first_failure)
+    return Generated(composed, block, sources, composition)

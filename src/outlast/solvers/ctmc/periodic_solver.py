@@ -21,8 +21,10 @@ from outlast.markov.chain import Chain, Solution
 from outlast.markov.composition import Composed, OutOfStatesError
 from outlast.markov.periodic import PeriodicChain, entering
 from outlast.model.block import walk
+from outlast.solvers.accounts import Outages
+from outlast.solvers.ctmc.accounts import ChainAccounts
 from outlast.solvers.ctmc.automata import AT_FIRST_TEST, IN_MISSION
-from outlast.solvers.ctmc.generation import generate
+from outlast.solvers.ctmc.generation import Generated, generated
 from outlast.solvers.ctmc.occasions import Occasions
 from outlast.solvers.ctmc.phase_type import PhaseType
 from outlast.solvers.ctmc.solver import CtmcSolver
@@ -53,6 +55,16 @@ class PeriodicCtmcSolver(Solver):
         frequency = chances @ between.rates_into(down) + chain.flow(entering(down)).rates.sum()
         return Estimate.of(chances[down].sum(), chances[~down].sum(), frequency, tolerance=tolerance)
 
+    def workloads(self) -> Sequence[Floats]:
+        return [self._accounts.workload()]
+
+    def outages(self, phases: Floats) -> Sequence[Outages]:
+        return [self._accounts.outages()]
+
+    @cached_property
+    def _accounts(self) -> ChainAccounts:
+        return ChainAccounts(self.modules[0], _or_raised(self._generated), self._mean.values)
+
     def point(self, times: Floats) -> Estimate:
         _, chain, down = self._parts
         values, tolerance = chain.at(times, np.array([down, ~down], float).T)
@@ -75,27 +87,27 @@ class PeriodicCtmcSolver(Solver):
     def _occasions(self) -> Occasions:
         return Occasions(walk([self.block]))
 
-    def _generate(self, *, first_failure: bool) -> Composed | LimitError:
+    def _generate(self, *, first_failure: bool) -> Generated | LimitError:
         """A chain that is over budget is not generated twice."""
         budget = min(self.settings.max_states, _MOST_STATES)
         try:
-            return generate(self.block, self.policy, budget, first_failure=first_failure, occasions=self._occasions)
+            return generated(self.block, self.policy, budget, first_failure=first_failure, occasions=self._occasions)
         except LimitError as error:
             if isinstance(error, OutOfStatesError) and budget < self.settings.max_states:
                 return LimitError(msg("its chain has more than {n} states.", n=budget))
             return error.with_traceback(None)
 
     @cached_property
-    def _generated(self) -> Composed | LimitError:
+    def _generated(self) -> Generated | LimitError:
         return self._generate(first_failure=False)
 
     @cached_property
-    def _generated_until_down(self) -> Composed | LimitError:
+    def _generated_until_down(self) -> Generated | LimitError:
         return self._generate(first_failure=True)
 
     @property
     def _composed(self) -> Composed:
-        return _or_raised(self._generated)
+        return _or_raised(self._generated).composed
 
     @cached_property
     def _parts(self) -> "_Parts":
@@ -108,13 +120,13 @@ class PeriodicCtmcSolver(Solver):
 
     @cached_property
     def _first_failure(self) -> "PeriodicPhaseType":
-        return PeriodicPhaseType(_or_raised(self._generated_until_down), self._occasions)
+        return PeriodicPhaseType(_or_raised(self._generated_until_down).composed, self._occasions)
 
 
-def _or_raised(generated: Composed | LimitError) -> Composed:
-    if isinstance(generated, LimitError):
-        raise generated
-    return generated
+def _or_raised(found: Generated | LimitError) -> Generated:
+    if isinstance(found, LimitError):
+        raise found
+    return found
 
 
 class _Parts(NamedTuple):

@@ -15,8 +15,10 @@ from outlast.markov.composition import Composed, OutOfStatesError
 from outlast.markov.steady import long_run
 from outlast.markov.transient import Transient
 from outlast.model.chain import Markov
+from outlast.solvers.accounts import Outages
+from outlast.solvers.ctmc.accounts import ChainAccounts
 from outlast.solvers.ctmc.automata import IN_MISSION
-from outlast.solvers.ctmc.generation import generate
+from outlast.solvers.ctmc.generation import Generated, generate, generated
 from outlast.solvers.ctmc.phase_type import PhaseType, markov_law
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.features import Feature
@@ -72,6 +74,16 @@ class CtmcSolver(Solver):
         frequency = chances @ chain.rates_into(down)
         return Estimate.of(chances[down].sum(), chances[~down].sum(), frequency, tolerance=tolerance)
 
+    def workloads(self) -> Sequence[Floats]:
+        return [self._accounts.workload()]
+
+    def outages(self, phases: Floats) -> Sequence[Outages]:
+        return [self._accounts.outages()]
+
+    @cached_property
+    def _accounts(self) -> ChainAccounts:
+        return ChainAccounts(self.modules[0], self._whole, self._limit.values)
+
     def point(self, times: Floats) -> Estimate:
         down, up, _ = self._transient.at(times).T
         return Estimate.of(down, up, tolerance=self._transient.tolerance)
@@ -92,14 +104,18 @@ class CtmcSolver(Solver):
             return error.with_traceback(None)
 
     @cached_property
-    def _generated(self) -> Composed | LimitError:
+    def _generated(self) -> Generated | LimitError:
         try:
-            return generate(self.block, self.policy, self.settings.max_states)
+            return generated(self.block, self.policy, self.settings.max_states)
         except LimitError as error:
             return error.with_traceback(None)
 
     @property
     def _chain(self) -> Composed:
+        return self._whole.composed
+
+    @property
+    def _whole(self) -> Generated:
         if isinstance(self._generated, LimitError):
             raise self._generated
         return self._generated

@@ -1,0 +1,138 @@
+"""The share of one module's unavailability that goes if some of its parts are perfect.
+
+It is first read from the module's down states. A chain is then solved again with the parts perfect, as far as a budget
+allows. A simulated module is played again with common random numbers, and that figure is taken where it refutes the
+first: it is the noisier of the two.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from outlast._base.errors import InputError, NoAnswerError
+from outlast.model.block import Block, changed, substituted, walk
+from outlast.model.component import Component
+from outlast.model.shared_failure import SharedFailure
+from outlast.solvers.accounts import Outages, member_in, parts_of
+from outlast.solvers.critical_parts import CriticalParts
+from outlast.solvers.estimate import Estimate
+from outlast.solvers.modules import Module
+from outlast.solvers.pairing import Pairing
+from outlast.solvers.planner import Planner
+from outlast.solvers.protocol import Question, Settings
+
+Places: TypeAlias = frozenset[int]
+_EFFORT = 150_000
+"""For all the chains of one system, in states: about a second."""
+_REPLAYS, _REPLAY_EVENTS, _PARTS_THAT_HALVE = 6, 240_000, 12
+"""Of all its simulated modules. A larger module, whose events take longer, gets fewer of them."""
+_REFUTED = 4.0
+"""Standard errors."""
+_ALL = 1 - 1e-9
+_FEWEST_OUTAGES = 200
+"""Expected of a replay. With fewer it could refute nothing."""
+
+
+class Budget:
+    """What is left for the modules of one system. They take from it in turn, the most to blame first."""
+
+    def __init__(self, settings: Settings, *, replays: bool) -> None:
+        self.effort, self.replays = float(_EFFORT), _REPLAYS * replays
+        self.pairing = Pairing(_REPLAY_EVENTS)
+        self.planner = Planner(replace(settings, pairing=self.pairing, warn=lambda _: None))
+
+
+class PerfectParts:
+    """`is_first_order` says whether some share that `removed` gave rests on the down states alone."""
+
+    def __init__(self, module: Module, outages: Outages, budget: Budget, *, is_simulated: bool) -> None:
+        self._module, self._outages, self._budget, self._is_simulated = module, outages, budget, is_simulated
+        self._parts = parts_of(module.block)
+        self.is_first_order = False
+
+    @cached_property
+    def _critical(self) -> CriticalParts | None:
+        return self._outages.states and CriticalParts(self._outages.states, self._module.policy)
+
+    def spent(self) -> dict[str, float]:
+        return self._critical.spent() if self._critical else {}
+
+    def removed(self, suspects: Sequence[Places]) -> dict[Places, float]:
+        """Suspects that differ only by interchangeable parts get one figure."""
+        if self._critical is None:
+            return dict.fromkeys(suspects, 0.0)
+        alike = defaultdict(list)
+        for number, suspect in enumerate(suspects):
+            alike[tuple(sorted(self._outages.kinds[place] for place in suspect))].append(number)
+        each = self._critical.removed(suspects)
+        groups = sorted(
+            ((float(each[own].mean()), own) for own in alike.values()), key=lambda group: -round(group[0], 9)
+        )
+        found: dict[Places, float] = {}
+        for first_order, numbers in groups:
+            share = 1.0 if first_order > _ALL else self._refined(suspects[numbers[0]], first_order)
+            found |= {suspects[number]: share for number in numbers}
+        return found
+
+    def _refined(self, suspect: Places, first_order: float) -> float:
+        budget = self._budget
+        try:
+            if self._is_simulated:
+                self.is_first_order = True
+                return self._replayed(suspect, first_order) if budget.replays > 0 and self._events else first_order
+            if budget.effort >= self._outages.effort:
+                budget.effort -= self._outages.effort
+                if (trial := self._solved(self._with_perfect(suspect))).interval is None:
+                    return float(1 - trial.down / self._as_it_is.down)
+        except (NoAnswerError, InputError):
+            pass
+        self.is_first_order = True
+        return first_order
+
+    @cached_property
+    def _events(self) -> float:
+        """For each replay; none if it would see too few outages."""
+        events = _REPLAY_EVENTS / (1 + len(self._parts) / _PARTS_THAT_HALVE)
+        return events if events * self._outages.failures_per_event >= _FEWEST_OUTAGES else 0.0
+
+    def _replayed(self, suspect: Places, first_order: float) -> float:
+        self._budget.replays -= 1
+        self._budget.pairing.events = self._events
+        before, after = self._as_it_is, self._solved(self._with_perfect(suspect))
+        if before.batches is None or not before.down:
+            return first_order
+        left = after.down / before.down
+        scatter = (after.down if after.batches is None else after.batches[0]) - left * before.batches[0]
+        error = np.std(scatter, ddof=1) / math.sqrt(len(scatter)) / before.down
+        # A part that no replay met leaves no scatter, which does not show that it is blameless.
+        least_error = 1 / (self._events * self._outages.failures_per_event)
+        return float(1 - left) if abs(1 - left - first_order) > _REFUTED * max(error, least_error) else first_order
+
+    @cached_property
+    def _as_it_is(self) -> Estimate:
+        return self._solved(self._module.block)
+
+    def _solved(self, block: Block) -> Estimate:
+        planner = self._budget.planner
+        modules = planner.modules([block], self._module.policy)
+        (solved,) = planner.solve(modules, Question.LONG_RUN, lambda solver: solver.long_run(np.zeros(1)))
+        return solved.answer.as_numbers()
+
+    def _with_perfect(self, suspect: Places) -> Block:
+        """A perfect member of a common-cause group is spared the shared failures too."""
+        perfect = {self._parts[place] for place in suspect}
+        blocks = [block for block in walk([self._module.block]) if block in perfect or member_in(block) in perfect]
+        changes: dict[Block, Callable[[Block], Block]] = dict.fromkeys(blocks, _never_failing)
+        return substituted(self._module.block, changes)
+
+
+def _never_failing(block: Block) -> Block:
+    """It gets a name that no pool or shared failure knows. Those of its copies still order its random streams."""
+    if isinstance(block, SharedFailure):
+        return changed(SharedFailure("shared", rate=0.0), name=block.name)
+    return changed(Component("perfect", rate=0.0), name=f"\0{block.name}")
