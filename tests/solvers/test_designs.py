@@ -46,6 +46,7 @@ def priced(name, **keys):
     return Component(name, mttf=900, repair_cost=50, **{"mttr": 30} | keys)
 
 
+BETA = CommonCause(members=("a", "b"), model="beta", beta=0.3)
 PLANTS = {
     "call-out": Model(series(priced("a"), priced("b", reserve=10)), repair=RepairPolicy(call_out=20, crew_cost=1)),
     "rest": Model(series(priced("a"), priced("b", mttr=90)), repair=RepairPolicy(while_down="stop", crew_cost=1)),
@@ -56,7 +57,7 @@ PLANTS = {
     "tests": Model(priced("a", mttr=3, test_interval=200, test_duration=2, test_cost=9, coverage=0.4)),
     "tested spare": Model(standby(priced("a"), priced("b", mttr=3, test_interval=300, test_cost=4), dormancy=0.5)),
     "start": Model(standby(priced("a"), priced("b", start=0.7))),
-    "shared": Model(parallel(priced("a"), priced("b")), common_cause=(CommonCause(members=("a", "b"), model="beta", beta=0.3),)),
+    "shared": Model(parallel(priced("a"), priced("b")), common_cause=(BETA,)),
     "pool": Model(
         series(*copies(priced("a"), 3)),
         repair=RepairPolicy(spares=(SparePool(of=("a",), stock=1, lead_time=200, holding_cost=0.05),), downtime_cost=1),
@@ -92,13 +93,17 @@ def test_a_paired_difference_is_far_more_precise_than_either_design_and_covers_t
 def test_a_change_that_changes_nothing_is_noise():
     with preferring(SIMULATION):
         designs = Designs()
-        found = designs.difference(designs.performance(pumps(crews=2)), designs.performance(pumps(crews=2)), "cost_rate")
-    assert found.value == 0 and found.is_noise
+        found = designs.difference(
+            designs.performance(pumps(crews=2)), designs.performance(pumps(crews=2)), "cost_rate"
+        )
+    assert (found.value, found.is_noise) == (0, True)
 
 
 def test_a_spare_that_is_named_like_its_original_does_not_share_its_random_numbers():
     pump = Component("pump", life=Weibull(scale=1000, shape=2), mttr=100)
-    model = Model(parallel(pump, *copies(pump, 1), Component("c", probability=1)), repair=RepairPolicy(while_down="stop"))
+    model = Model(
+        parallel(pump, *copies(pump, 1), Component("c", probability=1)), repair=RepairPolicy(while_down="stop")
+    )
     with preferring(SIMULATION):
         found = Designs().performance(model).estimate
     assert found.down == approx((100 / (100 + 500 * math.sqrt(math.pi))) ** 2, rel=0.05)

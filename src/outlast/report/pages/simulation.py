@@ -40,6 +40,7 @@ def _(result: Simulation) -> Document:
             "replacements": msg("Planned replacements"),
             "crews": msg("Crews"),
             "tests": msg("Tests"),
+            "stock": msg("Spares in stock"),
             "downtime": msg("Down time"),
         }
         document.add(
