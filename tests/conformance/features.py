@@ -382,7 +382,6 @@ OUTPUT_AND_COSTS = [
         "spares",
         _pool(stock=1, lead_time=0, holding_cost=2),
         name="holding_cost",
-        takes=("spares",),
         paired=False,
         neutral=_pool(stock=1, lead_time=0, holding_cost=0),
     ),

@@ -118,7 +118,7 @@ def test_a_life_too_large_for_a_quick_chain_and_unfit_for_a_convolution_gets_a_l
 
 
 def test_like_modules_are_solved_once_whatever_their_names_and_costs(monkeypatch):
-    chains = counted(monkeypatch, ctmc, "generate")
+    chains = counted(monkeypatch, ctmc, "generated")
     pairs = [standby(copies(Component(f"u{i}", mttf=100, mttr=10, cost=i), 2)) for i in range(30)]
     found = analyze(series(pairs), only="availability")
     assert len(chains) == 1
