@@ -11,9 +11,9 @@ from outlast._base.provenance import InputFile
 from outlast.report.document import Document, Item, KeyFigure, Table, TitleLine
 from outlast.report.text import shown
 
-# The front page is measured in lines of its 10-point text, which has 55 on an A4 sheet. The rest is a margin for
-# the fonts of other machines. Letters in a line are counted low, as Russian and capitals are wide.
-_PAGE_LINES = 50
+# The front page is measured in lines of its 10-point text, as many as an A4 sheet holds. Letters in a line are
+# counted low, which leaves a margin for Russian, for capitals and for the fonts of other machines.
+_PAGE_LINES = 55
 _LETTERS = 88
 _TITLE_LETTERS, _TITLE_HEIGHT = 42, 1.8
 _TITLE_LINE_LETTERS, _FILE_NAME_LETTERS = 80, 30

@@ -32,6 +32,7 @@ _LETTER = 108
 """Of a table that is not in small type."""
 _MOST_ROWS_KEPT_TOGETHER = 12
 _LONGEST_PROPERTY = 255
+_TEMPLATE_LEFTOVERS = ("/thumbnail", "/stylesWithEffects", "/extended-properties", "/customXml")
 _TAB = "<w:r><w:tab/></w:r>"
 _GAP = paragraph("TableGap")
 """Word joins two tables that have no paragraph between them."""
@@ -67,6 +68,9 @@ class _Writer:
         """Replace all that python-docx's template brings: its styles, its paper, its author and its age."""
         self.file.styles.element[:] = _parsed(styles(self._language))
         self.file.part.numbering_part.element[:] = _parsed(numbering())
+        for links in (self.file.part.rels, self.file.part.package.rels):
+            for key in [key for key, link in links.items() if link.reltype.endswith(_TEMPLATE_LEFTOVERS)]:
+                del links[key]
         section = self.file.sections[0]
         section.page_width, section.page_height = Twips(PAGE_WIDTH), Twips(PAGE_HEIGHT)
         section.left_margin = section.right_margin = section.top_margin = section.bottom_margin = Twips(MARGIN)
@@ -143,7 +147,8 @@ class _Writer:
         )
 
     def chapter(self, number: int, chapter: Chapter) -> None:
-        self._add(paragraph("Heading1", markup.bookmark(number, chapter.anchor, self._text(chapter.title))))
+        title = markup.bookmark(number, chapter.anchor, self._text(chapter.title))
+        self._add(paragraph("Heading1", title, "" if number else "<w:pageBreakBefore/>"))
         for item in chapter.items:
             if isinstance(item, str):
                 self._add(paragraph("ListBullet" if chapter.is_list else "BodyText", self._text(item)))
