@@ -17,8 +17,8 @@ from outlast._base.errors import NoAnswerError as NoAnswerError
 from outlast._base.errors import OutlastError as OutlastError
 from outlast._base.results import Result as Result
 from outlast.formats.reading import reading as reading
-from outlast.improvement.improving import Improvement as Improvement
 from outlast.improvement.improving import improve as improve
+from outlast.improvement.results import Improvement as Improvement
 from outlast.laws import DN as DN
 from outlast.laws import Competing as Competing
 from outlast.laws import Exponential as Exponential

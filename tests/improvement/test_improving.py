@@ -145,7 +145,7 @@ def test_cold_spares_can_be_planned():
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_a_bridge_gets_a_labelled_heuristic_that_is_near_the_optimum(seed):
+def test_a_small_bridge_gets_its_optimum(seed):
     rng = random.Random(seed)
     p, cost = np.array([rng.uniform(0.5, 0.9) for _ in range(5)]), [rng.randint(1, 5) for _ in range(5)]
     counts = np.array(list(product(range(4), repeat=5)))
@@ -154,7 +154,7 @@ def test_a_bridge_gets_a_labelled_heuristic_that_is_near_the_optimum(seed):
     ends = ["sx", "sy", "xt", "yt", "xy"]
     bridge = network([(*ends[i], part(ends[i], p[i], cost[i])) for i in range(5)], ["s", "t"])
     result, cheap = improve(bridge, budget=10, max_spares=3), improve(bridge, target=0.98, max_spares=3).plan
-    assert result.plan.search == "heuristic"
+    assert result.plan.search == "optimal"
     assert result.plan.cost <= 10
     assert result.plan.reliability == close(chances[counts @ cost <= 10].max())
     assert reliability(result.model) == close(result.plan.reliability)
@@ -164,7 +164,6 @@ def test_a_bridge_gets_a_labelled_heuristic_that_is_near_the_optimum(seed):
 def test_a_plan_for_shared_parts_is_exact_in_its_figures():
     a, b, c = part("a", 0.7, 1), part("b", 0.6, 2), part("c", 0.8, 3)
     result = improve(fails_when("or", fails_when("and", a, b), fails_when("and", a, c)), target=0.99)
-    assert result.plan.search == "heuristic"
     assert reliability(result.model) == close(result.plan.reliability)
     assert result.plan.reliability >= 0.99
 

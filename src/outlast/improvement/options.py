@@ -1,16 +1,18 @@
 """The block that limits a system, and what one spare of each kind would buy."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Literal, TypeAlias, get_args
+from contextlib import suppress
+from typing import get_args
 
 from outlast._base.errors import InputError, LimitError, NoAnswerError
 from outlast._base.messages import msg, some
 from outlast._base.progress import task
-from outlast._base.results import ON_REQUEST, SIMULATED, Figures, Interval, weakest
-from outlast.improvement.pairs import repaired_pair, with_twin
-from outlast.improvement.sites import Site, SpareMaker, main_blocks
-from outlast.improvement.trials import Trials, loss_of
+from outlast._base.results import SIMULATED, Figures, Interval, weakest
+from outlast.improvement.pairs import first_failure, with_twin
+from outlast.improvement.places import main_blocks
+from outlast.improvement.results import Kind, Option
+from outlast.improvement.sites import Site, SpareMaker
+from outlast.improvement.trials import Trials, gain_of, loss_of
 from outlast.laws.deterministic import Constant
 from outlast.laws.traits import is_life
 from outlast.model.arrangements import Series
@@ -24,24 +26,13 @@ from outlast.solvers.estimate import Estimate
 from outlast.solvers.planner import Planner
 
 _MOST_BLOCKS = 12
-Kind: TypeAlias = Literal["hot", "cold", "cold_repaired"]
 
 
-@dataclass(frozen=True)
-class Option:
-    """The system with one spare for one block. Its figures are None where they cannot be had."""
+def add_options(model: Model, time: float, planner: Planner, figures: Figures) -> tuple[Block, list[str]]:
+    """Add the system as it is, its weakest block and the options.
 
-    block: str
-    spare: Kind
-    reliability: float | None
-    unreliability: float | None
-    cost: float | None
-    method: str | None
-    bounds: Interval | None = field(default=None, metadata=ON_REQUEST)
-
-
-def add_options(model: Model, time: float, planner: Planner, figures: Figures) -> Block:
-    """Add the system as it is, its weakest block and the options. Return that block."""
+    Return that block, and the names of those whose cold spare escapes a common cause.
+    """
     blocks, in_series = main_blocks(model)
     names, trials = labels(blocks), Trials(model, [Site(block, block, "hot") for block in blocks], time, planner)
     (now,) = trials.system([{}])
@@ -62,7 +53,8 @@ def add_options(model: Model, time: float, planner: Planner, figures: Figures) -
             for kind in get_args(Kind)[: 2 + repaired]:
                 try:
                     chances.append(chance := _with_spare(kind, site, engines[site], system, trials, simulate=not rank))
-                    options.append(_option(name, kind, site, chance))
+                    before = _repaired_without_spare(site, trials, not rank) if kind == "cold_repaired" else now
+                    options.append(_option(name, kind, site, chance, before))
                 except (NoAnswerError, InputError) as error:  # no model can hold some spares
                     options.append(Option(name, kind, None, None, site.cost, None))
                     missing.setdefault((kind, error.message), []).append(name)
@@ -73,14 +65,12 @@ def add_options(model: Model, time: float, planner: Planner, figures: Figures) -
     )  # fmt: skip
     tolerance = max((chance.tolerance for chance in chances), default=0.0)
     figures.add(weakest(*(chance.method for chance in chances)), tolerance, options=tuple(options))
-    if grouped := [names[site.block] for site in ranked[:_MOST_BLOCKS] if trials.groups_in(site.block)]:
-        figures.warn(apart_caution(grouped))
     spares = {"hot": msg("a hot spare"), "cold": msg("a cold spare"), "cold_repaired": msg("a repaired cold spare")}
     for (kind, why), lacking in missing.items():
         figures.warn(
             msg("No figure for {kind} of {names}: {reason}", kind=spares[kind], names=some(lacking), reason=why)
         )
-    return ranked[0].block
+    return ranked[0].block, [names[site.block] for site in ranked[:_MOST_BLOCKS] if trials.groups_in(site.block)]
 
 
 def apart_caution(names: Sequence[str]) -> str:
@@ -92,9 +82,25 @@ def apart_caution(names: Sequence[str]) -> str:
     )
 
 
-def _option(name: str, kind: Kind, site: Site, found: Estimate) -> Option:
+def _option(name: str, kind: Kind, site: Site, found: Estimate, before: Estimate | None) -> Option:
     bounds = found.interval and Interval(*sorted(end.up for end in found.interval))
-    return Option(name, kind, found.up, found.down, site.cost, found.method, bounds)
+    if before is None:
+        return Option(name, kind, found.up, found.down, site.cost, found.method, bounds)
+    return Option(name, kind, found.up, found.down, site.cost, found.method, bounds, before.up, gain_of(before, found))
+
+
+def _repaired_without_spare(site: Site, trials: Trials, simulate: bool) -> Estimate | None:
+    """The system in which this block alone is repaired: what a repaired spare for it must be set against."""
+    with suppress(NoAnswerError, InputError):
+        return trials.with_interval({site: _repaired(site, trials, spared=False, simulate=simulate)})
+    return None
+
+
+def _repaired(site: Site, trials: Trials, *, spared: bool, simulate: bool) -> Estimate:
+    groups = trials.groups_in(site.block)
+    return first_failure(
+        site.block, groups, trials.model, trials.time, trials.planner, spared=spared, simulate=simulate
+    )
 
 
 def _with_spare(kind: Kind, site: Site, block: Block, system: Block, trials: Trials, simulate: bool) -> Estimate:
@@ -107,7 +113,7 @@ def _with_spare(kind: Kind, site: Site, block: Block, system: Block, trials: Tri
         return _unless_too_rare(_with_cold_spare(site, block, system, trials), trials)
     if site not in trials.closed:
         raise NoAnswerError(msg("it shares parts or a common cause with blocks that are not repaired."))
-    pair = repaired_pair(site.block, trials.groups_in(site.block), trials.model, trials.time, trials.planner, simulate)
+    pair = _repaired(site, trials, spared=True, simulate=simulate)
     return _unless_too_rare(trials.with_interval({site: pair}), trials)
 
 

@@ -1,47 +1,58 @@
-"""Where a spare can go, and the model with spares in it."""
+"""A place for spares, what they cost, and the model with spares in it."""
 
 import math
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 from outlast.model.arrangements import (
-    Gate,
     Group,
     Parallel,
-    Series,
     Standby,
     Vote,
-    in_series,
     standby_blocks,
-    switch_part,
 )
-from outlast.model.block import Block, changed, stem, substituted, walk, with_parts
+from outlast.model.block import Block, changed, stem, walk, with_parts
 from outlast.model.common_cause import CommonCause, Sharing, among, is_member
 from outlast.model.component import Component, as_new, is_perfect
-from outlast.model.likeness import shape
 from outlast.model.model import Model
-from outlast.model.operation import Operation
 from outlast.model.repair import RepairPolicy, serves
-from outlast.model.structure import is_unit, top_level
 
-_MOST_GATES = 40
+_NONE: Mapping[Block, Callable[[Block], Block]] = {}
 
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    """New copies of `spare` go beside `block`, hot or cold, or become further members of it."""
+    """New copies of `spare` go beside `block`, hot or cold, or become further members of it.
+
+    Its `twins` are like places that get as many. A copy of a block has the spares that the plan puts inside the block.
+    """
 
     block: Block
     spare: Block
     way: Literal["hot", "cold", "member"]
+    twins: tuple["Site", ...] = ()
+
+    @property
+    def each(self) -> tuple["Site", ...]:
+        return self, *self.twins
+
+    @cached_property
+    def subjects(self) -> frozenset[Hashable]:
+        """A block gets hot spares or cold ones, and not both."""
+        return frozenset((own.block, own.spare if own.way == "member" else None) for own in self.each)
+
+    @cached_property
+    def copied(self) -> list[Block]:
+        """The blocks that a spare has a copy of."""
+        return walk([self.spare])
 
     @cached_property
     def cost(self) -> float | None:
         """Of one spare; None unless everything in it has a cost, perfect parts of a larger block aside."""
-        parts = [part for part in walk([self.spare]) if not part.parts]
+        parts = [part for part in self.copied if not part.parts]
         costs = [part.cost if isinstance(part, Component) else None for part in parts]
         if any(cost is not None for cost in costs):
             costs = [cost for part, cost in zip(parts, costs, strict=True) if cost is not None or not is_perfect(part)]
@@ -51,10 +62,15 @@ class Site:
     def waits(self) -> bool:
         return self.way == "cold" or (self.way == "member" and bool(standby_blocks([self.block])))
 
+    @property
+    def kind(self) -> Literal["hot", "cold", "standby"]:
+        """A `standby` spare waits as its block's others do."""
+        return "cold" if self.way == "cold" else "standby" if self.waits else "hot"
+
     @cached_property
     def proper(self) -> Block:
         """The block without a voter that is a site of its own."""
-        return changed(self.block, voter=None) if self.way == "member" and _voter(self.block) else self.block
+        return changed(self.block, voter=None) if self.way == "member" and voter_of(self.block) else self.block
 
     def grown(self, block: Block, spares: Sequence[Block]) -> Block:
         if self.way == "member":
@@ -63,80 +79,8 @@ class Site:
         return (Parallel if self.way == "hot" else Standby)((block, *spares))
 
 
-def _voter(block: Block) -> Block | None:
+def voter_of(block: Block) -> Block | None:
     return block.voter if isinstance(block, Vote) else None
-
-
-def main_blocks(model: Model) -> tuple[Sequence[Block], bool]:
-    """The blocks that are weighed against one another, and whether the system is their series.
-
-    In a large fault tree these are the basic events, since its gates overlap too much to stand for things.
-    """
-    if _is_large_tree(model):
-        return [block for block in walk([model.system], lambda block: not is_unit(block)) if is_unit(block)], False
-    top = model.system
-    while isinstance(top, Series | Parallel) and len(top.of) == 1 and not is_unit(top.of[0]):
-        top = top.of[0]
-    return top_level(top), in_series(top) or is_unit(top)
-
-
-def _is_large_tree(model: Model) -> bool:
-    return sum(isinstance(block, Gate) for block in model.blocks) > _MOST_GATES
-
-
-def sites(model: Model, way: Literal["hot", "cold"]) -> tuple[list[Site], bool]:
-    """Where the search for the best redundancy may add spares, and whether the system is their series."""
-    if _is_large_tree(model):
-        return [_site(block, way) for block in main_blocks(model)[0]], False
-    chain = _chain([model.system])
-    is_opened = len(chain) == 1 and bool(chain[0].parts) and not _takes_members(chain[0])
-    is_opened = is_opened and not (isinstance(chain[0], Group) and chain[0].start < 1)
-    links = _chain(chain[0].parts) if is_opened else chain
-    serving = [_site(block, way) for block in _serving(model, links) if block not in links]
-    return [
-        *(_site(block, way) for block in links),
-        *(site for site in serving if site.cost is not None),
-    ], not is_opened
-
-
-def _serving(model: Model, links: Sequence[Block]) -> list[Block]:
-    """The switches and support systems of standby links. No number of further members makes up for a poor switch."""
-    if not (standbys := standby_blocks(links)):
-        return []
-    operation = Operation(model.system)
-    found = [switch for standby in standbys if (switch := switch_part(standby))]
-    for member in (member for standby in standbys for member in operation.members_of(standby)):
-        supports = operation.supports_of(member)
-        inner = {part for support in supports for part in support.parts}
-        found += [support for support in supports if support not in inner]
-    return _chain(found)
-
-
-def _opens(block: Block) -> bool:
-    """A series with a `start` of its own does not: a spare for a part of it would start without fail."""
-    return isinstance(block, Group) and in_series(block) and block.start == 1
-
-
-def _chain(roots: Sequence[Block]) -> list[Block]:
-    """Series are opened, and a voter is in series with what it votes on."""
-    links = [block for block in walk(roots, _opens) if not _opens(block)]
-    voters = [voter for block in links if (voter := _voter(block)) and _takes_members(block)]
-    return list(dict.fromkeys([*links, *(_chain(voters) if voters else ())]))
-
-
-def _takes_members(block: Block) -> bool:
-    """A standby block takes more of its last spare, and a parallel or voting block more of its like members."""
-    if not isinstance(block, Parallel | Vote):
-        return bool(standby_blocks([block]))
-    members = map(as_new, block.of)
-    kinds = [(part.law, part.cost) if isinstance(part, Component) else shape(part) for part in members]
-    return all(kind == kinds[0] for kind in kinds)
-
-
-def _site(block: Block, way: Literal["hot", "cold"]) -> Site:
-    if isinstance(block, Group) and _takes_members(block):
-        return Site(block, block.of[-1], "member")
-    return Site(block, block, way)
 
 
 class SpareMaker:
@@ -183,9 +127,21 @@ class SpareMaker:
             self._renamed.append((part, name))
         return name
 
-    def growth(self, site: Site, count: int) -> Callable[[Block], Block]:
-        spares = [self.spare(site.spare, apart=site.way == "cold") for _ in range(count)]
-        return lambda block: site.grown(block, spares) if spares else block
+    def grown(
+        self, system: Block, counts: Mapping[Site, int], changes: Mapping[Block, Callable[[Block], Block]] = _NONE
+    ) -> Block:
+        """The system with spares, the inner ones first. Some blocks undergo `changes` before they get theirs."""
+        spares, made = _by_block(counts), dict[Block, Block]()
+        spares |= {site.proper: spares[site.block] for site in counts if site.block in spares}
+        for block in walk([system]):
+            parts = tuple([made[part] for part in block.parts])
+            new = block if parts == block.parts else with_parts(block, parts)
+            new = changes[block](new) if block in changes else new
+            for site, count in spares.get(block, ()):
+                copied = made[site.spare] if site.way == "member" else new
+                new = site.grown(new, [self.spare(copied, apart=site.way == "cold") for _ in range(count)])
+            made[block] = new
+        return made[system]
 
     def supplying(self, policy: RepairPolicy) -> RepairPolicy:
         """With pools that serve the renamed spares as they do their originals."""
@@ -196,8 +152,47 @@ class SpareMaker:
         return replace(policy, spares=tuple(pools))
 
 
+def _by_block(counts: Mapping[Site, int]) -> dict[Block, list[tuple[Site, int]]]:
+    """A block gets its further members before it is copied whole."""
+    found = defaultdict(list)
+    for site in sorted(counts, key=lambda site: site.way != "member"):
+        for own in site.each if counts[site] > 0 else ():
+            found[own.block].append((own, counts[site]))
+    return dict(found)
+
+
+def prices(counts: Mapping[Site, int]) -> dict[Site, float]:
+    """Of one spare at each place of a plan, with the spares inside it."""
+    spares, found = _by_block(counts), dict[Site, float]()
+
+    def price(site: Site) -> float:
+        if site not in found:
+            inner = [pair for block in site.copied for pair in spares.get(block, ())]
+            found[site] = (site.cost or 0.0) + math.fsum(
+                count * price(own) for own, count in inner if own.way == "member" or own.block is not site.block
+            )
+        return found[site]
+
+    return {site: price(site) for own in spares.values() for site, _ in own}
+
+
+def pricing(sites: Iterable[Site]) -> Callable[[Mapping[Site, int]], float]:
+    """What a plan for these sites costs."""
+    steps = {site: (site.cost or 0.0) * len(site.each) for site in sites}
+    at = Counter(own.block for site in steps for own in site.each)
+    outer = {site for site in steps if sum(at[block] for block in site.copied) > (site.way != "member")}
+
+    def cost(counts: Mapping[Site, int]) -> float:
+        if outer.isdisjoint(counts):
+            return math.fsum([count * steps[site] for site, count in counts.items()])
+        each = prices(counts)
+        return math.fsum(count * each[own] for site, count in counts.items() for own in site.each)
+
+    return cost
+
+
 def reinforced(model: Model, counts: Mapping[Site, int]) -> Model:
     maker = SpareMaker(model.blocks, model.common_cause)
-    system = substituted(model.system, {site.block: maker.growth(site, n) for site, n in counts.items() if n})
+    system = maker.grown(model.system, counts)
     policy = maker.supplying(model.repair)
     return replace(model, system=system, repair=policy, common_cause=tuple(maker.groups), warnings=())

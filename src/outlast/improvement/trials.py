@@ -17,11 +17,12 @@ from outlast._base.arrays import Floats, log_of
 from outlast._base.errors import LimitError, NoAnswerError
 from outlast._base.messages import msg
 from outlast._base.results import SIMULATED, weakest
+from outlast.improvement.missions import Missions
 from outlast.improvement.sites import Site, SpareMaker
 from outlast.laws.traits import method_of, tolerance_of
 from outlast.logic.diagram import Chances
 from outlast.model.arrangements import Parallel, Vote, standby_blocks
-from outlast.model.block import Block, changed, substituted, walk
+from outlast.model.block import Block, changed, stem, walk
 from outlast.model.common_cause import CommonCause, is_member
 from outlast.model.component import Component
 from outlast.model.expansion import expanded
@@ -41,6 +42,10 @@ _Spares: TypeAlias = tuple[tuple[Site, int], ...]
 _CERTAIN_LOSS = 1e4
 _MOST_TIED = 200
 """Parts that spares may newly tie into one module. A larger one would be simulated, and is far too slow to search."""
+_DIAGRAM, _BLOCK, _GATE, _COLUMN, _VARIABLE = 1.5, 0.06, 0.02, 0.08, 0.001
+"""Effort: to build a diagram, with each block and each gate of a vote in it; and for a trial, with each variable."""
+_STAND_IN = "\0"
+"""Begins the name of a variable that stands for a closed site. Copies of the block around it keep that name."""
 
 
 def loss_of(estimate: Estimate) -> float:
@@ -48,16 +53,26 @@ def loss_of(estimate: Estimate) -> float:
     return min(-float(log_of(np.asarray(estimate.up), np.asarray(estimate.down))), _CERTAIN_LOSS)
 
 
+def gain_of(before: Estimate, after: Estimate) -> float:
+    """The rise in the chance of being up, taken from whichever side keeps its digits."""
+    return float(before.down - after.down if before.down < before.up else after.up - before.up)
+
+
 class Trials:
-    def __init__(self, model: Model, sites: Sequence[Site], time: float, planner: Planner) -> None:
-        self.model, self.sites, self.time, self.planner = model, sites, time, planner
+    """With `missions` they are a search's: the effort is counted, and modules are solved at that time only."""
+
+    def __init__(
+        self, model: Model, sites: Sequence[Site], time: float, planner: Planner, missions: Missions | None = None
+    ) -> None:
+        self.model, self.sites, self.time, self.planner, self._missions = model, sites, time, planner, missions
         self._uses = Counter(part for block in model.blocks for part in block.parts)
         self._members = [{block for block in model.blocks if is_member(block, group)} for group in model.common_cause]
         self._nested = set(walk(part for site in sites for part in site.proper.parts))
-        self._places = {site.block: number for number, site in enumerate(sites)}
+        self._places = Counter(own.block for site in sites for own in site.each)
+        self._numbers = {site: number for number, site in enumerate(sites)}
         self._ordered = set(walk(part for block in model.blocks if block.is_dynamic for part in block.parts))
         self._entangled = [_leaves(module) for module in entangled_modules(expanded_system(model))]
-        self.closed = {site: None for site in sites if self._is_closed(site)}
+        self.closed = {site: None for site in sites if all(map(self._is_closed, site.each))}
         self.own = cache(self._own)
         self._skeleton = cache(self._built)
 
@@ -76,7 +91,7 @@ class Trials:
         return any(not own.isdisjoint(module) for module in self._entangled)
 
     def _is_closed(self, site: Site) -> bool:
-        if self.is_entangled(site):
+        if self.is_entangled(site) or self._places[site.block] > 1:
             return False
         if site.block in self._nested and self.groups_in(site.block):
             return False  # the spares of the site around it would join its groups
@@ -110,12 +125,26 @@ class Trials:
         block, groups = site.proper, self.groups_in(site.proper)
         if count:
             maker = SpareMaker(self.model.blocks if groups else (), self.model.common_cause)
-            block = maker.growth(site, count)(block)
+            block = maker.grown(block, {site: count})
             groups = self.groups_in(block, maker.groups)
-        return self.alone(_for_mission(block, groups))
+        return self.alone(for_mission(block, groups))
 
     def alone(self, block: Block) -> Estimate:
-        return self.planner.life_until(block, self.time)
+        if not self._missions or not (block.parts or block.is_dynamic):
+            return self.planner.life_until(block, self.time)
+        return estimate_of(self._law(block), self.time, self.planner.settings.confidence)
+
+    def _law(self, system: Block) -> SystemLaw:
+        if not self._missions:
+            return self.planner.system_law(system)
+        blocks = walk([system])
+        gates = sum(
+            min(block.need, len(block.of) - block.need + 1) * len(block.of)
+            for block in blocks
+            if isinstance(block, Vote)
+        )
+        self._missions.effort.spend(_DIAGRAM + _BLOCK * len(blocks) + _GATE * gates)
+        return SystemLaw(system, self._missions.law, max_nodes=self.planner.settings.max_nodes)
 
     def _with_spares(self, counts: _Spares, stand_ins: Mapping[Site, Block]) -> Block:
         """Spares are added first, and common causes are expanded then."""
@@ -123,13 +152,12 @@ class Trials:
         changes: dict[Block, Callable[[Block], Block]] = {
             site.block: partial(_standing_in, site, part) for site, part in stand_ins.items()
         }
-        for site, count in counts:
-            changes[site.block] = maker.growth(site, count) if count > 0 else _made_perfect
-        system = substituted(self.model.system, changes)
-        if cold := [site.block for site, _ in counts if site.way == "cold"]:
+        changes |= {site.block: _made_perfect for site, count in counts if count < 0}
+        system = maker.grown(self.model.system, dict(counts), changes)
+        if cold := [own.block for site, _ in counts if site.way == "cold" for own in site.each]:
             self._check_swing_units(cold)
             check_standby(system, walk([system]))
-        return _for_mission(system, self.groups_in(system, maker.groups))
+        return for_mission(system, self.groups_in(system, maker.groups))
 
     def _check_swing_units(self, backed: Sequence[Block]) -> None:
         if not (inside := set(standby_blocks(walk(backed)))):
@@ -138,30 +166,38 @@ class Trials:
             if len({position.standby in inside for position in member.positions}) > 1:
                 raise NoAnswerError(msg("it shares a swing unit, so it cannot also take turns with a spare."))
 
-    def _built(self, counts: _Spares) -> tuple[SystemLaw, dict[Site, int], Floats] | None:
-        """The system with these spares at open sites; each closed site's variable; and the variables' chances.
+    def _built(self, counts: _Spares) -> tuple[SystemLaw, dict[Site, list[int]], Floats] | None:
+        """The system with these spares at open sites; each closed site's variables; and the variables' chances.
 
         None if a closed site is then no variable of its own.
         """
-        stand_ins = {site: changed(_perfect(), name=f"#{i}") for i, site in enumerate(self.closed)}
+        named = {f"{_STAND_IN}{number}": site for number, site in enumerate(self.closed)}
+        stand_ins = {
+            own: changed(_perfect(), name=f"{name}#-{copy}")
+            for name, site in named.items()
+            for copy, own in enumerate(site.each)
+        }
         system = self._with_spares(counts, stand_ins)
         tied = entangled_modules(system) if counts else []
         if not self._entangled and any(len(_leaves(module)) > _MOST_TIED for module in tied):
             raise LimitError(msg("it would tie over {n} parts into one module.", n=_MOST_TIED))
-        if any(not module.isdisjoint(stand_ins.values()) for module in tied):
+        held = [*tied, *(walk([block]) for block in standby_blocks(walk([system])) if counts)]
+        if any(stem(block.name or "") in named for module in held for block in module):
             return None
-        law = self.planner.system_law(system)
+        law = self._law(system)
         failed, working, _ = law.batch.state(np.array([self.time]))
         values = np.hstack([failed, working])[law.batch.row]
-        number = {unit: i for i, unit in enumerate(law.structure.units)}
-        rows = {site: number[part] for site, part in stand_ins.items()}
-        for site, row in rows.items():
-            values[row] = self.own(site, 0)[:2]
+        rows: dict[Site, list[int]] = defaultdict(list)
+        for row, unit in enumerate(law.structure.units):
+            if site := named.get(stem(unit.name or "")):
+                rows[site].append(row)
+        for site, own in rows.items():
+            values[own] = self.own(site, 0)[:2]
         return law, rows, values
 
     def _open_spares(self, trial: Trial) -> _Spares:
         spares = _spares({site: count for site, count in trial.items() if site not in self.closed})
-        return tuple(sorted(spares, key=lambda pair: self._places[pair[0].block]))
+        return tuple(sorted(spares, key=lambda pair: self._numbers.get(pair[0], 0)))
 
     def _whole(self, trial: Trial) -> Estimate:
         return self.alone(self._with_spares(_spares(trial), {}))
@@ -173,7 +209,7 @@ class Trials:
             return found
         law, rows, _ = skeleton
         units = [estimate_of(own, self.time, self.planner.settings.confidence) for own in law.unit_laws]
-        for site, row in rows.items():
+        for site, (row,) in rows.items():
             given = trial.get(site, 0)
             units[row] = given if isinstance(given, Estimate) else self.own(site, given)
         ends = np.array([[(end.down, end.up) for end in own.interval or (own, own)] for own in units])
@@ -195,6 +231,8 @@ class Trials:
             law, rows, values = skeleton
             width = max(1, 2_000_000 // len(values))
             for batch in (numbers[start : start + width] for start in range(0, len(numbers), width)):
+                if self._missions:
+                    self._missions.effort.spend(_DIAGRAM / 4 + len(batch) * (_COLUMN + _VARIABLE * len(values)))
                 given = np.repeat(values.T[:, :, None], len(batch), axis=2)
                 labels = []
                 for column, i in enumerate(batch):
@@ -204,7 +242,7 @@ class Trials:
                         if site in rows
                     }
                     for site, own in changed.items():
-                        given[:, rows[site], column] = own[:2]
+                        given[0, rows[site], column], given[1, rows[site], column] = own[:2]
                     labels.append((
                         weakest(method, method_of(law), *{own.method for own in changed.values()}),
                         tolerance + tolerance_of(law) + sum(own.tolerance for own in changed.values()),
@@ -219,7 +257,7 @@ def _spares(trial: Trial) -> _Spares:
     return tuple((site, count) for site, count in trial.items() if isinstance(count, int) and count)
 
 
-def _for_mission(block: Block, groups: Sequence[CommonCause]) -> Block:
+def for_mission(block: Block, groups: Sequence[CommonCause]) -> Block:
     if not groups:
         return block
     block = expanded(block, groups)

@@ -26,6 +26,11 @@ from outlast.model.model import Model
 @takes_model
 @option("--time", "times", multiple=True, metavar="TIME", help=msg('A mission time, such as 2000 or "3 yr".'))
 @option(
+    "--goal",
+    type=Typed(Literal["reliability"]),
+    help=msg("What to improve. Default: reliability, which is of a mission without repair."),
+)
+@option(
     "--target",
     type=Typed(Annotated[float, Range(0, 1, "(]")]),
     help=msg("Find the cheapest spares for this reliability."),
@@ -52,7 +57,7 @@ def command(model: Model, times: tuple[str, ...], spare: Any, write: Path | None
         raise InputError(msg("--spare and --max-spares shape a plan. Give --target or --budget too."))
     if write:
         check_not_input(write)
-    result = improve(model, times or None, spare=spare or "hot", **options)
+    result = improve(model, times or None, spare=spare, **options)
     if not write:
         return result
     improved = replace(result.model, mission_time=result.time) if times else result.model
