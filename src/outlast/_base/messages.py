@@ -25,6 +25,14 @@ def msg(template: str, /, **values: object) -> Message:
     return message
 
 
+def with_values(message: str, **values: object) -> Message:
+    """The same message with some of its values changed."""
+    assert isinstance(message, Message)
+    changed = Message(ENGLISH.fill(message.template, {**message.values, **values}))
+    changed.template, changed.values = message.template, {**message.values, **values}
+    return changed
+
+
 @dataclass(frozen=True)
 class Language:
     """Turns messages and numbers into text. Plain strings are the user's own and pass through untouched."""

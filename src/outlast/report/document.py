@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from outlast._base.doubts import is_doubt
 from outlast._base.errors import NoAnswerError
-from outlast._base.messages import msg
+from outlast._base.messages import msg, with_values
 from outlast._base.plots import Plot
 from outlast._base.provenance import InputFile
 from outlast._base.results import BOUNDS, EXACT, NUMERICAL, SIMULATED, Result
@@ -107,13 +107,13 @@ class Document:
         return [text for text in self.result.warnings if is_doubt(text)]
 
     def warnings(self) -> list[str]:
-        """The rest. Those on missing figures call them by their names, not by their keys."""
+        """The rest. Those on some figures call them by their names, not by their keys."""
 
         def named(text: str) -> str:
             if "figures" not in (values := getattr(text, "values", {})):
                 return text
             names = list(dict.fromkeys(self.names.get(key) or key for key in values["figures"]))
-            return msg("No figure for {names}: {reason}", names=names, reason=values["reason"])
+            return with_values(text, figures=names)
 
         return [named(text) for text in self.result.warnings if not is_doubt(text)]
 

@@ -159,4 +159,4 @@ class Layout:
 
 
 def _has_own_state(block: Block) -> bool:
-    return not isinstance(block, Entangled | Exposed)
+    return bool(block.parts) and not isinstance(block, Entangled | Exposed)

@@ -7,9 +7,10 @@ among them by the Shapley value, which splits a cut set evenly.
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +57,8 @@ class Blame:
     """Shares of the down time. It is empty where a repair can bring the system down."""
     first_order: Sequence[Block]
     """The modules within which criticality rests on their down states, and not on solving them again."""
+    doubtful: Sequence[Block]
+    """Those of them in which that is known, or to be feared, to be rough."""
     is_simulated: bool
 
 
@@ -73,7 +76,8 @@ def blame(assembly: Assembly, blocks: Sequence[Block] = (), *, replays: bool = T
         by_type,
         dict(zip(blocks, shares, strict=True)),
         inquiry.spent_on(),
-        inquiry.first_order(),
+        inquiry.units_where(attrgetter("is_first_order")),
+        inquiry.units_where(attrgetter("is_doubtful")),
         inquiry.is_simulated,
     )
 
@@ -109,7 +113,7 @@ class _Inquiry:
         self._within = {
             row: PerfectParts(module, outages, budget, is_simulated=simulated)
             for row, (module, (outages, simulated)) in enumerate(zip(assembly.modules, told, strict=True))
-            if module.block.parts
+            if outages.spent is None
         }
         self._build_diagram()
         self._total, self._slopes = self._sensitivity()
@@ -248,7 +252,7 @@ class _Inquiry:
         total = math.fsum(times.values())
         return {activity: times.get(activity, 0.0) / total for activity in ACTIVITIES} if total else {}
 
-    def first_order(self) -> list[Block]:
+    def units_where(self, holds: Callable[[PerfectParts], bool]) -> list[Block]:
         rows = self._assembly.rows.tolist()
         units = zip(self._assembly.units, rows, strict=True)
-        return [unit for unit, row in units if row in self._within and self._within[row].is_first_order]
+        return [unit for unit, row in units if row in self._within and holds(self._within[row])]

@@ -86,7 +86,7 @@ class MonteCarloSolver(Solver):
 
     def __init__(self, modules: Sequence[Module], settings: Settings, life_of: Callable[[Block], Law]) -> None:
         super().__init__(modules, settings, life_of)
-        self.block, self._work = without_accounting(self.block), float(_WORK)
+        self.block, self._share = without_accounting(self.block), 1.0
         self._watched: tuple[Floats, _Play] | None = None
         self._refined: set[Question] = set()
         self._forced: set[Question] = set()
@@ -95,7 +95,11 @@ class MonteCarloSolver(Solver):
 
     def share_work(self, among: int) -> None:
         """Several modules are simulated for one figure, and their errors partly cancel."""
-        self._work = _WORK / math.sqrt(among)
+        self._share = 1 / math.sqrt(among)
+
+    @property
+    def _work(self) -> float:
+        return self.settings.pairing.events if self.settings.pairing else _WORK * self._share
 
     def refine(self, question: Question) -> None:
         """From now on, give the question what it takes to make a rare figure precise."""
@@ -151,14 +155,15 @@ class MonteCarloSolver(Solver):
         return min(self._long_run.warm_up, self._affordable_warm_up)
 
     def _job(self, layout: Layout, horizon: float, times: Floats, warm_up: float = 0.0, **scenario: bool) -> Job:
-        return Job(layout.plant, horizon, times, self.settings.seed, warm_up, **scenario)  # type: ignore[arg-type]
+        seed, paired = self.settings.seed, self.settings.pairing is not None
+        return Job(layout.plant, horizon, times, seed, warm_up, paired=paired, **scenario)  # type: ignore[arg-type]
 
     def _gathered(self, play: _Play, runs: float, seen: Callable[[Tally], float], events: float = 20 * _WORK) -> Tally:
         count = int(min(max(runs, 8), _MOST_RUNS))
         tally = play(0, count, int(events))
         if tally.runs < 8:
             raise NoAnswerError(msg("simulating it takes too many events. Use outlast simulate."))
-        for index in range(1, _ROUNDS):
+        for index in range(1, 1 if self.settings.pairing else _ROUNDS):
             if 0 < seen(tally) < _ENOUGH and tally.events < _ROUNDS * _WORK:  # with none, a few more would not do
                 tally += play(index, count, int(events))
         return tally
@@ -240,12 +245,11 @@ class MonteCarloSolver(Solver):
     def _watch(self, schedule: Schedule, batches: int = 1) -> Job:
         job, layout = self._job(self._old, schedule.span, np.zeros(0), schedule.warm_up), self._old
         sampled = -(-points_for(layout) // batches)
-        return replace(job, paired=batches > 1, sampled=sampled, dynamic_literals=layout.dynamic_literals)
+        return replace(job, sampled=sampled, dynamic_literals=layout.dynamic_literals)
 
     def _plain(self) -> PlainLongRun:
         """With the allowance of work that is in force, and any more runs that refining has added."""
-        pairing = self.settings.pairing
-        work = pairing.events if pairing else self._work
+        pairing, work = self.settings.pairing, self._work
         if work not in self._plain_long_runs:
             schedule = self._schedule(work)
             if pairing:
@@ -310,9 +314,12 @@ class MonteCarloSolver(Solver):
             return self._forced_mean_time(found)
         job = self._job(self._new, math.inf, np.zeros(0), until_failure=True)
         setup, level = _setup(self._new), self.settings.confidence
-        tally = job.chunk(0, max(min(_WORK // setup, _MOST_RUNS), FEW), _WORK)
+        work = int(self._work) if self.settings.pairing else _WORK
+        tally = job.chunk(0, max(min(work // setup, _MOST_RUNS), FEW), work)
         if tally.sums[FIRST_FAILURE] == math.inf:
             return math.inf, Interval(math.inf, math.inf)
+        if self.settings.pairing and tally.runs < _ENOUGH:
+            raise NoAnswerError(msg("the system fails too seldom for simulation to find its mean time."))
         is_far_off = self._long_run.warm_up * tally.runs <= _MOST_FAILURES_IN_WARM_UP * tally.sums[FIRST_FAILURE]
         if is_far_off and tally.runs < _ENOUGH and (found := self._mean_time_from_rate):
             plain_width = 2 * normal_score(level) / math.sqrt(tally.runs or 1e-9)

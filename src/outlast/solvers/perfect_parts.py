@@ -29,10 +29,12 @@ from outlast.solvers.protocol import Question, Settings
 Places: TypeAlias = frozenset[int]
 _EFFORT = 150_000
 """For all the chains of one system, in states: about a second."""
-_REPLAYS, _REPLAY_EVENTS, _PARTS_THAT_HALVE = 6, 240_000, 12
-"""Of all its simulated modules. A larger module, whose events take longer, gets fewer of them."""
-_REFUTED = 4.0
+_REPLAYS, _REPLAY_EVENTS, _PARTS_THAT_HALVE = 12, 200_000, 12
+"""Of all its simulated modules. A larger module, whose events take longer, gets fewer replays and events."""
+_SUSPICIOUS, _REFUTED = 2.0, 3.5
 """Standard errors."""
+_FINE, _LONGER = 0.01, 6
+"""A suspicious replay with a larger error than the first is played again, so many times as long."""
 _ALL = 1 - 1e-9
 _FEWEST_OUTAGES = 200
 """Expected of a replay. With fewer it could refute nothing."""
@@ -53,7 +55,12 @@ class PerfectParts:
     def __init__(self, module: Module, outages: Outages, budget: Budget, *, is_simulated: bool) -> None:
         self._module, self._outages, self._budget, self._is_simulated = module, outages, budget, is_simulated
         self._parts = parts_of(module.block)
-        self.is_first_order = False
+        self.is_first_order = self._is_refuted = self._has_unchecked = False
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether shares were left unchecked in a chain, or in a simulation in which a check has refuted others."""
+        return self._has_unchecked and (self._is_refuted or not self._is_simulated)
 
     @cached_property
     def _critical(self) -> CriticalParts | None:
@@ -70,11 +77,10 @@ class PerfectParts:
         for number, suspect in enumerate(suspects):
             alike[tuple(sorted(self._outages.kinds[place] for place in suspect))].append(number)
         each = self._critical.removed(suspects)
-        groups = sorted(
-            ((float(each[own].mean()), own) for own in alike.values()), key=lambda group: -round(group[0], 9)
-        )
+        groups = [(len(set(kinds)) > 1, float(each[own].mean()), own) for kinds, own in alike.items()]
+        groups.sort(key=lambda group: (group[0], -round(group[1], 9)))  # parts and types are checked before blocks
         found: dict[Places, float] = {}
-        for first_order, numbers in groups:
+        for _, first_order, numbers in groups:
             share = 1.0 if first_order > _ALL else self._refined(suspects[numbers[0]], first_order)
             found |= {suspects[number]: share for number in numbers}
         return found
@@ -83,15 +89,15 @@ class PerfectParts:
         budget = self._budget
         try:
             if self._is_simulated:
-                self.is_first_order = True
-                return self._replayed(suspect, first_order) if budget.replays > 0 and self._events else first_order
-            if budget.effort >= self._outages.effort:
+                if budget.replays > 0 and self._events:
+                    return self._replayed(suspect, first_order)
+            elif budget.effort >= self._outages.effort:
                 budget.effort -= self._outages.effort
                 if (trial := self._solved(self._with_perfect(suspect))).interval is None:
                     return float(1 - trial.down / self._as_it_is.down)
         except (NoAnswerError, InputError):
             pass
-        self.is_first_order = True
+        self.is_first_order = self._has_unchecked = True
         return first_order
 
     @cached_property
@@ -101,17 +107,29 @@ class PerfectParts:
         return events if events * self._outages.failures_per_event >= _FEWEST_OUTAGES else 0.0
 
     def _replayed(self, suspect: Places, first_order: float) -> float:
-        self._budget.replays -= 1
-        self._budget.pairing.events = self._events
-        before, after = self._as_it_is, self._solved(self._with_perfect(suspect))
-        if before.batches is None or not before.down:
+        """A short replay that casts doubt is followed by a long one."""
+        self.is_first_order = True
+        self._budget.replays -= 1 + len(self._parts) // _PARTS_THAT_HALVE
+        share, error = self._paired(suspect, self._events)
+        if abs(share - first_order) > _SUSPICIOUS * error and error > _FINE:
+            self._budget.replays -= 1 + len(self._parts) // _PARTS_THAT_HALVE
+            share, error = self._paired(suspect, _LONGER * self._events)
+        if abs(share - first_order) <= _REFUTED * error:
             return first_order
+        self._is_refuted = True
+        return share
+
+    def _paired(self, suspect: Places, events: float) -> tuple[float, float]:
+        """The share that goes, and its standard error."""
+        self._budget.pairing.events = events
+        before, after = self._solved(self._module.block), self._solved(self._with_perfect(suspect))
+        if before.batches is None or not before.down:
+            return 0.0, math.inf
         left = after.down / before.down
         scatter = (after.down if after.batches is None else after.batches[0]) - left * before.batches[0]
         error = np.std(scatter, ddof=1) / math.sqrt(len(scatter)) / before.down
         # A part that no replay met leaves no scatter, which does not show that it is blameless.
-        least_error = 1 / (self._events * self._outages.failures_per_event)
-        return float(1 - left) if abs(1 - left - first_order) > _REFUTED * max(error, least_error) else first_order
+        return float(1 - left), max(float(error), 1 / (events * self._outages.failures_per_event))
 
     @cached_property
     def _as_it_is(self) -> Estimate:

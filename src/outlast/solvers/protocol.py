@@ -51,7 +51,7 @@ class Settings:
     """Times at which the point availability will be asked for later."""
     warn: Callable[[str], None] = lambda _: None
     pairing: Pairing | None = None
-    """If it is given, long runs are simulated with common random numbers, and never refined."""
+    """If it is given, modules are simulated with common random numbers and its allowance, and never refined."""
 
 
 class Solver:

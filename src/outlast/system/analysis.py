@@ -23,6 +23,7 @@ from outlast.model.model import Model
 from outlast.model.risk import RiskModel
 from outlast.solvers.plan import Step
 from outlast.system.curves import Curves, curves_of
+from outlast.system.downtime import DowntimeFigures, add_downtime
 from outlast.system.importance import ImportanceFigures, add_importance
 from outlast.system.mission import MissionFigures, add_lives, add_reliability, add_sampling_bounds
 from outlast.system.planned_stops import PlannedStopFigures, add_planned_stops
@@ -52,6 +53,7 @@ class Analysis(
     SafetyFigures,
     SetFigures,
     ImportanceFigures,
+    DowntimeFigures,
     PlannedStopFigures,
     RepairFigures,
     MissionFigures,
@@ -187,8 +189,8 @@ def analysis_of(study: Study) -> Analysis:
         solved = _add_without_repair(study)
         add_repair(study)
         add_planned_stops(study)
-        if solved:
-            add_uncertainty(study)
+        add_downtime(study)
+        add_uncertainty(study, of_mission=solved)
     named = figures.values.get("importance") or figures.values.get("cut_sets")
     units = {study.labels[unit]: unit for unit in study.law.structure.units} if named else {}
     analysis = Analysis(

@@ -131,7 +131,10 @@ def add_sampling_bounds(study: Study) -> None:
         figures.bounds["mttf"] = interval([np.asarray(area_under(end)[0]) for end in ends])
     if figures.values.get("reliability") and _is_rough(figures):
         figures.warn(
-            msg("Simulation saw too few failures or survivals for {names}: rely on the bounds.", names=["reliability"])
+            msg(
+                "Simulation saw too few failures or survivals for {figures}: rely on the bounds.",
+                figures=["reliability"],
+            )
         )
     if 0 < (figures.values.get("mttf") or 0) < math.inf and _may_never_fail(study):
         figures.bounds["mttf"] = Interval(figures.bounds["mttf"].low, math.inf)

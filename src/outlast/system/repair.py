@@ -60,7 +60,7 @@ def add_repair(study: Study) -> None:
         figures.warn(*long_run_cautions(model))
         availability = study.availability
         with figures.attempt("availability", "unavailability", "failure_frequency", "mean_down_time"):
-            _add_long_run(report, availability)
+            _add_long_run(report, availability, study.long_run)
         with figures.attempt("point_availability", "point_unavailability"):
             report.add(availability.point(study.times), up="point_availability", down="point_unavailability")
         with figures.attempt("operational_readiness"):
@@ -84,7 +84,7 @@ def add_repair(study: Study) -> None:
         )
     if report.rough:
         figures.warn(
-            msg("Simulation saw too few failures or survivals for {names}: rely on the bounds.", names=report.rough)
+            msg("Simulation saw too few failures or survivals for {figures}: rely on the bounds.", figures=report.rough)
         )
 
 
@@ -113,8 +113,7 @@ class _Report:
                 self.rough.append(names["up"])
 
 
-def _add_long_run(report: _Report, availability: "Availability") -> None:
-    long_run = availability.long_run()
+def _add_long_run(report: _Report, availability: "Availability", long_run: Estimate) -> None:
     report.add(long_run, single=True, up="availability", down="unavailability")
     long_run = availability.frequency(long_run)
     report.add(long_run, single=True, frequency="failure_frequency")

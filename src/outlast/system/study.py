@@ -18,6 +18,7 @@ from outlast.model.mission import depends_on_time
 from outlast.model.model import Model, expanded_system, operated_system
 from outlast.model.structure import is_unit, top_level
 from outlast.solvers.cutting import modularised
+from outlast.solvers.estimate import Estimate
 from outlast.solvers.planner import Planner
 from outlast.solvers.protocol import Settings
 from outlast.solvers.system_law import SystemLaw
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from outlast.solvers.availability import Availability
 
 Topic: TypeAlias = Literal["reliability", "mttf", "availability", "importance", "cut-sets", "path-sets"]
-_MOST_GATES = 40
+MOST_GATES = 40
 _POINTS_WITH_REPAIR = 161
 
 
@@ -42,6 +43,8 @@ class Study:
     max_states: int = MAX_STATES
     curves: bool = False
     figures: Figures = field(default_factory=Figures)
+    with_records: set[str] = field(default_factory=set)
+    """The figures whose bounds allow for the limits of fitted records."""
     _law: SystemLaw | None = None
     _sets: dict[bool, MinimalSets | LimitError] = field(default_factory=dict)
 
@@ -72,8 +75,12 @@ class Study:
         return self._law
 
     @cached_property
+    def operated(self) -> Block:
+        return operated_system(self.model)
+
+    @cached_property
     def repaired_system(self) -> Block:
-        system = operated_system(self.model)
+        system = self.operated
         system = self.system if system is expanded_system(self.model) else modularised(system)
         self.planner.plan.call_whole(system)
         return system
@@ -85,12 +92,16 @@ class Study:
         return Availability(self.repaired_system, self.model.repair, self.planner, self._law)
 
     @cached_property
+    def long_run(self) -> Estimate:
+        return self.availability.long_run()
+
+    @cached_property
     def blocks(self) -> list[Block]:
         """The blocks that get figures of their own: those at the top, then the named ones below.
 
         The gates of a large fault tree do not: keeping them would stop the rewriting that makes it solvable.
         """
-        if sum(isinstance(block, Gate) for block in self.model.blocks) > _MOST_GATES:
+        if sum(isinstance(block, Gate) for block in self.model.blocks) > MOST_GATES:
             return []
         inner = (
             walk([self.system], lambda block: not is_unit(block))

@@ -9,7 +9,7 @@ from outlast.model.block import Block, walk
 from outlast.model.labels import labels
 from outlast.model.operation import Operation
 from outlast.model.shared_failure import Exposed, SharedFailure
-from outlast.report.drawings.outline import outline, share_text
+from outlast.report.drawings.outline import outline, share_text, with_shading
 from outlast.report.drawings.shapes import Box, Drawing, Shape, Wire, height_for, moved, width_for
 
 _PAGE, _GAP, _HEIGHT, _MOST_BOXES = 860, 16, 36, 48
@@ -24,15 +24,15 @@ class _Piece(NamedTuple):
     below: float
 
 
-def block_diagram(system: Block, weights: Mapping[Block, float]) -> Drawing:
-    """`weights` are the units' shares of the blame."""
+def block_diagram(system: Block, weights: Mapping[Block, float], measure: str | None = None) -> Drawing:
+    """`weights` are the units' shares of the blame for some `measure`."""
     layout = _Layout(system, weights)
     shapes = layout.piece(system, _PAGE, framed=False)
     ends = [Box(x, 0, 6, 6, form="solid") for x in (-_GAP, shapes.width + _GAP)]
     wires = [Wire([(-_GAP, 0), (0, 0)]), Wire([(shapes.width, 0), (shapes.width + _GAP, 0)])]
     caption = msg("The block diagram.")
-    if weights:
-        caption = msg("The block diagram. Shade and percentage show how much of the risk a perfect part would remove.")
+    if weights and measure:
+        caption = with_shading(caption, measure)
     if layout.roles:
         caption = msg("{caption} A swing unit or a support system is one thing, wherever it is drawn.", caption=caption)
     if layout.collapsed:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from itertools import count
 from typing import NamedTuple
 
-from outlast._base.messages import msg
+from outlast._base.messages import Message, msg
 from outlast.model.block import Block, walk
 from outlast.report.document import percent
 
@@ -20,6 +20,13 @@ class Outline(NamedTuple):
 def share_text(share: float) -> str:
     """A box has no room for the digits of a tiny share, which the tables give."""
     return msg("<{share}", share=percent(1e-4)) if 0 < share < 1e-4 else percent(share)
+
+
+def with_shading(caption: str, measure: str) -> Message:
+    return msg(
+        "{caption} Shade and percentage show how much of {measure} a perfect part would remove.",
+        caption=caption, measure=measure,
+    )  # fmt: skip
 
 
 def worst_within(root: Block, weights: Mapping[Block, float]) -> dict[Block, float]:

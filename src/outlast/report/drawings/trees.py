@@ -7,7 +7,7 @@ from outlast._base.messages import msg
 from outlast.model.arrangements import Gate
 from outlast.model.block import Block, walk
 from outlast.model.labels import labels
-from outlast.report.drawings.outline import outline, share_text
+from outlast.report.drawings.outline import outline, share_text, with_shading
 from outlast.report.drawings.shapes import Box, Drawing, Shape, Wire, height_for, moved, width_for
 
 _MOST_BOXES, _MOST_COLUMNS, _GAP = 40, 8, 14
@@ -22,7 +22,7 @@ class _Piece(NamedTuple):
     entry: float
 
 
-def fault_tree(top: Gate, weights: Mapping[Block, float]) -> Drawing:
+def fault_tree(top: Gate, weights: Mapping[Block, float], measure: str) -> Drawing:
     """`weights` are the events' shares of the blame."""
     for boxes in range(_MOST_BOXES, 0, -4):
         layout = _Layout(top, weights, boxes)
@@ -37,9 +37,7 @@ def fault_tree(top: Gate, weights: Mapping[Block, float]) -> Drawing:
             caption=caption,
         )
     if weights:
-        caption = msg(
-            "{caption} Shade and percentage show how much of the risk a perfect part would remove.", caption=caption
-        )
+        caption = with_shading(caption, measure)
     if layout.collapsed:
         caption = msg("{caption} A stacked box stands for several parts, shaded as the worst of them.", caption=caption)
     return Drawing(caption, shapes)

@@ -10,6 +10,7 @@ from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot, Series
 from outlast._base.units import quantity, with_unit
 from outlast.model.block import Block
+from outlast.report.activities import activity_words
 from outlast.report.digits import supported, supported_bounds
 from outlast.report.document import Document, Item, KeyFigure, Table, percent, time_title
 from outlast.report.drawings.blocks import block_diagram
@@ -133,14 +134,7 @@ def _causes(result: Simulation) -> Table:
 
 
 def _stages(result: Simulation) -> Table | None:
-    labels = {
-        "repair": msg("under repair"), "waiting_for_crew": msg("waiting for a crew"),
-        "call_out": msg("awaiting call-out"),
-        "waiting_for_spare": msg("waiting for a spare"), "hidden": msg("failed unseen"), "test": msg("under test"),
-        "replacement": msg("being replaced"), "switch_over": msg("being switched from"),
-        "unrepaired": msg("beyond repair"),
-        "other": msg("back, with others still down"),
-    }  # fmt: skip
+    labels = activity_words()
     total = sum(result.downtime.values())
     rows = [
         (labels[key], time, time / total) for key, time in sorted(result.downtime.items(), key=lambda x: -x[1]) if time

@@ -5,12 +5,12 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from outlast._base.messages import msg, some
-from outlast._base.units import quantity
 from outlast.laws.catalogue import law_title
 from outlast.report.document import Document, Item, Table, percent, time_title
 from outlast.report.laws import law_text
-from outlast.system.analysis import Analysis, background_of
-from outlast.system.uncertainty import fitted_components, names_of
+from outlast.report.pages.system.prose import has_repair
+from outlast.system.analysis import Analysis
+from outlast.system.fitted_laws import EVERY_LAW, LIVES, fitted_blocks, names_of
 
 if TYPE_CHECKING:
     from outlast.lifedata.fitted import Fit
@@ -19,21 +19,34 @@ _MOST_PLOTS = 8
 
 
 def add(document: Document, analysis: Analysis) -> None:
-    fits = {fit: names_of(parts) for fit, parts in fitted_components(analysis.model.blocks).items()}
+    keys = EVERY_LAW if has_repair(analysis) else LIVES
+    fits = {fit: names_of(blocks) for fit, blocks in fitted_blocks(analysis.model.blocks, keys).items()}
     if not fits:
         return
     from outlast.lifedata.fitted import records_of
 
     document.names["bounds"] = msg("bounds")
-    document.names |= dict.fromkeys(("needs_data", "data_shares"), msg("shares of uncertainty"))
-    shares = {row.components: row.share for row in analysis.data_shares or ()}
-    fits = dict(sorted(fits.items(), key=lambda item: -shares.get(item[1], 0)))
-    header = [msg("Component"), msg("Life"), msg("Failures"), msg("Units"), msg("Share of uncertainty")]
+    document.names |= dict.fromkeys(("needs_data", "data_shares", "downtime_data_shares"), msg("shares of uncertainty"))
+    of_mission, of_downtime = (
+        {(row.components, row.failures): row.share for row in rows or ()}
+        for rows in (analysis.data_shares, analysis.downtime_data_shares)
+    )
+    known_by = {fit: (names, records_of(fit).failures) for fit, names in fits.items()}
+    fits = dict(sorted(fits.items(), key=lambda item: -(of_downtime or of_mission).get(known_by[item[0]], 0)))
+    lives = fitted_blocks(analysis.model.blocks)
+    header = [
+        msg("Component"), msg("Life"), msg("Time out of service"), msg("Failures"), msg("Units"),
+        msg("Share of uncertainty in availability"),
+        msg("Share of uncertainty without repair") if has_repair(analysis) else msg("Share of uncertainty"),
+    ]  # fmt: skip
     rows = [
-        (some(names), law_text(fit.life), records_of(fit).failures, records_of(fit).units, shares.get(names))
+        (
+            some(names), *((law_text(fit.life), None) if fit in lives else (None, law_text(fit.life))),
+            records_of(fit).failures, records_of(fit).units, of_downtime.get(known_by[fit]),
+            of_mission.get(known_by[fit]) if fit in lives else None,
+        )
         for fit, names in fits.items()
-    ]
-    document.findings += _findings(analysis)
+    ]  # fmt: skip
     table = Table(header, rows).without_empty_columns()
     document.add(msg("Fitted components"), table, _bounds(analysis), partial(_plots, fits))
     document.assumptions.append(
@@ -44,24 +57,25 @@ def add(document: Document, analysis: Analysis) -> None:
     )
 
 
-def _findings(analysis: Analysis) -> Iterator[str]:
-    bounds, level, unit = analysis.bounds or {}, percent(background_of(analysis).confidence), analysis.time_unit
-    if "bounds" not in analysis.methods:
+def more_records(analysis: Analysis, *, of_downtime: bool) -> Iterator[str]:
+    """Which records would narrow the bounds most."""
+    rows = analysis.downtime_data_shares if of_downtime else analysis.data_shares
+    if not rows:
         return
-    ranges = []
-    if ends := bounds.get("reliability"):
-        ranges.append(msg("the reliability from {low} to {high}", low=ends.low[-1], high=ends.high[-1]))
-    if ends := bounds.get("mttf"):
-        ranges.append(msg("the MTTF from {low} to {high}", low=ends.low, high=quantity(ends.high, unit)))
-    if ranges:
-        yield msg("With {level} confidence, the records put {ranges}.", level=level, ranges=ranges)
-    if analysis.data_shares:
-        first = analysis.data_shares[0]
+    first = rows[0]
+    values = {"name": first.component, "n": first.failures, "share": percent(float(f"{first.share:.2g}"))}
+    if of_downtime:
+        yield msg(
+            'More records of "{name}" would narrow the availability most: its {n} {n:failure accounts|failures account}'
+            " for {share} of the uncertainty from records.",
+            **values,
+        )
+    elif not analysis.downtime_data_shares:
         yield msg(
             'More records of "{name}" would help most: its {n} {n:failure accounts|failures account} for {share} of'
             " that uncertainty.",
-            name=first.component, n=first.failures, share=percent(first.share),
-        )  # fmt: skip
+            **values,
+        )
 
 
 def _bounds(analysis: Analysis) -> Table | None:

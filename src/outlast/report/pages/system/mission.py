@@ -9,10 +9,23 @@ import numpy as np
 
 from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot, Series
-from outlast._base.results import SIMULATED
 from outlast._base.units import quantity, with_unit
 from outlast.model.chain import Markov
-from outlast.report.document import Document, Item, Table, left_out, percent, time_title
+from outlast.model.upkeep import is_repairable
+from outlast.report.digits import supported
+from outlast.report.document import Document, Item, KeyFigure, Table, left_out, percent, time_title
+from outlast.report.pages.system.fitted import more_records
+from outlast.report.pages.system.prose import (
+    SATURATED,
+    bounds_of,
+    cover_of,
+    is_saturated,
+    key_figure,
+    level_of,
+    rounded,
+    rounded_bounds,
+    value_of,
+)
 from outlast.system.analysis import Analysis, background_of
 from outlast.system.curves import MissionCurves
 
@@ -41,9 +54,12 @@ def add(document: Document, analysis: Analysis) -> None:
         document.add(title, Table(header, list(zip(*columns, strict=True)), brief=50), partial(_curves, analysis))
     if analysis.percent_life and analysis.depends_on_time:
         header = [msg("Still working, %"), with_unit(msg("Life"), unit)]
-        document.add(msg("Gamma-percent lives"), Table(header, list(analysis.percent_life.items())))
+        is_repaired = is_repairable(analysis.model.blocks)
+        title = msg("Gamma-percent lives without repair") if is_repaired else msg("Gamma-percent lives")
+        document.add(title, Table(header, list(analysis.percent_life.items())))
     if analysis.block_details and len(analysis.block_details) > 1:
-        document.add(at_the_end(msg("Blocks"), analysis), _blocks(analysis))
+        title = msg("Blocks without repair") if is_repairable(analysis.model.blocks) else msg("Blocks")
+        document.add(at_the_end(title, analysis), _blocks(analysis))
 
 
 def at_the_end(title: str, analysis: Analysis) -> str:
@@ -66,31 +82,80 @@ def _assumptions(analysis: Analysis) -> Iterator[str]:
 
 
 def _findings(analysis: Analysis) -> Iterator[str]:
-    unit = analysis.time_unit
+    """Where the model has repair, each sentence says that it leaves that out."""
+    unit, is_repaired = analysis.time_unit, is_repairable(analysis.model.blocks)
     if analysis.reliability and analysis.unreliability:
-        figures = {"r": analysis.reliability[-1], "q": analysis.unreliability[-1]}
-        time = quantity(analysis.times[-1], unit)
-        if not analysis.depends_on_time:
-            yield msg("The system works with probability {r} and fails with probability {q}.", **figures)
-        elif analysis.hazard is None:
-            yield msg("At {time} the system works with probability {r} and is failed with {q}.", time=time, **figures)
-        else:
-            yield msg(
-                "Reliability over {time} is {r}: without repair, the chance of failure is {q}.", time=time, **figures
-            )
+        yield _chance(analysis)
     # Bounds that allow for fitted records too have a sentence of their own.
-    ends = (analysis.bounds or {}).get("unreliability")
-    if ends and analysis.methods.get("unreliability") == SIMULATED and "bounds" not in analysis.methods:
+    if cover_of(analysis, "unreliability") == ("simulation",) and not is_saturated(analysis):
+        low, high = rounded_bounds(analysis, "unreliability") or (0.0, 1.0)
         yield msg(
             "That is simulated: with {level} confidence, the chance of failure is from {low} to {high}.",
-            level=percent(background_of(analysis).confidence),
-            low=ends.low[-1],
-            high=ends.high[-1],
-        )
+            level=level_of(analysis), low=low, high=high,
+        )  # fmt: skip
     if analysis.mttf is not None and analysis.mttf < math.inf:
-        yield msg("The mean time to failure is {mttf}.", mttf=quantity(analysis.mttf, unit))
-    if analysis.percent_life and 0 < (life := analysis.percent_life[90]) < math.inf:
+        mttf = quantity(rounded(analysis, "mttf"), unit)
+        if is_repaired:
+            yield msg("Without repair, the mean time to failure is {mttf}.", mttf=mttf)
+        else:
+            yield msg("The mean time to failure is {mttf}.", mttf=mttf)
+    if analysis.percent_life and 0 < (life := analysis.percent_life[90]) < math.inf and not is_repaired:
+        if ends := bounds_of(analysis, "mttf"):  # it is known no better than the mean
+            life = supported(life, *(end * life / value_of(analysis, "mttf") for end in ends))
         yield msg("Of such systems, {share} last {life} or more.", share=percent(0.9), life=quantity(life, unit))
+    yield from _by_the_records(analysis, is_repaired)
+
+
+def _chance(analysis: Analysis) -> str:
+    figures = {"r": rounded(analysis, "reliability"), "q": rounded(analysis, "unreliability")}
+    time = quantity(analysis.times[-1], analysis.time_unit)
+    if not analysis.depends_on_time:
+        return msg("The system works with probability {r} and fails with probability {q}.", **figures)
+    if analysis.hazard is None:
+        return msg("At {time} the system works with probability {r} and is failed with {q}.", time=time, **figures)
+    if is_saturated(analysis):
+        return msg("Without repair it is all but sure to fail within {time}.", time=time)
+    if is_repairable(analysis.model.blocks):
+        return msg(
+            "Without repair, its reliability over {time} is {r}, and the chance of failure {q}.", time=time, **figures
+        )
+    return msg("Reliability over {time} is {r}: without repair, the chance of failure is {q}.", time=time, **figures)
+
+
+def _by_the_records(analysis: Analysis, is_repaired: bool) -> Iterator[str]:
+    ranges = []
+    if "records" in cover_of(analysis, "reliability") and not is_saturated(analysis):
+        low, high = rounded_bounds(analysis, "reliability") or (0.0, 1.0)
+        ranges.append(msg("the reliability from {low} to {high}", low=low, high=high))
+    if "records" in cover_of(analysis, "mttf"):
+        low, high = rounded_bounds(analysis, "mttf") or (0.0, math.inf)
+        ranges.append(msg("the MTTF from {low} to {high}", low=low, high=quantity(high, analysis.time_unit)))
+    if not ranges:
+        return
+    if is_repaired:
+        yield msg(
+            "Without repair, the records put {ranges}, with {level} confidence.",
+            level=level_of(analysis),
+            ranges=ranges,
+        )
+    else:
+        yield msg("With {level} confidence, the records put {ranges}.", level=level_of(analysis), ranges=ranges)
+    yield from more_records(analysis, of_downtime=False)
+
+
+def key_figures(analysis: Analysis) -> Iterator[KeyFigure]:
+    level, unit = background_of(analysis).confidence, analysis.time_unit
+    if analysis.reliability and not is_saturated(analysis):
+        is_small = analysis.reliability[-1] > 1 - SATURATED
+        key, label = ("unreliability", _titles(analysis)[1]) if is_small else ("reliability", _titles(analysis)[0])
+        yield key_figure(at_the_end(label, analysis), value_of(analysis, key), bounds_of(analysis, key), level)
+    if analysis.mttf is not None and analysis.mttf < math.inf and analysis.depends_on_time:
+        yield key_figure(with_unit(msg("MTTF"), unit), analysis.mttf, bounds_of(analysis, "mttf"), level)
+    if analysis.importance and len(analysis.importance) > 1 and not is_saturated(analysis):
+        first = analysis.importance[0]
+        if first.criticality > 0:
+            note = msg("{share} of the chance of failure", share=percent(first.criticality))
+            yield KeyFigure(msg("Limits it most"), msg("{name}", name=first.component), note)
 
 
 def _blocks(analysis: Analysis) -> Table:

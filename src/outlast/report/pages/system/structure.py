@@ -22,14 +22,16 @@ from outlast.report.drawings.trees import fault_tree
 from outlast.report.laws import law_text
 from outlast.report.model_tables import model_tables
 from outlast.report.pages.system.mission import at_the_end
+from outlast.report.pages.system.prose import is_saturated
 from outlast.report.upkeep import age_assumptions
+from outlast.solvers.accounts import parts_of
 from outlast.system.analysis import Analysis, background_of
 
 _MOST_DRAWINGS = 6
 
 
-def add_drawings(document: Document, analysis: Analysis) -> None:
-    document.add(msg("Structure"), partial(_drawings, analysis))
+def add_drawings(document: Document, analysis: Analysis, *, by_downtime: bool) -> None:
+    document.add(msg("Structure"), partial(_drawings, analysis, by_downtime))
     document.assumptions.append(
         msg("Parts fail independently, except as the model says. A name that is used twice is one part, counted once.")
     )
@@ -46,7 +48,7 @@ def add_drawings(document: Document, analysis: Analysis) -> None:
 def _blame(analysis: Analysis) -> dict[Block, float]:
     """That of an entangled module, which is no block of the model, also stands on the dynamic blocks in it."""
     units, blame = background_of(analysis).units, dict[Block, float]()
-    for row in analysis.importance or ():
+    for row in () if is_saturated(analysis) else analysis.importance or ():
         if row.criticality >= 0:
             unit = units[row.component]
             inside = walk([unit], lambda block: isinstance(block, Entangled) or not block.is_dynamic)
@@ -55,12 +57,19 @@ def _blame(analysis: Analysis) -> dict[Block, float]:
     return blame
 
 
-def _drawings(analysis: Analysis) -> Iterator[Item]:
+def _blame_for_downtime(analysis: Analysis) -> dict[Block, float]:
+    shares = {row.component: row.criticality for row in analysis.downtime_importance or ()}
+    names = labels(parts_of(expanded_system(analysis.model)))
+    return {part: max(share, 0.0) for part, name in names.items() if (share := shares.get(name)) is not None}
+
+
+def _drawings(analysis: Analysis, by_downtime: bool) -> Iterator[Item]:
     if not getattr(analysis.model, "has_top", True):
         return
-    system, blame = expanded_system(analysis.model), _blame(analysis)
+    system, blame = expanded_system(analysis.model), (_blame_for_downtime if by_downtime else _blame)(analysis)
+    measure = msg("the down time") if by_downtime else msg("the chance of failure without repair")
     if not isinstance(system, Gate | Network):
-        yield block_diagram(system, blame)
+        yield block_diagram(system, blame, measure)
         if any(isinstance(block, Entangled) for block in blame):
             yield msg("Blocks that share a part or a cause are one module, and each shows the module's share.")
     blocks = walk([system])
@@ -72,7 +81,7 @@ def _drawings(analysis: Analysis) -> Iterator[Item]:
     ]
     weight = worst_within(system, blame)
     for block in sorted(own, key=lambda block: -weight[block])[:_MOST_DRAWINGS]:
-        yield fault_tree(block, blame) if isinstance(block, Gate) else _network(block, weight)
+        yield fault_tree(block, blame, measure) if isinstance(block, Gate) else _network(block, weight)
     if len(own) > _MOST_DRAWINGS:
         yield msg(
             "Of the {total} fault trees and networks, the {n} that matter most are drawn.",
