@@ -61,7 +61,7 @@ def test_a_slip_on_the_command_line_is_told_in_either_language(cli, line, englis
 
 
 def test_demo_writes_the_example_and_its_report_and_spares_an_edited_copy(cli, tmp_path):
-    assert cli("demo").out.startswith("Reliability over 2000 h is")
+    assert cli("demo").out.startswith("With repair the long-run availability is")
     assert "made-up" in (tmp_path / "outlast-demo/report.html").read_text("utf-8")
     (tmp_path / "outlast-demo/station.yaml").write_text("mine")
     assert "exists already" in cli("demo", status=2).err

@@ -30,7 +30,8 @@ def test_the_report_opens_with_its_findings_and_prints(opened, examples):
     result = analyze(load(examples / "pumping-station/station.yaml"))
     page = opened(result)
     findings = page.locator("section").first.inner_text()
-    assert f"{result.reliability[0]:.6g}" in findings
+    assert f"{result.availability:.5f}" in findings
+    assert result.downtime_by_type[0].component in findings
     assert result.importance[0].component in findings
     assert all(figure.bounding_box()["height"] > 80 for figure in page.locator("figure svg").all())
     assert page.locator("figure.plot").count() >= 3

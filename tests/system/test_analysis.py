@@ -108,7 +108,7 @@ def test_worked_examples(block, time, figures):
 
 def test_a_formula_on_the_repair_table(cli, data):
     arguments = "--formula", "19/19/19-14-38/38-59-44-60", "--components", data / "labs/repair.csv", "--time", 8
-    assert "0.595492" in cli("analyze", *arguments).out.splitlines()[0]
+    assert "0.595492" in cli("analyze", *arguments).out.partition("\n\n")[0]
     blocks = [values[0] for values in cli("analyze", *arguments, "--json").json["blocks"].values()]
     assert blocks == approx([0.939084, 0.683210, 0.988941, 0.964290, 0.982379, 0.990741], abs=5e-7)
 

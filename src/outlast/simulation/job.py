@@ -1,8 +1,8 @@
 """A job is a plant with a scenario and a seed. Its chunks of runs can be played anywhere, in any order."""
 
-import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -49,7 +49,7 @@ class Job:
         return np.array(observed.outcomes[:, FIRST_FAILURE])
 
     def _played(self, index: int, runs: int, most_events: int) -> tuple[Plant, Observations, int]:
-        plant = copy.deepcopy(self.plant)
+        plant = _copied(self.plant)
         for name in ("horizon", "warm_up", "until_failure", "mission", "paired"):
             plant.run[name] = getattr(self, name)
         plant.run["throughput"] = self.throughput and len(plant.flows) > 0
@@ -67,6 +67,10 @@ class Job:
         # A cluster's worker gets read-only arrays, for which the kernel would be compiled anew.
         halt = self.halt if self.halt.flags.writeable else self.halt.copy()
         return plant, observed, play.compiled(plant, random, observed, halt)
+
+
+def _copied(arrays: Any) -> Any:
+    return type(arrays)(*map(_copied, arrays)) if isinstance(arrays, tuple) else arrays.copy()
 
 
 def _tally(plant: Plant, observed: Observations, runs: int) -> Tally:

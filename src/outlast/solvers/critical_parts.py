@@ -21,7 +21,7 @@ from outlast.model.shared_failure import Exposed
 from outlast.model.structure import failure
 from outlast.solvers.accounts import ACTIVITIES, CODE, DownStates, member_in
 
-_MOST_CELLS = 30_000_000
+_MOST_CELLS = 4_000_000
 """Blocks times cases, in one pass."""
 
 
@@ -31,6 +31,7 @@ class CriticalParts:
         self._blocks, self._parts = walk([states.root]), list(states.places)
         self._row = {part: row for row, part in enumerate(self._parts)}
         self._codes = np.array([states.codes[part] for part in self._parts])
+        self._has_queue = (self._codes == CODE["waiting_for_crew"]).any(axis=0)
         self._weights = states.weights / states.weights.sum()
         self._rules = {block: _rule(block) for block in self._blocks if block.parts and not block.is_dynamic}
         self._members = {block: own for block in self._blocks if (own := member_in(block))}
@@ -72,15 +73,17 @@ class CriticalParts:
         width = max(1, _MOST_CELLS // len(self._blocks))
         for start in range(0, len(states), width):
             own_numbers, own_states = numbers[start : start + width], states[start : start + width]
-            is_up = ~self._evaluated(own_states, sound[:, own_numbers], own_failures_only)[self._states.root]
+            is_up = ~self._evaluated(own_states, sound.take(own_numbers, axis=1), own_failures_only)[self._states.root]
             yield own_numbers[is_up], own_states[is_up]
 
     def _evaluated(self, states: Ints, sound: Bools | None, own_failures_only: bool = False) -> dict[Block, Bools]:
         """Whether each block is down in some states: as it was, or with the parts `sound` in each."""
-        codes = self._codes[:, states]
+        codes = self._codes.take(states, axis=1)
         failed = codes > 0
         if sound is not None:
-            failed &= ~(sound if own_failures_only else sound | self._served_sooner(codes, sound))
+            failed &= ~sound
+        if sound is not None and not own_failures_only and len(queues := np.flatnonzero(self._has_queue[states])):
+            failed[:, queues] &= ~self._served_sooner(codes[:, queues], sound[:, queues])
         down = dict(zip(self._parts, failed, strict=True))
         for block in self._blocks:
             if not block.parts:

@@ -29,7 +29,7 @@ from outlast.solvers.accounts import Outages
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.features import Feature
 from outlast.solvers.modules import Module, without_accounting
-from outlast.solvers.pairing import BATCHES, Schedule
+from outlast.solvers.pairing import Schedule
 from outlast.solvers.plain_long_run import PlainLongRun
 from outlast.solvers.precision import aim_for
 from outlast.solvers.protocol import AVAILABILITY, SIMULATION, Question, Settings, Solver
@@ -254,8 +254,8 @@ class MonteCarloSolver(Solver):
             schedule = self._schedule(work)
             if pairing:
                 schedule = pairing.schedule([unit.name for unit in self._old.units if unit.name], schedule)
-                job, runs = self._watch(schedule, BATCHES), max(round(schedule.runs / BATCHES), 1)
-                batches = tuple(job.chunk(index, runs, _MOST_BATCH_EVENTS) for index in range(BATCHES))
+                job, runs = self._watch(schedule, pairing.batches), max(round(schedule.runs / pairing.batches), 1)
+                batches = tuple(job.chunk(index, runs, _MOST_BATCH_EVENTS) for index in range(pairing.batches))
                 if any(batch.runs < runs for batch in batches):
                     raise NoAnswerError(msg("simulating it takes too many events. Use outlast simulate."))
             else:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-BATCHES = 16
+_BATCHES = 16
 """Of runs. The scatter of the differences between like batches of two designs gives the error of their difference."""
 _SHORTER_WARM_UP, _OTHER_WORK = 0.5, 3.0
 """How far a schedule may stray from what a module would choose for itself, and still be taken over."""
@@ -24,8 +24,8 @@ class Pairing:
     `events` is the allowance of each simulated module in the trial in hand.
     """
 
-    def __init__(self, events: float) -> None:
-        self.events = events
+    def __init__(self, events: float, batches: int = _BATCHES) -> None:
+        self.events, self.batches = events, batches
         self._schedules: dict[tuple[str, float], Schedule] = {}
 
     def schedule(self, names: Sequence[str], own: Schedule) -> Schedule:

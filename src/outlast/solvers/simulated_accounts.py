@@ -20,7 +20,7 @@ from outlast.solvers.ctmc.crews import Crews
 from outlast.solvers.ctmc.symmetry import Symmetry
 from outlast.solvers.modules import Module
 
-_CELLS, _FEWEST_POINTS, _MOST_POINTS = 1_000_000, 100, 6000
+_CELLS, _FEWEST_POINTS, _MOST_POINTS = 600_000, 100, 6000
 """Parts times the points of a sample, which are kept between the last two. The most give shares to about 0.5%."""
 
 

@@ -109,7 +109,7 @@ _FAMILIES = (
 class _RepairTrials(Trials):
     def __init__(self, study: Study, family: _Family, fits: int) -> None:
         super().__init__()
-        self._study, self._family, self._pairing = study, family, Pairing(_FEWEST_EVENTS)
+        self._study, self._family, self._pairing = study, family, Pairing(_FEWEST_EVENTS, batches=1)
         self._settings = replace(study.planner.settings, plotted=(), warn=lambda _: None)
         self._planner = Planner(replace(self._settings, pairing=self._pairing))
         is_simulated = study.figures.methods[family.keys[0]] == SIMULATED
