@@ -59,3 +59,36 @@ report("lognormal, 20 units, likelihood-ratio", lambda: one_law(outlast.Lognorma
 VALVE = outlast.Weibull(3000, 1.3)
 TRUTH = station(TRUE, VALVE)
 report("two like pumps in parallel, and a valve", lambda: system(VALVE, TRUTH), 150)
+
+REPAIR = outlast.Lognormal(3.0, 0.7)
+WITH_REPAIR = ("unavailability", "failure_frequency", "mean_down_time", "point_unavailability", "operational_readiness")
+WITH_REPAIR += ("reliability_with_repair", "mttf_with_repair")
+
+
+def valves(valve, repair):
+    return outlast.series(*outlast.copies(outlast.Component("valve", life=valve, repair=repair), 2))
+
+
+def pumps(pump, repair):
+    """Its figures are simulated."""
+    copies = outlast.copies(outlast.Component("pump", life=pump, repair=repair), 2)
+    return outlast.standby(*copies, dormancy=0.2, switch=0.9)
+
+
+def repaired(plant, law, units, runs):
+    truth = outlast.analyze(plant(law, REPAIR), 500, only="availability,reliability,mttf")
+
+    def trial():
+        fits = outlast.fit(records(law, units, 0), law.name), outlast.fit(records(REPAIR, 15, 0), REPAIR.name)
+        bounds = outlast.analyze(plant(*(fit.law for fit in fits)), 500, only="availability,reliability,mttf").bounds
+        return {
+            key: np.ravel(bounds[key].low)[0] <= np.ravel(getattr(truth, key))[0] <= np.ravel(bounds[key].high)[0]
+            for key in WITH_REPAIR
+        }
+
+    report(f"repaired {plant.__name__}, {units} {law.name} lives and 15 repairs", trial, runs)
+
+
+repaired(valves, outlast.Exponential(1000), 3, 300)
+repaired(valves, TRUE, 20, 300)
+repaired(pumps, TRUE, 20, 150)
