@@ -27,15 +27,15 @@ class Run(NamedTuple):
         return json.loads(self.output)
 
 
-def command(*arguments: object, repeats: int = 1) -> Run:
-    """The fastest of some runs of a whole command, with its peak memory."""
+def command(*arguments: object, repeats: int = 1, allowed: int = 0) -> Run:
+    """The fastest of some runs of a whole command, with its peak memory. It may end with the status `allowed`."""
 
     def once() -> Run:
         with tempfile.TemporaryFile("w+") as out:
             start = time.perf_counter()
             _, status, usage = os.wait4(subprocess.Popen(list(map(str, arguments)), stdout=out).pid, 0)
             seconds = time.perf_counter() - start
-            if status:
+            if os.waitstatus_to_exitcode(status) not in (0, allowed):
                 raise ChildProcessError(f"{arguments[0]} ended with status {os.waitstatus_to_exitcode(status)}")
             out.seek(0)
             return Run(seconds, usage.ru_maxrss / 1024, out.read(), usage.ru_utime + usage.ru_stime)

@@ -26,7 +26,7 @@ from outlast.model.structure import is_unit, top_level
 
 Way: TypeAlias = Literal["hot", "cold"]
 _MOST_GATES = 40
-_MOST_APART = 12
+MOST_APART = 12
 """Components of a static link. With more, its like members get like spares, as those of a standby block always do."""
 
 
@@ -111,7 +111,7 @@ def inner_sites(link: Block, way: Way, apart: bool | None = None) -> list[Site]:
         return []
     inside = walk([link])
     if apart is None:
-        apart = sum(not block.parts for block in inside) <= _MOST_APART
+        apart = sum(not block.parts for block in inside) <= MOST_APART
     found: dict[tuple[Block, Block, str], Site] = {}
     pending: list[list[Block]] = [[link]]
     seen = {link}

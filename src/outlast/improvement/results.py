@@ -45,7 +45,7 @@ class Option:
 class SingleMeasure:
     """One measure taken alone: a spare `of` something at each of `count` places like `block`, or a changed key.
 
-    `gain` is the rise in the goal's reliability or availability, or the fall in life-cycle cost.
+    `gain` is the rise in the goal's reliability or availability. It `is_noise` if its bounds take in 0.
     """
 
     measure: MeasureKind
@@ -90,13 +90,17 @@ class Change:
 
 @dataclass(frozen=True)
 class Place:
-    """The search could take this measure up to `most` times, at each of `count` places like `block`."""
+    """The search could take this measure up to `most` times, at each of `count` places like `block`.
+
+    A key was tried within these `values`.
+    """
 
     measure: MeasureKind
     block: str
     of: str
     count: int
     most: int
+    values: Interval | None = field(default=None, metadata=ON_REQUEST)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,6 +113,7 @@ class Plan:
     availability: float | None = field(default=None, metadata=ON_REQUEST)
     unavailability: float | None = field(default=None, metadata=ON_REQUEST)
     life_cycle_cost: float | None = field(default=None, metadata=ON_REQUEST)
+    saving: float | None = field(default=None, metadata=ON_REQUEST)
     bounds: Mapping[str, Interval] | None = field(default=None, metadata=ON_REQUEST)
     search: Literal["optimal", "heuristic"]
     is_cut_short: bool
@@ -211,3 +216,9 @@ def per_cost(gain: float, cost: float | None) -> float | None:
 def by_worth(row: SingleMeasure) -> tuple[bool, bool, float, float]:
     """To sort by: first what is known to gain and has a cost, by its gain for that."""
     return row.is_noise or row.gain <= 0, row.gain_per_cost is None, -(row.gain_per_cost or 0.0), -row.gain
+
+
+def best_buy(ranked: Iterable[SingleMeasure], way: Literal["hot", "cold"]) -> SingleMeasure | None:
+    """The first that is known to gain, among those that a plan with this kind of spare could have."""
+    other = "cold" if way == "hot" else "hot"
+    return next((row for row in ranked if row.gain > 0 and not row.is_noise and row.measure != other), None)

@@ -88,6 +88,11 @@ class Designs:
         value, error = new - old, max(error, tolerance * max(abs(old), abs(new)))
         return Difference(value, value - error, value + error, abs(value) <= error)
 
+    @property
+    def events(self) -> float:
+        """About how many it has simulated."""
+        return self._pairing.granted
+
     def set_work(self, work: float) -> None:
         self._pairing.events = EVENTS * work
 

@@ -26,9 +26,12 @@ class Pairing:
 
     def __init__(self, events: float, batches: int = _BATCHES) -> None:
         self.events, self.batches = events, batches
+        self.granted = 0.0
+        """The allowances of all the modules so far."""
         self._schedules: dict[tuple[str, float], Schedule] = {}
 
     def schedule(self, names: Sequence[str], own: Schedule) -> Schedule:
+        self.granted += self.events
         met = Counter(found for name in names if (found := self._schedules.get((name, self.events))))
         for earlier, _ in met.most_common():
             length = earlier.runs * (earlier.span + earlier.warm_up) / (own.runs * (own.span + own.warm_up) or 1e-300)

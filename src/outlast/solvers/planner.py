@@ -133,6 +133,11 @@ class Planner:
             found[module].append(block)
         return found
 
+    @property
+    def solvers(self) -> Iterable[Solver]:
+        """All that it has set to work, in that order, for a search that counts its effort."""
+        return self._solvers.values()
+
     # Solving
 
     def planned(self, modules: Modules, question: Question) -> Mapping[type[Solver], Sequence[Module]]:

@@ -111,6 +111,11 @@ class CtmcSolver(Solver):
             return error.with_traceback(None)
 
     @property
+    def states(self) -> int:
+        """Of its chain with repair, or as many as were allowed if that has more."""
+        return self.settings.max_states if isinstance(self._generated, LimitError) else len(self._chain.start)
+
+    @property
     def _chain(self) -> Composed:
         return self._whole.composed
 

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from outlast._base.messages import msg, some
-from outlast.improvement.results import Addition, Improvement, Plan, SingleMeasure
+from outlast.improvement.results import Addition, Improvement, Place, Plan, SingleMeasure
 from outlast.model.block import stem
 from outlast.report.document import Document, Table
 
@@ -67,7 +67,7 @@ def how_far_proven(result: Improvement, plan: Plan) -> Iterator[str]:
         )
     elif plan.search == "heuristic":
         yield msg("The plan comes from a heuristic search: its figures hold, but a better plan may exist.")
-    elif result.goal == "cost":
+    elif result.goal == "cost" and plan.meets_target is not False:
         yield msg("This is proven optimal among the measures searched: no set of them costs less over that time.")
     elif plan.meets_target:
         yield msg(
@@ -79,6 +79,8 @@ def how_far_proven(result: Improvement, plan: Plan) -> Iterator[str]:
             "This is proven optimal among the measures searched: no set of them does better for {budget}.",
             budget=result.budget,
         )
+    elif result.goal != "reliability":
+        yield msg("Among the measures searched, no plan takes more than a further 0.1% off the down time.")
     else:
         yield msg("Among the measures searched, no plan takes more than a further 0.1% off the chance of failure.")
     if kinds := list(_searched(plan)):
@@ -102,8 +104,13 @@ def _with_semicolons(texts: list[str]) -> str:
     return msg("{first}; {rest}", first=texts[0], rest=_with_semicolons(texts[1:])) if texts[1:] else texts[0]
 
 
+def _tried(place: Place) -> str:
+    least, most = (place.values.low, place.values.high) if place.values else (0, place.most)
+    return msg("{least} to {most}", least=least, most=most)
+
+
 def add_places(document: Document, plan: Plan) -> None:
-    header = [msg("Block"), msg("Places"), msg("Measure"), msg("Of"), msg("Most steps")]
-    rows = [(row.block, row.count, KINDS[row.measure], row.of, row.most) for row in plan.searched]
+    header = [msg("Block"), msg("Places"), msg("Measure"), msg("Of"), msg("Tried")]
+    rows = [(row.block, row.count, KINDS[row.measure], row.of, _tried(row)) for row in plan.searched]
     if rows:
         document.add(msg("Where the search looked"), Table(header, rows, brief=0))
