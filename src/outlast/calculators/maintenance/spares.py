@@ -10,9 +10,9 @@ from outlast._base.answers import Answer, Rows, answer, span, timed
 from outlast._base.arguments import Confidence, Duration, Lifetime, Range
 from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot, Series
-from outlast.calculators.maintenance.renewal_counts import Failures, failures
 from outlast.calculators.registry import calculator
 from outlast.laws import Law
+from outlast.solvers.renewal_counts import Failures, failures
 
 _MANY_LIVES = 10
 """The number of renewals is normal only in the limit of a long period."""
