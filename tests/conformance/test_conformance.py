@@ -17,6 +17,7 @@ FOR_SOLVERS = [
     Case(("lost for good",)),
     Case(("test_interval",)),
     Case(("call_out",)),
+    Case(("replace_time", "call_out")),
     Case(("twin standby",)),
     Case(("twin standby", "weibull life")),
     Case(("twin standby", "test_interval")),

@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike
 from outlast._base.arrays import Floats
 from outlast._base.errors import LimitError, NoAnswerError
 from outlast._base.messages import msg
-from outlast._base.quadrature import TOLERANCE, area_over_time, log_integrals
+from outlast._base.quadrature import TOLERANCE, area_over_time
 from outlast._base.results import NUMERICAL
 from outlast.laws import Exponential, Fixed, Law
-from outlast.laws.traits import breaks, landmarks, time_scale
+from outlast.laws.traits import breaks, landmarks
 from outlast.model.arrangements import Series
 from outlast.model.block import Block
 from outlast.model.component import Component, law_when_new
@@ -26,7 +26,7 @@ from outlast.solvers.accounts import CODE, DownStates, Outages, parts_of, worklo
 from outlast.solvers.cutting import members
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.features import Feature
-from outlast.solvers.mean_life import mean_life
+from outlast.solvers.mean_life import mean_life, mean_life_until
 from outlast.solvers.modules import Module
 from outlast.solvers.protocol import AVAILABILITY, Question, Settings, Solver
 from outlast.solvers.renewal_equation import unavailability
@@ -74,8 +74,7 @@ class AlternatingRenewalSolver(Solver):
             return min(time, mean), max(mean - time, 0.0)
         self._tolerance = max(self._tolerance, tolerance, TOLERANCE)
         marks = [*breaks(law)[:400], *landmarks(law)]
-        edges = np.unique(np.clip([0, time, *marks, *time_scale(law) * 4.0 ** np.arange(-12, 30, 2)], 0, time))
-        before = math.exp(log_integrals(lambda t, _: law.log_reliability(t), edges[None, :])[0][0])
+        before = mean_life_until(law, time)
         if before < 0.99 * mean:
             return before, mean - before
         return before, area_over_time(lambda t: law.log_reliability(time + t), mean, [t - time for t in marks])[0]

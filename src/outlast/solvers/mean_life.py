@@ -2,10 +2,12 @@
 
 import math
 
-from outlast._base.quadrature import TOLERANCE
+import numpy as np
+
+from outlast._base.quadrature import TOLERANCE, log_integrals
 from outlast._base.results import EXACT, NUMERICAL, weakest
 from outlast.laws import Exponential, Law
-from outlast.laws.traits import area_under, log_never, method_of, tolerance_of
+from outlast.laws.traits import area_under, breaks, landmarks, log_never, method_of, time_scale, tolerance_of
 
 
 def mean_life(law: Law) -> tuple[float, str, float]:
@@ -15,3 +17,10 @@ def mean_life(law: Law) -> tuple[float, str, float]:
     area, error = area_under(law)
     label = weakest(method_of(law), EXACT if log_never(law) > -math.inf else NUMERICAL)
     return area, label, max(TOLERANCE, error) + tolerance_of(law)
+
+
+def mean_life_until(law: Law, time: float) -> float:
+    """The area under the reliability up to a time, by quadrature."""
+    marks = [*breaks(law)[:400], *landmarks(law), *time_scale(law) * 4.0 ** np.arange(-12, 30, 2)]
+    edges = np.unique(np.clip([0, time, *marks], 0, time))
+    return math.exp(log_integrals(lambda t, _: law.log_reliability(t), edges[None, :])[0][0])

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from outlast.solvers.age_replacement import AgeReplacementSolver
 from outlast.solvers.alternating_renewal import AlternatingRenewalSolver, SuspendedAgeingSolver
 from outlast.solvers.closed_form import (
     ConstantRateSolver,
@@ -30,6 +31,7 @@ SOLVERS: tuple[type[Solver], ...] = (
     ErlangSolver,
     ProofTestSolver,
     AlternatingRenewalSolver,
+    AgeReplacementSolver,
     SuspendedAgeingSolver,
     ColdSpareSolver,
     CtmcSolver,
