@@ -20,6 +20,7 @@ CALLS = {
     "simulate": lambda e: outlast.simulate(load(e / "compressor-hall/hall.yaml"), runs=50),
     "improve": lambda e: outlast.improve(load(e / STATION), target=0.95),
     "maintain": lambda e: outlast.maintain(load(e / STATION), 4000, 500, system_floor=0.9),
+    "maintain at least cost": lambda e: outlast.maintain(load(e / "conveyor/line.yaml"), optimize=True),
     "fit": lambda e: outlast.fit(e / "pumping-station/valves.csv"),
     "growth": lambda e: outlast.growth(e / "life-data/prototype.csv"),
     "feeder": lambda e: outlast.feeder(e / "town-feeder"),

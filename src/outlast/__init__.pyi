@@ -40,8 +40,9 @@ from outlast.lifedata.fitted import Fit as Fit
 from outlast.lifedata.fitting import Fitting as Fitting
 from outlast.lifedata.growth import Growth as Growth
 from outlast.lifedata.nonparametric import Survival as Survival
+from outlast.maintenance.maintaining import maintain as maintain
+from outlast.maintenance.optimizing import MaintenancePolicy as MaintenancePolicy
 from outlast.maintenance.planning import Maintenance as Maintenance
-from outlast.maintenance.planning import maintain as maintain
 from outlast.model.arrangements import copies as copies
 from outlast.model.arrangements import fails_when as fails_when
 from outlast.model.arrangements import network as network

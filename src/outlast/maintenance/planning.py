@@ -1,4 +1,4 @@
-"""`maintain` and its result."""
+"""A renewal plan that holds a floor, and its result."""
 
 import math
 from collections import Counter
@@ -10,14 +10,13 @@ import numpy as np
 
 from outlast._base.arguments import Lifetime, Range, accept
 from outlast._base.arrays import Floats
-from outlast._base.errors import InputError, LimitError, NoAnswerError
+from outlast._base.errors import LimitError, NoAnswerError
 from outlast._base.messages import msg
 from outlast._base.results import HIDDEN, ON_REQUEST, Figures, Interval, Result, weakest
 from outlast.laws.traits import method_of, tolerance_of
 from outlast.maintenance.effect import Effect, is_lower, to_three_digits
 from outlast.maintenance.elements import Elements
 from outlast.maintenance.policies import SLACK, Schedule, by_element, by_system, intervals
-from outlast.model.block import Block
 from outlast.model.cautions import cautions
 from outlast.model.model import Model
 from outlast.solvers.plan import Step
@@ -77,23 +76,10 @@ def saw_tooth_of(result: Maintenance) -> Floats:
     return result._teeth
 
 
-def maintain(
-    model: Model | Block,
-    horizon: float | str,
-    step: float | str,
-    *,
-    system_floor: float | None = None,
-    element_floor: float | None = None,
+def plan_renewals(
+    model: Model, horizon: float | str, step: float | str, system_floor: float | None, element_floor: float | None
 ) -> Maintenance:
-    """When to renew each element up to `horizon`, and the spares that this takes. Give one of the two floors.
-
-    With `system_floor`, the system is looked at every `step`, and its worst elements are renewed while it is below the
-    floor. With `element_floor`, each element is renewed the moment its own reliability comes down to it. A floor that
-    new elements miss raises `NoAnswerError`, whose `best` has the `highest_floor`.
-    """
-    model = model if isinstance(model, Model) else Model(model)
-    if (system_floor is None) == (element_floor is None):
-        raise InputError(msg("exactly one of {names} is needed. Give one.", names=["system_floor", "element_floor"]))
+    """One of the two floors is given."""
     key = "system_floor" if element_floor is None else "element_floor"
     floor = accept(system_floor if element_floor is None else element_floor, Floor, key)
     planner = Planner()

@@ -11,7 +11,7 @@ from outlast.maintenance.effect import is_lower, to_three_digits
 from outlast.maintenance.planning import CONFIDENCE, Maintenance, model_of, saw_tooth_of
 from outlast.model.arrangements import standby_blocks
 from outlast.model.block import stem
-from outlast.report.document import Document, Item, Table, time_title
+from outlast.report.document import Document, Item, KeyFigure, Table, time_title
 from outlast.report.pages import page
 from outlast.report.plan import add_plan
 
@@ -39,6 +39,7 @@ def _(result: Maintenance) -> Document:
     for name, count in result.spares.items():
         stock[stem(name)] += count
     document.findings += _findings(result, stock)
+    document.key_figures += _key_figures(result)
     document.add(msg("Index of reliability"), partial(_plots, result))
     if result.renewals:
         schedule = [(renewal.due, renewal.component) for renewal in result.renewals]
@@ -65,7 +66,7 @@ def _findings(result: Maintenance, stock: Counter[str]) -> Iterator[str]:
         yield msg("Hold these spares: {names}.", names=some(items, 8))
     else:
         yield msg("Renew nothing: the floor holds for all of {horizon}.", horizon=horizon)
-    yield from _chances(result, horizon)
+    yield _chances(result, horizon)
     yield msg(
         "The system's reliability index falls no lower than {lowest}, and ends at {last}.",
         lowest=result.lowest, last=result.reliability[-1],
@@ -82,26 +83,39 @@ def _ends(result: Maintenance) -> tuple[float, float]:
     return (bounds.low, bounds.high) if bounds else (result.failure_free or 0.0,) * 2
 
 
-def _chances(result: Maintenance, horizon: str) -> Iterator[str]:
-    def chance(value: float) -> str:
-        return msg("all but nil") if value < _HOPELESS else msg("{value}", value=to_three_digits(value))
+def _chance(value: float) -> str:
+    return msg("all but nil") if value < _HOPELESS else msg("{value}", value=to_three_digits(value))
 
-    unplanned, (low, high) = chance(result.failure_free_without_plan or 0.0), _ends(result)
+
+def _chance_with_plan(result: Maintenance) -> str:
+    low, high = _ends(result)
+    if low == high or high < _HOPELESS:
+        return _chance(result.failure_free or 0.0)
+    ends = {"low": _chance(low), "high": _chance(high), "level": 100 * CONFIDENCE}
+    return msg("{low} to {high} (at {level}%)", **ends) if low >= _HOPELESS else msg("under {high}", **ends)
+
+
+def _chances(result: Maintenance, horizon: str) -> str:
+    unplanned = _chance(result.failure_free_without_plan or 0.0)
     if not result.renewals or result.failure_free is None:
-        yield msg(
+        return msg(
             "With no renewals and no repair, the chance of no system failure in {horizon} is {without}.",
             horizon=horizon, without=unplanned,
         )  # fmt: skip
-        return
-    planned = chance(result.failure_free)
-    if low < high >= _HOPELESS:
-        ends = {"low": chance(low), "high": chance(high), "level": 100 * CONFIDENCE}
-        planned = msg("{low} to {high} (at {level}%)", **ends) if low >= _HOPELESS else msg("under {high}", **ends)
-    yield msg(
+    return msg(
         "With no repair, the chance of no system failure in {horizon} is {planned} with this plan, and {without}"
         " without it.",
-        horizon=horizon, planned=planned, without=unplanned,
+        horizon=horizon, planned=_chance_with_plan(result), without=unplanned,
     )  # fmt: skip
+
+
+def _key_figures(result: Maintenance) -> Iterator[KeyFigure]:
+    unrepaired = msg("if nothing is repaired")
+    yield KeyFigure(msg("Planned replacements"), len(result.renewals))
+    if result.renewals and result.failure_free is not None:
+        yield KeyFigure(msg("Chance of no failure, with the plan"), _chance_with_plan(result), unrepaired)
+    without = _chance(result.failure_free_without_plan or 0.0)
+    yield KeyFigure(msg("Chance of no failure, with no renewals"), without, unrepaired)
 
 
 def _stock(result: Maintenance, stock: Counter[str]) -> Table:
