@@ -131,7 +131,7 @@ class Elements:
         if crossed := [self.names[element] for element in groups.crossed]:
             text = msg(
                 "A common cause joins {names}, which are renewed apart. It is read at the age of its oldest member, and"
-                " fails the whole of each element that it touches, so the figures err on the safe side.",
+                " fails the whole of each element that it touches, so the index errs on the safe side.",
                 names=some(crossed),
             )
             found.append(text)
