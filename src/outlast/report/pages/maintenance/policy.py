@@ -64,11 +64,12 @@ def _cost(result: MaintenancePolicy, key: str) -> str:
 
 
 def _between(result: MaintenancePolicy, key: str, factor: float) -> str | None:
-    """None where the noise is below the digits that are shown."""
+    """A simulated saving always has its interval. Other figures have none where it is below their digits."""
     bounds = result.bounds.get(key)
-    if bounds is None or bounds.high - bounds.low < abs(getattr(result, key)) / 100:
+    if bounds is None or (key != "saving" and bounds.high - bounds.low < abs(getattr(result, key)) / 100):
         return None
-    low, high = supported_bounds(factor * bounds.low, factor * bounds.high)
+    shown = _rounded(result, key, factor)
+    low, high = supported_bounds(min(factor * bounds.low, shown), max(factor * bounds.high, shown))
     return msg("{low} to {high} (at {level}%)", low=low, high=high, level=100 * CONFIDENCE)
 
 
@@ -231,7 +232,7 @@ def _chart(result: MaintenancePolicy) -> Iterator[Item]:
         places = [(key, title) for key in items for title in columns]
         names = [msg("{place}: {message}", place=items[key], message=title) for key, title in places]
         bars = [
-            Series(names, [costs[key] * (title == own) for key, title in places], kind="bars")
+            Series(names, [costs[key] * (title == own) for key, title in places], own, kind="bars")
             for own, costs in columns.items()
         ]
         amount = Axis(msg("Cost {period}", period=_period(result)[1]))
