@@ -1,7 +1,15 @@
 """The comparisons. Each gives a line for every figure that fails it."""
 
 from conformance.drafts import reordered
-from conformance.figures import COMMANDS, analysis, by_simulation, disagreements, simulated, spare_and_its_simulation
+from conformance.figures import (
+    COMMANDS,
+    accounts,
+    analysis,
+    by_simulation,
+    disagreements,
+    simulated,
+    spare_and_its_simulation,
+)
 
 from outlast.solvers.protocol import SIMULATION
 
@@ -29,6 +37,12 @@ def briefly_against_the_simulator(case):
     figures = figures | analysis(case.draft(repaired=False), None, "reliability")[0]
     reference = {name: own for name, own in by_simulation(case).items() if "with_repair" not in name}
     return disagreements({name: figures[name] for name in figures if name in reference}, reference)
+
+
+def accounts_against_the_simulator(case):
+    usual, played = accounts(case.draft()), accounts(case.draft(), SIMULATION)
+    both = usual.keys() & played.keys()
+    return disagreements({name: usual[name] for name in both}, {name: played[name] for name in both})
 
 
 def spare_against_the_simulator(case, kind):

@@ -14,6 +14,7 @@ from conformance.solvers import watched
 
 import outlast
 from outlast.laws.sampled import RUNS
+from outlast.solvers.designs import Designs
 
 CONFIDENCE = 1 - 1e-6
 """For each figure. Among the 3,000 or so of a usual run, chance then fails one in 300 choices of seeds."""
@@ -23,6 +24,8 @@ _RUNS, _LONG_RUNS, _LONG_HORIZON = 30_000, 300, 50_000
 """They put a probability at a time within 0.014, and the long run within about 2%."""
 _SETTLING = 150
 """Hours. A start from new spares a system at most this much of its long-run down time and failures."""
+_COMMON, _RARE_WORK, _ACCOUNT_NOISE = 0.003, 1e-4, 0.05
+"""An unavailability and a rate an hour from which a simulation's shares and workloads are good to the last."""
 _POINTS = [31, 67, 100]
 """Of a simulation's 101 times."""
 TIMES = [MISSION * point / 100 for point in _POINTS]
@@ -220,3 +223,25 @@ def spare_and_its_simulation(model, seed, kind):
 
 
 COMMANDS = {"analyze": analyzed, "simulate": simulated, "improve": improved, "maintain": maintained}
+
+
+@of_a_draft
+def accounts(model, seed, preferred=None):
+    """Who begins the outages, what their time is spent on, and each part's workload, where outages are common."""
+    with watched(preferred):
+        try:
+            found = Designs(CONFIDENCE).performance(model)
+            blame = found.blame if _COMMON < found.estimate.down < 1 - _COMMON else None
+            workload = found.workload
+        except outlast.NoAnswerError:
+            return {}
+    noise = _ACCOUNT_NOISE if found.estimate.interval else 0.0
+    figures = {
+        f"{work} of {name}": Figure(rate, chance=noise * (rate + _RARE_WORK), bias=0.01 * rate)
+        for name, own in workload.items()
+        for work, rate in own._asdict().items()
+    }
+    if blame and found.estimate.frequency > _RARE_WORK:
+        figures |= {f"outages of {name}": Figure(own.outages or 0.0, noise) for name, own in blame.by_type.items()}
+        figures |= {f"spent on {name}": Figure(share, noise) for name, share in blame.spent_on.items()}
+    return figures

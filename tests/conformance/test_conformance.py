@@ -56,6 +56,18 @@ def test_every_solver_that_accepts_a_model_agrees_with_the_simulator(case):
         _holds(checks.briefly_against_the_simulator(case), case)
 
 
+@pytest.mark.parametrize(
+    "case",
+    [
+        _param("accounts", case)
+        for case in dict.fromkeys(SINGLES + PAIRS + FOR_SOLVERS)
+        if LONG_SEEDS or case in SINGLES + FOR_SOLVERS or one_in(4, case)
+    ],
+)
+def test_every_solver_accounts_for_down_time_and_work_as_the_simulator_does(case):
+    _holds(checks.accounts_against_the_simulator(case), case)
+
+
 def test_every_solver_is_among_those_held_against_the_simulator():
     used = spare_and_its_simulation(Case(("parallel",)).draft(repaired=False), "cold")[2].used
     for case in FOR_SOLVERS:

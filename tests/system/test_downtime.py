@@ -163,3 +163,11 @@ def test_a_chain_too_large_to_solve_for_every_part_says_so(monkeypatch):
     found = blamed(Model(series(parts), repair=RepairPolicy(crews=1)))
     assert "first order" in found.warnings[-1]
     assert shares(found.downtime_importance) == approx({"a": 0.25, "b": 0.75}, abs=0.02)
+
+
+def test_like_members_that_return_to_the_primary_are_told_apart():
+    model = Model(standby(copies(Component("pump", mttf=1000, mttr=20), 2), switch=0.9, return_to_primary=True))
+    found, total = shares(blamed(model).downtime_importance), unavailability(model)
+    assert found["pump#1"] == 1
+    assert found["pump#2"] == approx(1 - unavailability(without(model, ["pump#2"])) / total)
+    assert found["pump#2"] < 0.5

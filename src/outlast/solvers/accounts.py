@@ -69,8 +69,18 @@ def workload_of(parts: Sequence[Block], repairs: Sequence[float] | Floats) -> Fl
     for place, (part, rate) in enumerate(zip(parts, repairs, strict=True)):
         if isinstance(part, Component) and part.repair_law:
             in_repair = rate and rate * _mean_repair(part)
-            workload[0, :, place] = rate, 0.0, _tests_due(part) * (1 - coverage_of(part) * in_repair), in_repair
+            workload[0, :, place] = rate, 0.0, _tests_due(part) * (1 - _skipped(part, rate)), in_repair
     return workload
+
+
+def _skipped(part: Component, repairs: float) -> float:
+    """About the share of its tests that fall in a repair: one begun at random, or one that the last test began."""
+    if not part.test_interval or not repairs or not (mean := _mean_repair(part)):
+        return 0.0
+    overrun = math.exp(-part.test_interval / mean)
+    after_test = part.test_interval * overrun / (1 - overrun)
+    seen = 1.0 if part.evident_when_working else coverage_of(part)
+    return repairs * (seen * mean + (1 - seen) * after_test)
 
 
 def _mean_repair(part: Component) -> float:

@@ -1,13 +1,14 @@
 """The account of which solver took which module, and why."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import partial
 from typing import TypeAlias
 
 from outlast._base.memory import collector_paused
 from outlast._base.messages import msg
+from outlast.model.arrangements import Series
 from outlast.model.block import Block
 from outlast.model.component import Component
 from outlast.model.labels import kind_label
@@ -55,10 +56,15 @@ class Plan:
             if name == solver and question in questions:
                 for block, reason in reasons.items():
                     blocks[reason()].append(block)
+        named = {reason: [b for b in own if b not in self._whole] or own for reason, own in blocks.items()}
         return {
-            reason: list(dict.fromkeys(map(self._label, [b for b in own if b not in self._whole] or own)))
-            for reason, own in blocks.items()
+            reason: list(dict.fromkeys(self._label(part) for block in own for part in self._opened(block)))
+            for reason, own in named.items()
         }
+
+    def _opened(self, block: Block) -> Sequence[Block]:
+        """A series with no name is clearer as a list than as its formula."""
+        return block.parts if isinstance(block, Series) and not block.name and block not in self._whole else [block]
 
     @collector_paused()
     def steps(self) -> tuple[Step, ...]:

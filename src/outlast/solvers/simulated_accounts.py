@@ -11,6 +11,7 @@ from outlast._base.arrays import Floats
 from outlast.model.block import Block
 from outlast.model.component import Component
 from outlast.model.operation import Operation
+from outlast.model.shared_failure import SharedFailure
 from outlast.simulation import records
 from outlast.simulation.down_log import DownSample
 from outlast.simulation.plant import Layout
@@ -38,7 +39,10 @@ class SimulatedAccounts:
         self._places = [place_of[key] for key in _keys(layout.units)]
 
     def workload(self, batches: Sequence[Tally], span: float) -> Floats:
-        return self._by_place(np.array([tally.workload / tally.runs / span for tally in batches]))
+        """The tests that find a shared failure are its members'."""
+        workload = self._by_place(np.array([tally.workload / tally.runs / span for tally in batches]))
+        workload[:, records.TESTS, [isinstance(part, SharedFailure) for part in self._parts]] = 0.0
+        return workload
 
     def outages(self, samples: Sequence[DownSample], plain: Tally) -> Outages:
         begun = self._by_place(np.sum([sample.begun for sample in samples], axis=0))
@@ -54,9 +58,8 @@ class SimulatedAccounts:
     def _kinds(self) -> Any:
         """Who is served first of those that fail at one instant makes too little difference to tell parts apart."""
         operation, policy = Operation(self._module.block), self._module.policy
-        labels = Symmetry(
-            operation, Crews(replace(policy, crews=None, standing_crew_cost=None), operation.blocks)
-        ).label
+        crews = Crews(replace(policy, crews=None, standing_crew_cost=None), operation.blocks)
+        labels = Symmetry(operation, crews, by_part=True).label
         return np.unique([labels[part] for part in self._parts], return_inverse=True)[1]
 
     def _evened(self, values: Floats) -> Floats:

@@ -7,6 +7,7 @@ import math
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from enum import Enum
 from itertools import filterfalse, groupby, pairwise
 from typing import Any, NamedTuple
 
@@ -48,6 +49,12 @@ _UNDRAWN = "undrawn"
 """The state of a component with a fixed probability, before it is settled whether it has failed."""
 
 
+class Detail(Enum):
+    """How finely a chain tells who makes each move: not at all, by lumps, or by parts that are truly alike."""
+
+    NONE, LUMPS, PARTS = range(3)
+
+
 class _Event(NamedTuple):
     """`states` are those that it gives some blocks, before any standby block responds."""
 
@@ -68,15 +75,16 @@ class Summary(NamedTuple):
 class DynamicAutomaton(UnitAutomaton):
     """A state is the key of a snapshot. To save memory, the moves from each can be asked for only once.
 
-    If it `names_actors`, the actor of a move is 1 more than the label of the block whose event it is.
+    With any `detail`, the actor of a move is 1 more than the label of the block whose event it is.
     """
 
-    def __init__(self, block: Block, crews: Crews, occasions: Occasions, *, names_actors: bool = False) -> None:
-        self._occasions, self._names_actors = occasions, names_actors
+    def __init__(self, block: Block, crews: Crews, occasions: Occasions, detail: Detail = Detail.NONE) -> None:
+        self._occasions, self._names_actors = occasions, detail is not Detail.NONE
         self._operation = operation = Operation(block)
         if max(operation.ranks.values(), default=0) > _DEEPEST:
             raise too_intricate()
-        self._symmetry = symmetry = Symmetry(operation, crews)
+        self._symmetry = symmetry = Symmetry(operation, crews, by_part=detail is Detail.PARTS)
+        self.blurs_parts = symmetry.blurs_parts
         self._layout, self._rules, self._turn = Layout(operation, symmetry), StandbyRules(operation), crews.turn
         self._automata: dict[int, UnitAutomaton] = {}
         """For each label of a component or a markov block."""

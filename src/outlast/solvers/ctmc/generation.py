@@ -26,7 +26,7 @@ from outlast.solvers.ctmc.automata import (
     too_intricate,
 )
 from outlast.solvers.ctmc.crews import Crews
-from outlast.solvers.ctmc.dynamic import DynamicAutomaton
+from outlast.solvers.ctmc.dynamic import Detail, DynamicAutomaton
 from outlast.solvers.ctmc.occasions import Occasions
 from outlast.solvers.cutting import modularised
 
@@ -34,12 +34,12 @@ _MOST_AUTOMATA, _MOST_LUMPED_CONSTANTS = 3000, 1000
 _NO_TESTS = Occasions(())
 
 
-def _automaton(unit: Block, count: int, crews: Crews, occasions: Occasions, names_actors: bool) -> UnitAutomaton:
+def _automaton(unit: Block, count: int, crews: Crews, occasions: Occasions, detail: Detail) -> UnitAutomaton:
     if isinstance(unit, Markov):
         return MarkovAutomaton(unit)
     if not isinstance(unit, Component):
         tests = occasions if _is_tested(unit, occasions) else _NO_TESTS
-        return DynamicAutomaton(unit, crews, tests, names_actors=names_actors)
+        return DynamicAutomaton(unit, crews, tests, detail)
     if unit.evident_when_working:  # it never waits
         unit = changed(unit, coverage=1.0)
     return ComponentAutomaton(unit, count, crews.new_job(unit))
@@ -88,6 +88,11 @@ class Generated(NamedTuple):
     sources: Sequence[Source]
     composition: Composition
 
+    @property
+    def blurs_parts(self) -> bool:
+        """Whether it lumps parts that do unlike shares of the work."""
+        return any(isinstance(own.automaton, DynamicAutomaton) and own.automaton.blurs_parts for own in self.sources)
+
 
 def generate(
     block: Block,
@@ -108,7 +113,9 @@ def generated(
     *,
     first_failure: bool = False,
     occasions: Occasions = _NO_TESTS,
+    by_part: bool = False,
 ) -> Generated:
+    detail = Detail.NONE if first_failure else Detail.PARTS if by_part else Detail.LUMPS
     crews, block = Crews(policy, walk([block])), modularised(block)
     if occasions.tests:
         block = _with_tests_in_one_unit(block, occasions)
@@ -120,7 +127,7 @@ def generated(
     alone = first_failure and structure.units == [block]
     sources, tables = [], []
     for units in ([structure.units[number] for number in lump] for lump in lumps):
-        automaton = _automaton(units[0], len(units), crews, occasions, names_actors=not first_failure)
+        automaton = _automaton(units[0], len(units), crews, occasions, detail)
         table, states = tabulated(automaton, max_states, until_down=alone)
         sources.append(Source(automaton, states, units))
         tables.append(table)

@@ -63,7 +63,11 @@ class PeriodicCtmcSolver(Solver):
 
     @cached_property
     def _accounts(self) -> ChainAccounts:
-        return ChainAccounts(self.modules[0], _or_raised(self._generated), self._mean.values)
+        if not (whole := _or_raised(self._generated)).blurs_parts:
+            return ChainAccounts(self.modules[0], whole, self._mean.values)
+        finer = generated(self.block, self.policy, _MOST_STATES, occasions=self._occasions, by_part=True)
+        _, chain, down = _parts_of(finer.composed, self._occasions)
+        return ChainAccounts(self.modules[0], finer, chain.mean(np.eye(len(down))).values)
 
     def point(self, times: Floats) -> Estimate:
         _, chain, down = self._parts

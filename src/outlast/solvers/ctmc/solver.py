@@ -29,6 +29,8 @@ _MOST_CHAINS = 300
 """Of first failures in series. Every one is evaluated at each point of the integral for their mean."""
 _QUICK_LIFE, _LARGEST_LIFE = 500, 20_000
 """States. A life is evaluated thousands of times, so past the first a convolution is quicker, if one applies."""
+_MOST_BY_PART = 3000
+"""States of a chain that is made again to tell its parts apart. Past that, simulating it is quicker."""
 _LATE_TIMES = 2.0 ** np.arange(-6, 8)
 """In units of a chain's longest mean stay in a state: times at which its life must be within reach."""
 
@@ -82,7 +84,10 @@ class CtmcSolver(Solver):
 
     @cached_property
     def _accounts(self) -> ChainAccounts:
-        return ChainAccounts(self.modules[0], self._whole, self._limit.values)
+        if not self._whole.blurs_parts:
+            return ChainAccounts(self.modules[0], self._whole, self._limit.values)
+        finer = generated(self.block, self.policy, min(self.settings.max_states, _MOST_BY_PART), by_part=True)
+        return ChainAccounts(self.modules[0], finer, long_run(finer.composed.chain, finer.composed.start).values)
 
     def point(self, times: Floats) -> Estimate:
         down, up, _ = self._transient.at(times).T

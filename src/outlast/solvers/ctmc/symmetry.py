@@ -25,10 +25,13 @@ class Symmetry:
     """`label` is equal for blocks that some swaps turn into each other.
 
     A block's `owner` is the innermost one that holds every use of it: its immediate dominator.
+
+    Neighbours in a listed order are all one to the block, but the earlier does more of the work. With `by_part` they
+    are kept apart, and `blurs_parts` says whether any were not.
     """
 
-    def __init__(self, operation: Operation, crews: Crews) -> None:
-        self._operation, self._crews = operation, crews
+    def __init__(self, operation: Operation, crews: Crews, *, by_part: bool = False) -> None:
+        self._operation, self._crews, self._by_part, self.blurs_parts = operation, crews, by_part, False
         blocks = operation.blocks
         self.number = {block: number for number, block in enumerate(blocks)}
         self.uses: dict[Block, list[tuple[Block, int]]] = {block: [] for block in blocks}
@@ -114,7 +117,10 @@ class Symmetry:
         shared = set(walk(standby.of)).difference(*map(self._private, standby.of))
         if not (self._operation.returns_to_primary(standby) or is_repairable(list(shared))):
             return [like]
-        return _neighbours({block: self.uses[block][0][1] for block in like}) if self.is_simple(like[0]) else []
+        if self._by_part or not self.is_simple(like[0]):
+            return []
+        self.blurs_parts = True
+        return _neighbours({block: self.uses[block][0][1] for block in like})
 
     def _by_turn_for_crews(self, like: list[Block]) -> list[list[Block]]:
         """A line does not tell interchangeable components apart, so those that are in it must be in like states."""

@@ -14,6 +14,7 @@ from outlast.report.pages.system.prose import (
     cover_of,
     key_figure,
     level_of,
+    mission_of,
     rounded,
     rounded_bounds,
     value_of,
@@ -195,7 +196,7 @@ def _planned(analysis: Analysis) -> Iterator[str]:
 def _first_failure(analysis: Analysis) -> Iterator[str]:
     if not analysis.reliability_with_repair:
         return
-    key, time = "reliability_with_repair", quantity(analysis.times[-1], analysis.time_unit)
+    key, time = "reliability_with_repair", mission_of(analysis)
     if (most := _upper_bound(analysis, "unreliability_with_repair")) is not None:
         yield msg(
             "If failed parts are repaired meanwhile, it lasts {time} with probability at least {r}.",

@@ -68,7 +68,7 @@ def _by_type(analysis: Analysis, rows: Sequence[DowntimeShare]) -> Iterator[str]
     named = {"name": first.component, "share": _share(analysis, first.criticality or 0.0)}
     if count > 1:
         yield msg(
-            'With repair, "{name}" causes the most down time: were all {n} perfect, it would fall by {share}.',
+            'With repair, "{name}" causes the most down time: with its {n} copies perfect, that would fall by {share}.',
             n=count, **named,
         )  # fmt: skip
     else:
@@ -82,9 +82,11 @@ def _by_type(analysis: Analysis, rows: Sequence[DowntimeShare]) -> Iterator[str]
         yield msg("Next by down time: {names}.", names=shares)
     commonest = max(analysis.downtime_by_type or (), key=lambda row: row.outages or 0.0)
     if (commonest.outages or 0.0) > _LEADS_BY * (first.outages or 0.0):
+        name = _title(analysis, commonest)
+        name = msg("the {name}", name=name) if _is_shared(analysis, commonest) else msg('"{name}"', name=name)
         yield msg(
-            'The most failures, {share} of them, are begun by "{name}".',
-            share=_share(analysis, commonest.outages or 0.0), name=_title(analysis, commonest),
+            "The most failures, {share} of them, are begun by {name}.",
+            share=_share(analysis, commonest.outages or 0.0), name=name,
         )  # fmt: skip
 
 
@@ -98,13 +100,13 @@ def add(document: Document, analysis: Analysis) -> None:
     document.names |= dict.fromkeys((*KEYS, "downtime_first_order"), msg("shares of down time"))
     types, parts = analysis.downtime_by_type or (), analysis.downtime_importance or ()
     if len(parts) > 1:
-        has_copies = len(parts) > len(types)
+        has_copies, blocks = len(parts) > len(types), analysis.downtime_by_block
         document.add(
             msg("Who causes the down time"),
-            _table(analysis, types, msg("Type") if has_copies else msg("Part"), 10),
+            _table(analysis, types, msg("Type"), msg("By type of part"), 10),
             partial(_chart, analysis),
-            _table(analysis, parts, msg("Part"), 0) if has_copies else None,
-            _table(analysis, analysis.downtime_by_block, msg("Block"), 6) if analysis.downtime_by_block else None,
+            _table(analysis, blocks, msg("Block"), msg("By block"), 6) if blocks else None,
+            _table(analysis, parts, msg("Part"), msg("By single part"), 0) if has_copies else None,
             partial(_legend, analysis),
         )
     spent = {key: share for key, share in (analysis.downtime_spent_on or {}).items() if share}
@@ -131,10 +133,10 @@ def _hours(analysis: Analysis, share: float | None) -> float | None:
     return share * analysis.unavailability * HOURS["yr"]
 
 
-def _table(analysis: Analysis, rows: Sequence[DowntimeShare], title: str, brief: int) -> Table:
+def _table(analysis: Analysis, rows: Sequence[DowntimeShare], title: str, caption: str, brief: int) -> Table:
     header = [title, msg("Criticality"), msg("Hours a year"), msg("Share of failures")]
     cells = [(_title(analysis, row), row.criticality, _hours(analysis, row.criticality), row.outages) for row in rows]
-    return Table(header, cells, brief=brief).without_empty_columns()
+    return Table(header, cells, caption=caption, brief=brief).without_empty_columns()
 
 
 def _chart(analysis: Analysis) -> Iterator[Item]:

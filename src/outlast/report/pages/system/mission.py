@@ -22,6 +22,7 @@ from outlast.report.pages.system.prose import (
     is_saturated,
     key_figure,
     level_of,
+    mission_of,
     rounded,
     rounded_bounds,
     value_of,
@@ -108,7 +109,7 @@ def _findings(analysis: Analysis) -> Iterator[str]:
 
 def _chance(analysis: Analysis) -> str:
     figures = {"r": rounded(analysis, "reliability"), "q": rounded(analysis, "unreliability")}
-    time = quantity(analysis.times[-1], analysis.time_unit)
+    time = mission_of(analysis)
     if not analysis.depends_on_time:
         return msg("The system works with probability {r} and fails with probability {q}.", **figures)
     if analysis.hazard is None:

@@ -1,14 +1,17 @@
 """An analysis's figures as a sentence gives them: at the last time, and to the digits that their bounds support."""
 
+import math
+
 import numpy as np
 
 from outlast._base.messages import msg
+from outlast._base.units import HOURS, quantity
 from outlast.report.digits import supported, supported_bounds
 from outlast.report.document import KeyFigure, percent
 from outlast.report.key_figures import bounded_figure
 from outlast.system.analysis import Analysis, background_of
 
-SATURATED = 1e-3
+SATURATED = 0.01
 """A mission with less chance than this is as good as lost, and neither that chance nor any importance tells much."""
 
 
@@ -52,6 +55,15 @@ def allowance(analysis: Analysis, key: str) -> str:
     if "simulation" in cover_of(analysis, key):
         return msg("the limited records and the noise of simulation")
     return msg("the limited records")
+
+
+def mission_of(analysis: Analysis) -> str:
+    """The last time. One of some whole years is given in those too."""
+    time, unit = analysis.times[-1], analysis.time_unit
+    years = time * HOURS.get(unit, 0.0) / HOURS["yr"]
+    if unit != "yr" and years >= 2 and math.isclose(years, round(years)):
+        return msg("{time} ({years})", time=quantity(time, unit), years=quantity(round(years), "yr"))
+    return quantity(time, unit)
 
 
 def level_of(analysis: Analysis) -> str:

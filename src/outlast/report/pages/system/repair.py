@@ -6,6 +6,7 @@ from functools import partial
 
 from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot, Series
+from outlast._base.results import SIMULATED
 from outlast._base.units import with_unit
 from outlast.model.chain import Markov
 from outlast.report.document import Document, Item, Table, left_out, time_title
@@ -103,8 +104,11 @@ def _curve(analysis: Analysis) -> Iterator[Item]:
         return
     limit = analysis.unavailability
     marks = {limit: msg("long run")} if limit and math.isfinite(limit) else {}
+    caption = msg("The chance of being down at each time, from a start with everything sound.")
+    if analysis.methods.get("point_unavailability") == SIMULATED:
+        caption = msg("{caption} It is simulated, so its jaggedness may be noise.", caption=caption)
     yield Plot(
-        msg("The chance of being down at each time, from a start with everything sound."),
+        caption,
         Axis(time_title(analysis.time_unit), limits=(0, max(analysis.times))),
         Axis(msg("Point unavailability"), limits=(0, None), marks=marks),
         [Series(curve.times, curve.point_unavailability)],

@@ -59,15 +59,18 @@ def _blame(analysis: Analysis) -> dict[Block, float]:
 
 def _blame_for_downtime(analysis: Analysis) -> dict[Block, float]:
     shares = {row.component: row.criticality for row in analysis.downtime_importance or ()}
-    names = labels(parts_of(expanded_system(analysis.model)))
+    names = labels(parts_of(analysis.model.system))
     return {part: max(share, 0.0) for part, name in names.items() if (share := shares.get(name)) is not None}
 
 
 def _drawings(analysis: Analysis, by_downtime: bool) -> Iterator[Item]:
     if not getattr(analysis.model, "has_top", True):
         return
-    system, blame = expanded_system(analysis.model), (_blame_for_downtime if by_downtime else _blame)(analysis)
-    measure = msg("the down time") if by_downtime else msg("the chance of failure without repair")
+    if by_downtime:
+        system, blame, measure = analysis.model.system, _blame_for_downtime(analysis), msg("the down time")
+    else:
+        system, blame = expanded_system(analysis.model), _blame(analysis)
+        measure = msg("the chance of failure without repair")
     if not isinstance(system, Gate | Network):
         yield block_diagram(system, blame, measure)
         if any(isinstance(block, Entangled) for block in blame):
