@@ -63,8 +63,9 @@ class Plan:
         }
 
     def _opened(self, block: Block) -> Sequence[Block]:
-        """A series with no name is clearer as a list than as its formula."""
-        return block.parts if isinstance(block, Series) and not block.name and block not in self._whole else [block]
+        """A long series with no name is clearer as a list than as its formula."""
+        is_long = isinstance(block, Series) and len(block.of) > 2
+        return block.parts if is_long and not block.name and block not in self._whole else [block]
 
     @collector_paused()
     def steps(self) -> tuple[Step, ...]:
