@@ -10,6 +10,8 @@ from outlast._api.power import outages as outages
 from outlast._api.prediction import predict as predict
 from outlast._api.reports import write_report as write_report
 from outlast._api.saving import save as save
+from outlast._api.studies import compare as compare
+from outlast._api.studies import sweep as sweep
 from outlast._base.answers import Answer as Answer
 from outlast._base.errors import InputError as InputError
 from outlast._base.errors import LimitError as LimitError

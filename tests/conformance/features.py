@@ -145,6 +145,14 @@ def _component_table(draft, value):
     draft.model["components"] = value()
 
 
+def _parameters(draft, value):
+    draft.model["parameters"] = {"two": 2, "twice": f"{2 * draft.model['mission_time']} h"}
+    draft.model["mission_time"] = "$twice / $two"
+    for name, unit in draft.units.items():
+        draft.model["parameters"][name] = unit["mttf"]
+        unit["mttf"] = f"(${name} + ${name}) / $two"
+
+
 def _priorities(draft, value):
     for rank, component in enumerate(draft.model["components"].values()):
         component["priority"] = value() * rank
@@ -422,6 +430,7 @@ COMMON_CAUSE = [
 
 WORDS = [
     model_key("outlast", 1, neutral=AS_DRAWN, paired=False),
+    Feature("parameters", _parameters, neutral=AS_DRAWN, paired=False),
     model_key("title", "Made up", neutral=AS_DRAWN, paired=False),
     model_key("time_unit", "d", neutral=AS_DRAWN, paired=False),
     unit_key("description", "A made-up unit", neutral=AS_DRAWN, paired=False),

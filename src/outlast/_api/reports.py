@@ -4,7 +4,7 @@ from os import PathLike
 from pathlib import Path
 
 from outlast._base.arguments import accept
-from outlast._base.provenance import input_files
+from outlast._base.provenance import inputs_of
 from outlast._base.results import Result
 from outlast.report.language import Code, language
 from outlast.report.pages import document_of
@@ -28,7 +28,7 @@ def write_report(
     document = document_of(with_plots(result))
     document.project = accept(project, str | None, "project")
     document.author = accept(author, str | None, "author")
-    document.files = input_files(result)
+    document.take_inputs(inputs_of(result))
     write(document, Path(path), language(lang))
 
 

@@ -11,14 +11,15 @@ from numpy.typing import ArrayLike
 class Series:
     """A `band` lies between `y` and `upper`. `bars` stand on names, or between edges if `x` is one longer than `y`.
 
-    Series with the same `colour` number share a colour; otherwise each takes the next.
+    Bars `across` run from 0 to `x`, at the whole heights `y`. Series with the same `colour` number share a colour;
+    otherwise each takes the next.
     """
 
     x: ArrayLike | Sequence[str]
     y: ArrayLike
     label: str | None = None
     _: KW_ONLY
-    kind: Literal["line", "dashed", "steps", "points", "band", "bars"] = "line"
+    kind: Literal["line", "dashed", "steps", "points", "band", "bars", "across"] = "line"
     upper: ArrayLike | None = None
     colour: int | None = None
 

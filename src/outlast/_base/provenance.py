@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import wraps
-from typing import NamedTuple, ParamSpec, TypeVar
+from typing import NamedTuple, ParamSpec, TypeAlias, TypeVar
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -19,13 +19,21 @@ class InputFile(NamedTuple):
     sha256: str
 
 
-_records: ContextVar[tuple[list[InputFile], ...]] = ContextVar("records", default=())
+class Override(NamedTuple):
+    """A value that was given in place of a file's own."""
+
+    name: str
+    value: str
+
+
+Input: TypeAlias = InputFile | Override
+_records: ContextVar[tuple[list[Input], ...]] = ContextVar("records", default=())
 
 
 @contextmanager
-def recording() -> Iterator[list[InputFile]]:
-    """Gives a list that gains each file that is read inside, once."""
-    files: list[InputFile] = []
+def recording() -> Iterator[list[Input]]:
+    """Gives a list that gains each file that is read inside, and each value that is overridden, once."""
+    files: list[Input] = []
     token = _records.set((*_records.get(), files))
     try:
         yield files
@@ -34,11 +42,24 @@ def recording() -> Iterator[list[InputFile]]:
 
 
 def record(name: str, data: bytes) -> None:
-    if records := _records.get():
-        file = InputFile(name, hashlib.sha256(data).hexdigest())
-        for files in records:
-            if file not in files:
-                files.append(file)
+    if _records.get():
+        _add(InputFile(name, hashlib.sha256(data).hexdigest()))
+
+
+def record_override(name: str, value: str) -> None:
+    _add(Override(name, value))
+
+
+def _add(entry: Input) -> None:
+    for entries in _records.get():
+        if entry not in entries:
+            entries.append(entry)
+
+
+def record_inputs_of(holder: object) -> None:
+    """For one that is not itself an argument of the function that `keeps_inputs`."""
+    for entry in _own(holder):
+        _add(entry)
 
 
 def keeps_inputs(function: Callable[P, R]) -> Callable[P, R]:
@@ -55,12 +76,12 @@ def keeps_inputs(function: Callable[P, R]) -> Callable[P, R]:
     return keeping
 
 
-def input_files(result: object) -> list[InputFile]:
+def inputs_of(result: object) -> list[Input]:
     """Those that a result remembers, or the model that it holds."""
     holders = (result, getattr(result, "model", None), *vars(result).values())
     return list(dict.fromkeys(file for holder in holders for file in _own(holder)))
 
 
-def _own(holder: object) -> tuple[InputFile, ...]:
-    files: tuple[InputFile, ...] = getattr(holder, "__dict__", {}).get(_KEPT_AS, ())
+def _own(holder: object) -> tuple[Input, ...]:
+    files: tuple[Input, ...] = getattr(holder, "__dict__", {}).get(_KEPT_AS, ())
     return files

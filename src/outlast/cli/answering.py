@@ -13,7 +13,7 @@ from outlast._base.arguments import Confidence
 from outlast._base.errors import InputError, NoAnswerError
 from outlast._base.messages import msg
 from outlast._base.progress import shown_on
-from outlast._base.provenance import InputFile, recording
+from outlast._base.provenance import Input, Override, recording
 from outlast._base.results import Result
 from outlast.cli.console import Console
 from outlast.cli.reading_flags import READING_FLAGS, reading_options
@@ -40,7 +40,7 @@ class _TitleBlock:
 
     project: str | None
     author: str | None
-    files: list[InputFile] = field(default_factory=list)
+    inputs: list[Input] = field(default_factory=list)
     lines: list[TitleLine] = field(default_factory=list)
 
 
@@ -79,7 +79,7 @@ def answers(reads: Sequence[str] = (), *, explains: bool = False) -> Decorator:
                     raise InputError(msg("it goes into a report. Add --report FILE, or leave it out."), flag)
             click.get_current_context().meta[_TITLE_BLOCK] = block
             told = reading_options({name: arguments.pop(name) for name in reads})
-            with shown_on(console.progress), reading(**told) as console.read, recording() as block.files:
+            with shown_on(console.progress), reading(**told) as console.read, recording() as block.inputs:
                 try:
                     result = function(**arguments)
                 except NoAnswerError as error:
@@ -116,11 +116,12 @@ def show(
 ) -> None:
     files = [entry for entry in current().log if isinstance(entry, str) or entry.source]
     inputs = list(dict.fromkeys(entry if isinstance(entry, str) else entry.account for entry in files))
+    block: _TitleBlock = click.get_current_context().meta[_TITLE_BLOCK]
     if reports or not console.json:
         document = document_of(result)
         document.inputs = inputs
-        block: _TitleBlock = click.get_current_context().meta[_TITLE_BLOCK]
-        document.project, document.author, document.files = block.project, block.author, block.files
+        document.project, document.author = block.project, block.author
+        document.take_inputs(block.inputs)
         document.title_lines += block.lines
         if explain:
             show_plan_in_terminal(document)
@@ -128,7 +129,8 @@ def show(
         check_not_input(path)
         write(document, path, console.language)
     if console.json:
-        extras = {"inputs": inputs, "tables": console.tables, "error": error and str(error)}
+        overrides = {entry.name: entry.value for entry in block.inputs if isinstance(entry, Override)}
+        extras = {"set": overrides, "inputs": inputs, "tables": console.tables, "error": error and str(error)}
         console.data(result.to_dict() | {key: value for key, value in extras.items() if value})
     else:
         print(as_text(document, console.language, min(max(shutil.get_terminal_size((120, 0)).columns, 60), 120) - 1))

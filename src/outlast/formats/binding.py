@@ -5,16 +5,19 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import is_dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar, get_args, get_origin
 
-from outlast._base.arguments import Parameter, accept, item_hints, parameters, range_of
+from outlast._base.arguments import Parameter, Range, accept, item_hints, parameters, range_of
 from outlast._base.errors import InputError, at, suggest
 from outlast._base.messages import msg
 from outlast.formats.yaml_tree import Entries, Items, Node, Text
 from outlast.model.block import Block
 
+if TYPE_CHECKING:
+    from outlast.formats.parameters import Parameters
+
 T = TypeVar("T")
-_NUMBER = re.compile(r"\s*([-+.\d]|$)")
+_NUMBER = re.compile(r"\s*([-+.\d$]|\(.*\$|$)")
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 
 
@@ -27,9 +30,27 @@ class Binder:
         self.block_names: set[str] = set()
         self.memo: dict[Any, Any] = {}
         """For readers to keep what they would otherwise work out once for each mention, such as a fit."""
+        self.parameters: Parameters | None = None
+        self.numbers: dict[int, float] = {}
+        """What each expression came to, by the identity of its node."""
 
     def place(self, node: Node) -> str | None:
-        return f"{self.source}:{node.line}" if self.source else None
+        return node.place or (f"{self.source}:{node.line}" if self.source else None)
+
+    def _expression(self, text: Text, limits: Range, name: str) -> float:
+        from outlast.formats.parameters import Parameters
+
+        known = self.parameters or Parameters({}, {}, self.unit or "h", self.place)
+        self.numbers[id(text)] = number = known.number(text, limits, name)
+        return number
+
+    def worked_out(self, node: Any) -> Any:
+        """What has been read, with a number in place of each expression."""
+        if isinstance(node, Entries):
+            return {key: self.worked_out(item) for key, item in node.items()}
+        if isinstance(node, Items):
+            return [self.worked_out(item) for item in node]
+        return self.numbers.get(id(node), node) if "$" in node else node
 
     def call(self, target: Callable[..., T], node: Node, what: str, /, **given: Any) -> T:
         """Call `target` with a mapping's entries as its arguments, besides those `given`."""
@@ -86,8 +107,11 @@ class Binder:
             return self.special[hint](node, name)
         origin, inner = get_origin(hint), get_args(hint)
         with at(self.place(node)):
-            if range_of(hint) or origin is Literal:
-                return accept(str(self.text(node, name)), hint, name, self.unit)
+            if (limits := range_of(hint)) or origin is Literal:
+                text = self.text(node, name)
+                if limits and "$" in text:
+                    return self._expression(text, limits, name)
+                return accept(str(text), hint, name, self.unit)
             if origin is Annotated:
                 return self.value(node, inner[0], name)
             if origin is not None and issubclass(origin, Mapping):

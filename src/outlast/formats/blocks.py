@@ -95,10 +95,10 @@ class BlockReader:
         binder = self._binder
         place = binder.place(node)
         if isinstance(node, Text):
-            if what == "voter" and node not in self.named and node not in self._waiting and node[:1] in "01.":
+            if what == "voter" and self._is_chance(node):
                 return changed(Component("voter", reliability=binder.value(node, Probability, what)), name="voter#")
             return placed(_Mention(str(binder.text(node, what))), place)
-        if isinstance(node, Items) or ("copies" in node and node[Text("copies")] != "1"):
+        if isinstance(node, Items) or ("copies" in node and not self._is_one(node[Text("copies")])):
             raise InputError(
                 msg("{what} needs one block, not several. Put them under series or parallel.", what=what), place
             )
@@ -121,6 +121,14 @@ class BlockReader:
             else:
                 block = binder.call(KEYED[kind], body, kind, name=None)
         return placed(block, place_of(block) or place)
+
+    def _is_chance(self, voter: Text) -> bool:
+        if "$" in voter:
+            return voter not in self._binder.block_names
+        return voter not in self.named and voter not in self._waiting and voter[:1] in "01."
+
+    def _is_one(self, copies: Node) -> bool:
+        return copies == "1" or ("$" in copies and self._binder.value(copies, PositiveCount, "copies") == 1)
 
     def _started(self, node: Entries, what: str) -> Block:
         """A block with `start` beside its kind. One that lacks the key, or means another thing by it, gets a frame."""

@@ -35,10 +35,10 @@ def parse_law(text: str, unit: str | None = "h") -> Law:
 
 def _law(binder: Binder, node: Node, what: str) -> Law:
     with at(binder.place(node)):
-        entries = _spelled_out(node) if isinstance(node, Text) else binder.entries(node, what)
+        entries = spelled_out(node) if isinstance(node, Text) else binder.entries(node, what)
         origin = next((key for key in source_keys() if key in entries), None)
         own = Entries({key: value for key, value in entries.items() if key != "shift" and (origin or key != "law")})
-        own.line = entries.line
+        own.line, own.place = entries.line, entries.place
         shift = binder.value(entries[Text("shift")], Duration, "shift") if "shift" in entries else 0
         if origin:
             law = binder.call(source(origin), own, what, binder=binder)
@@ -100,10 +100,10 @@ def _with_source(law: Law, binder: Binder, origin: str, entries: Entries) -> Law
     files: dict[Any, Any] = {
         key: binder.value(entries[Text(key)], Path, key).resolve() for key in paths if key in entries
     }
-    return with_source(law, (binder.unit, {**entries, **files}))
+    return with_source(law, (binder.unit, {**binder.worked_out(entries), **files}))
 
 
-def _spelled_out(text: Text) -> Entries:
+def spelled_out(text: Text) -> Entries:
     name, _, rest = text.partition(":")
     pairs = [("law", name), *(pair.partition("=")[::2] for pair in re.split(r",(?![^\[]*\])", rest) if pair.strip())]
     if not rest or not all(value.strip() for _, value in pairs) or len(dict(pairs)) < len(pairs):
@@ -113,7 +113,7 @@ def _spelled_out(text: Text) -> Entries:
         listed = value.strip().startswith("[")
         entries[Text(key.strip())] = (parse(value, "law") if listed else None) or Text(value.strip())
     for node in (entries, *entries, *entries.values()):
-        node.line = text.line
+        node.line, node.place = text.line, text.place
     return entries
 
 

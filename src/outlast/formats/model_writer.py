@@ -31,7 +31,7 @@ from outlast.model.arrangements import Gate, Parallel, Series
 from outlast.model.block import Block, stem, walk
 from outlast.model.component import Component
 from outlast.model.likeness import shape
-from outlast.model.model import Model
+from outlast.model.model import Model, parameters_of
 from outlast.model.risk import RiskModel
 
 _DEEPEST = 20
@@ -122,6 +122,8 @@ class _Writer:
                 names=some(list(self._frozen)),
             )
             found.append(text)
+        if named := [parameter.name for parameter in parameters_of(model)]:
+            found.append(msg("The file has numbers in place of the named parameters: {names}.", names=some(named)))
         if self._renamed:
             names = some([f"{old} -> {new}" for old, new in self._renamed.items()])
             found.append(msg("In the file, these copies have names of their own: {names}.", names=names))

@@ -20,6 +20,7 @@ from outlast.model.component import Component
 
 Schema = dict[str, Any]
 _NAME: Schema = {"type": ["string", "number"]}
+_ONE: Schema = {"anyOf": [{"const": 1}, {"type": "string", "pattern": r"\$"}]}
 
 
 def model_schema() -> Schema:
@@ -30,6 +31,7 @@ def model_schema() -> Schema:
     laws = [_law(law) for law in LAWS.values()]
     laws += [_call(source(key), "binder", shift=_of(Duration)) for key in source_keys()]
     keys = {"outlast": {"const": VERSION}} | {key: _of(parameter.hint) for key, parameter in SETTINGS.items()}
+    keys["parameters"] = {"type": "object", "additionalProperties": {"type": ["number", "string"]}}
     keys["components"] = {
         "anyOf": [
             {"type": "string"},
@@ -50,7 +52,14 @@ def model_schema() -> Schema:
                     "anyOf": [
                         _NAME,
                         _object(kinds | {"start": _of(Probability)}) | one_kind,
-                        _object({"copies": {"const": 1}, "of": _ref("block")}, "copies", "of"),
+                        _object(
+                            {
+                                "copies": _ONE,
+                                "of": _ref("block"),
+                            },
+                            "copies",
+                            "of",
+                        ),
                     ]
                 },
                 "copies": _object({"copies": _of(PositiveCount), "of": _ref("block")}, "copies", "of"),
@@ -124,8 +133,8 @@ def _of(hint: Any) -> Schema:
 
 
 def _number(limits: Range) -> Schema:
-    """Text is allowed too: it may carry a unit, and YAML 1.1 tools read 1e-6 as text."""
-    schema: Schema = {"type": ["integer" if limits.whole else "number", "string"], "pattern": r"^\s*[-+.\d]"}
+    """Text is allowed too: it may carry a unit or be an expression, and YAML 1.1 tools read 1e-6 as text."""
+    schema: Schema = {"type": ["integer" if limits.whole else "number", "string"], "pattern": r"^\s*[-+.\d]|\$"}
     if limits.low > -math.inf:
         schema["minimum" if limits.ends[0] == "[" else "exclusiveMinimum"] = limits.low
     if limits.high < math.inf:

@@ -15,21 +15,28 @@ MOST_DEPTH = 240
 _MOST_ALIASED = 1_000_000
 
 
-class Text(str):
+class _Placed:
     line = 0
+    place: str | None = None
+    """For a node that does not come from the file."""
+
+
+class Text(_Placed, str):
     quoted = False
+    column: int | None = None
+    """Of its first character, from 0. None where it has no place in one line of a file."""
 
     @property
     def null(self) -> bool:
         return not self.quoted and self in ("", "~", "null")
 
 
-class Items(list["Node"]):
-    line = 0
+class Items(_Placed, list["Node"]):
+    pass
 
 
-class Entries(dict[Text, "Node"]):
-    line = 0
+class Entries(_Placed, dict[Text, "Node"]):
+    pass
 
 
 Node: TypeAlias = Text | Items | Entries
@@ -74,6 +81,8 @@ def _tree(text: str, source: str) -> Node | None:
         if isinstance(event, yaml.ScalarEvent):
             node, anchor, before = text_at(event.value, line), event.anchor, size
             node.quoted = bool(event.style)
+            if (end := event.end_mark) and end.line + 1 == line:  # its start may be that of an anchor
+                node.column = end.column - len(node) - node.quoted
         elif isinstance(event, yaml.CollectionStartEvent):
             node = Entries() if isinstance(event, yaml.MappingStartEvent) else Items()
             node.line = line

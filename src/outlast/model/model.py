@@ -22,6 +22,7 @@ from outlast.model.block import Block, rebuilt, walk
 from outlast.model.common_cause import CommonCause
 from outlast.model.component import Component
 from outlast.model.expansion import expanded
+from outlast.model.parameter import Parameter
 from outlast.model.repair import RepairPolicy
 from outlast.model.shared_failure import Covered, Exposed
 from outlast.model.standby_checks import check_standby
@@ -41,6 +42,7 @@ class Model:
     repair: RepairPolicy = field(default_factory=RepairPolicy)
     common_cause: tuple[CommonCause, ...] = ()
     warnings: tuple[str, ...] = ()
+    _parameters: tuple[Parameter, ...] = ()
 
     def __post_init__(self) -> None:
         check_fields(self)
@@ -84,6 +86,11 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model {self.title or ''!r} of {len(self.components)} components>"
+
+
+def parameters_of(model: Model) -> tuple[Parameter, ...]:
+    """Those that its file named. The model itself holds only the numbers that they came to."""
+    return model._parameters
 
 
 def expanded_system(model: Model) -> Block:

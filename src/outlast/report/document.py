@@ -8,7 +8,7 @@ from outlast._base.doubts import is_doubt
 from outlast._base.errors import NoAnswerError
 from outlast._base.messages import msg, with_values
 from outlast._base.plots import Plot
-from outlast._base.provenance import InputFile
+from outlast._base.provenance import Input, InputFile, Override
 from outlast._base.results import BOUNDS, EXACT, NUMERICAL, SIMULATED, Result
 from outlast._base.units import COUNTED, with_unit
 from outlast.report.drawings.shapes import Drawing
@@ -83,7 +83,7 @@ class Document:
 
     `names` says what to call each figure of the result, and is empty for one that the document does not show.
     `inputs` says how the files were read. The title block of a report file has the project, the author, the date, the
-    version, any further `title_lines`, and the `files`.
+    version, any further `title_lines`, and the `files`. `overrides` are the values that were set in place of theirs.
     """
 
     title: str
@@ -98,9 +98,16 @@ class Document:
     author: str | None = None
     title_lines: list[TitleLine] = field(default_factory=list)
     files: list[InputFile] = field(default_factory=list)
+    overrides: list[str] = field(default_factory=list)
 
     def add(self, title: str, *items: Item | Later | None) -> None:
         self.sections.append(Section(title, [item for item in items if item is not None]))
+
+    def take_inputs(self, inputs: Sequence[Input]) -> None:
+        self.files = [entry for entry in inputs if isinstance(entry, InputFile)]
+        self.overrides = [f"{entry.name} = {entry.value}" for entry in inputs if isinstance(entry, Override)]
+        if self.overrides:
+            self.title_lines.append(TitleLine(msg("Overridden"), "; ".join(self.overrides)))
 
     def doubts(self) -> list[str]:
         """The warnings on how a file was read. They stand above the findings, which may rest on a misreading."""
@@ -110,7 +117,10 @@ class Document:
         """The rest. Those on some figures call them by their names, not by their keys."""
 
         def named(text: str) -> str:
-            if "figures" not in (values := getattr(text, "values", {})):
+            values = getattr(text, "values", {})
+            if values.keys() == {"place", "message"}:  # of one design among several
+                return msg("{place}: {message}", place=values["place"], message=named(values["message"]))
+            if "figures" not in values:
                 return text
             names = list(dict.fromkeys(self.names.get(key) or key for key in values["figures"]))
             return with_values(text, figures=names)

@@ -30,7 +30,9 @@ def as_text(document: Document, language: Language, width: int = 100) -> str:
     def warned(texts: list[str]) -> str:
         return "\n".join(paragraph(msg("Warning: {text}", text=text), "  ") for text in texts)
 
-    blocks = [warned(document.doubts()), "\n".join(map(paragraph, document.findings))]
+    overridden = paragraph(msg("Overridden: {values}.", values="; ".join(document.overrides)), "  ")
+    blocks = [warned(document.doubts()), overridden if document.overrides else ""]
+    blocks += ["\n".join(map(paragraph, document.findings))]
     for section in document.sections:
         items = [
             paragraph(item) if isinstance(item, str) else "\n".join(_table(item, language, width))

@@ -22,6 +22,7 @@ from outlast.solvers.accounts import parts_of
 from outlast.solvers.availability import Availability
 from outlast.solvers.cutting import modularised
 from outlast.solvers.estimate import Estimate
+from outlast.solvers.modules import Module
 from outlast.solvers.pairing import Pairing
 from outlast.solvers.planner import Planner
 from outlast.solvers.protocol import Settings
@@ -109,6 +110,11 @@ class Performance:
         long_run = availability.long_run()
         self._assembly, self.estimate = availability.assembly, availability.frequency(long_run).as_numbers()
         self._batches = self._assembly.batches(long_run)
+
+    @property
+    def simulated(self) -> frozenset[Module]:
+        """The modules that were simulated."""
+        return frozenset(module for own in self._assembly.solved if own.answer.interval for module in own.modules)
 
     @cached_property
     def blame(self) -> "Blame":

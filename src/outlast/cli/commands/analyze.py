@@ -10,7 +10,7 @@ from outlast._base.messages import msg
 from outlast._base.results import Result
 from outlast.cli import usage
 from outlast.cli.answering import CONFIDENCE, PATH, RECORDS, answers, check_not_input, wants_report
-from outlast.cli.models import takes_model
+from outlast.cli.models import TIMES, takes_model
 from outlast.cli.usage import Typed, option
 from outlast.logic.node_tables import MAX_NODES
 from outlast.markov.composition import MAX_STATES
@@ -26,13 +26,7 @@ from outlast.model.model import Model
 )
 @answers(RECORDS, explains=True)
 @takes_model
-@option(
-    "--time",
-    "times",
-    multiple=True,
-    metavar="TIME",
-    help=msg('A mission time, such as 2000 or "3 yr". Repeat it for several.'),
-)
+@TIMES
 @option(
     "--only",
     metavar="LIST",

@@ -55,7 +55,7 @@ class _Figure:
 
     def _ticks(self, axis: Axis, scale: Scale, most: int, whole: bool = False) -> list[_Tick]:
         if axis.ticks is not None:
-            return [_Tick(at, [self._said(value, 22)]) for at, value in axis.ticks.items() if scale.holds(at)]
+            return [_Tick(at, [self._said(value, 36)]) for at, value in axis.ticks.items() if scale.holds(at)]
         values = scale.ticks(most, whole=whole)
         return [_Tick(at, [text]) for at, text in zip(values, tick_labels(values, self._language), strict=True)]
 

@@ -22,6 +22,7 @@ _LOOKS = {
     "points": 'stroke="{colour}" stroke-width="6" stroke-linecap="round"',
     "band": 'fill="{colour}" fill-opacity="0.16"',
     "bars": 'fill="{colour}" fill-opacity="0.85"',
+    "across": 'fill="{colour}"',
     "histogram": 'fill="{colour}" fill-opacity="0.3" stroke="white"',
 }
 
@@ -52,6 +53,8 @@ class Drawable:
         y = np.asarray(series.y, float)
         x = np.arange(len(y), dtype=float) if names_of(series) else np.asarray(series.x, float)
         upper = y if series.upper is None else np.asarray(series.upper, float)
+        if series.kind == "across":
+            return cls(series.kind, colour, x, y - _BAR_WIDTH / 2, np.zeros(len(x)), y + _BAR_WIDTH / 2)
         if series.kind != "bars":
             return cls(series.kind, colour, x, y, x, upper)
         if len(x) > len(y):
@@ -72,6 +75,9 @@ class Drawable:
             base = frame.bottom if y_scale.log else float(y_scale.pixels(0.0, frame.bottom, frame.top))
             bars = np.column_stack([x, x_end, y])
             path = "".join(f"M{a:.1f},{base:.1f}V{top:.1f}H{b:.1f}V{base:.1f}Z" for a, b, top in _finite(bars))
+        elif self.kind == "across":
+            bars = np.column_stack([x, x_end, y, upper])
+            path = "".join(f"M{a:.1f},{low:.1f}H{b:.1f}V{top:.1f}H{a:.1f}Z" for a, b, low, top in _finite(bars))
         elif self.kind == "band":
             if y_scale.log:  # a lower end of 0 lies below the plot
                 y = np.where(self.y <= 0, frame.bottom, y)
@@ -89,7 +95,7 @@ class Drawable:
         """A sample of it for the legend, from x to the right and centred on y."""
         if self.kind == "points":
             return self._drawn(f"M{x + width / 2:.1f},{y:.1f}h0")
-        if self.has_bars or self.kind == "band":
+        if self.has_bars or self.kind in ("band", "across"):
             return self._drawn(f"M{x:.1f},{y - 4:.1f}h{width}v8h{-width}Z")
         return self._drawn(f"M{x:.1f},{y:.1f}h{width}")
 

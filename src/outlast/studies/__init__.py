@@ -1,0 +1,1 @@
+"""Designs set against each other: `compare`, `sweep` and the tornado chart."""
