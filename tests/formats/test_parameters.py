@@ -80,6 +80,7 @@ def test_units_are_converted_to_the_models(write):
     ("keys", "at", "cause"),
     [
         ("mttf: 2 ** $life", "* $life", '"*" cannot stand here'),
+        ("life: 'weibull:shape=2,scale=$life^2'", "^", "cannot stand here"),
         ("mttf: $life ^ 2", "^", "Put one of + - * /"),
         ("mttf: '2 * $lfie'", "$lfie", 'no parameter is named "lfie". Did you mean "life"?'),
         ("mttf: &x $n * (2 + 1", "(", "not closed"),

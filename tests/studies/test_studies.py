@@ -63,6 +63,8 @@ def test_the_mission_time_may_be_what_is_varied(write):
     [
         ("1, 2 d", ["1", "2 d"]),
         ("{law: fixed, time: 3},4", ["{law: fixed, time: 3}", "4"]),
+        ("gamma:mean=7,sd=2,fixed:time=3", ["gamma:mean=7,sd=2", "fixed:time=3"]),
+        ("{fit: ../a.csv}", ["{fit: ../a.csv}"]),
         ("0.1..0.3:0.1", ["0.1", "0.2", "0.3"]),
         ("1..2 yr:6 mo", ["1 yr", "1.5 yr", "2 yr"]),
         ("1 d..2 d:8 h", ["1 d", "1.33333333333 d", "1.66666666667 d", "2 d"]),
@@ -216,3 +218,16 @@ def test_each_study_has_a_report_with_a_picture(write, cli, tmp_path, command, l
     assert "<svg" in page
     assert "<b>x" not in page
     assert ("Unavailability" in page) == (lang == "en")
+
+
+def test_only_values_that_cannot_be_told_from_the_lowest_are_called_its_rivals(write, cli):
+    pump = f"{{life: 'weibull:scale=100,shape={NEARLY_ONE}', mttr: 1}}"
+    write("m.yaml", f"components: {{p: {pump}}}\nsystem: {{standby: {{of: {{copies: 2, of: p}}}}}}")
+    said = cli("sweep", "m.yaml", "--vary", "p.mttr=400,10.5,10,600 min").text
+    assert "it may as well be lowest at 600 min." in said
+
+
+def test_a_mission_that_is_almost_surely_lost_keeps_the_digits_of_its_differences():
+    result = outlast.sweep(Component("a", mttf=1), times=100)
+    assert result.tornado[0].up.difference.value == approx(math.exp(-100) - math.exp(-100 / 1.2), abs=0)
+    assert "almost surely lost" in result.warnings[0]

@@ -114,6 +114,8 @@ def spelled_out(text: Text) -> Entries:
         entries[Text(key.strip())] = (parse(value, "law") if listed else None) or Text(value.strip())
     for node in (entries, *entries, *entries.values()):
         node.line, node.place = text.line, text.place
+        if isinstance(node, Text) and text.column is not None:
+            node.column = text.column + text.find(f"={node}") + 1 if f"={node}" in text else None
     return entries
 
 

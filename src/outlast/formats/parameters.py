@@ -8,7 +8,7 @@ from outlast._base.errors import InputError, suggest
 from outlast._base.messages import msg, some
 from outlast.formats.expressions import NAME, Amount, Fault, evaluate, kind_of, mentions
 from outlast.formats.yaml_tree import Node, Text
-from outlast.model.parameter import Parameter
+from outlast.model.model import ModelParameter
 
 
 class Parameters:
@@ -100,14 +100,14 @@ class Parameters:
                 names += [inner for inner, _ in mentions(self._texts[name])]
         return number
 
-    def as_data(self) -> tuple[Parameter, ...]:
+    def as_data(self) -> tuple[ModelParameter, ...]:
         """With what the model has made of each so far."""
         found = []
         for name, amount in self._values.items():
             uses, number = self._uses.get(name, set()), float(amount.number)
             is_plain = not amount.power
             found.append(
-                Parameter(
+                ModelParameter(
                     name,
                     number,
                     amount.power or 0,

@@ -8,6 +8,8 @@ from outlast._base.errors import InputError
 from outlast._base.messages import msg
 
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*([^,.\d][^,]*|)")
+_KEY_OF_LAW = re.compile(r"\s*\w+\s*=")
+"""The comma in `weibull:scale=700,shape=2` begins no new value."""
 _MOST_VALUES = 1000
 _SLACK_BELOW_ONE = Decimal("0.999999999999")
 """A step in another unit is rounded, and must still reach the end of its range."""
@@ -15,18 +17,18 @@ _SLACK_BELOW_ONE = Decimal("0.999999999999")
 
 def values_listed(text: str) -> list[str]:
     """`1,2,3`, or a range: `1..4` by ones, or `2 yr..5 yr:6 mo` by a step."""
-    if ".." not in text:
-        values, depth = [""], 0
-        for sign in text:
-            depth += (sign in "([{") - (sign in ")]}")
-            if sign == "," and not depth:
-                values.append("")
-            else:
-                values[-1] += sign
-        if not all(value.strip() for value in values):
-            raise InputError(msg("a value is empty. Write them like 1,2,3."))
-        return [value.strip() for value in values]
-    return _range(text)
+    if ".." in text and not text.lstrip().startswith(("{", "[")):
+        return _range(text)
+    values, depth = [""], 0
+    for place, sign in enumerate(text):
+        depth += (sign in "([{") - (sign in ")]}")
+        if sign == "," and not depth and not _KEY_OF_LAW.match(text, place + 1):
+            values.append("")
+        else:
+            values[-1] += sign
+    if not all(value.strip() for value in values):
+        raise InputError(msg("a value is empty. Write them like 1,2,3."))
+    return [value.strip() for value in values]
 
 
 def _range(text: str) -> list[str]:

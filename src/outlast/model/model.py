@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, is_dataclass
 from functools import cache, cached_property
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 from outlast._base import units
 from outlast._base.arguments import Duration, check_fields, item_hints, parameters, range_of
@@ -22,12 +22,26 @@ from outlast.model.block import Block, rebuilt, walk
 from outlast.model.common_cause import CommonCause
 from outlast.model.component import Component
 from outlast.model.expansion import expanded
-from outlast.model.parameter import Parameter
 from outlast.model.repair import RepairPolicy
 from outlast.model.shared_failure import Covered, Exposed
 from outlast.model.standby_checks import check_standby
 from outlast.model.swing_units import with_swing_units_joined
 from outlast.model.upkeep import as_operated, check_upkeep
+
+
+class ModelParameter(NamedTuple):
+    """A value that a model file names, in the model's unit of time to a `power`.
+
+    One that `is_derived` is made from others. Whether it is a count or a chance is known from the keys that use it.
+    """
+
+    name: str
+    value: float
+    power: int
+    is_used: bool
+    is_derived: bool
+    is_count: bool
+    is_chance: bool
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,7 +56,7 @@ class Model:
     repair: RepairPolicy = field(default_factory=RepairPolicy)
     common_cause: tuple[CommonCause, ...] = ()
     warnings: tuple[str, ...] = ()
-    _parameters: tuple[Parameter, ...] = ()
+    _parameters: tuple[ModelParameter, ...] = ()
 
     def __post_init__(self) -> None:
         check_fields(self)
@@ -88,7 +102,7 @@ class Model:
         return f"<Model {self.title or ''!r} of {len(self.components)} components>"
 
 
-def parameters_of(model: Model) -> tuple[Parameter, ...]:
+def parameters_of(model: Model) -> tuple[ModelParameter, ...]:
     """Those that its file named. The model itself holds only the numbers that they came to."""
     return model._parameters
 

@@ -11,7 +11,7 @@ from outlast._base.progress import task
 from outlast.model.mission import Times, depends_on_time, mission_times, time_cautions
 from outlast.model.model import Model
 from outlast.studies.results import Comparison, Design, Sweep, SweepRow, figures_of
-from outlast.studies.trials import Trials
+from outlast.studies.trials import Trial, Trials
 
 
 def compared(models: Mapping[str, Model], times: Times, confidence: float) -> Comparison:
@@ -73,8 +73,21 @@ def swept(name: str, variants: Sequence[Variant], times: Times, confidence: floa
         SweepRow(value=own.value, text=own.text, error=trial.error, **figures_of(trial, first, fields["methods"]))
         for own, trial in zip(variants, trials.made, strict=True)
     ]
-    power = next((own.power for own in variants if own.power), 0)
-    result = Sweep(vary=name, rows=tuple(rows), title=base.title, power=power, **fields)
+    power = next((own.power for own in variants if own.power and isinstance(own.model, Model)), 0)
+    rivals = {own: _rivals(own, variants, trials.made) for own in ("unavailability", "unreliability", "cost_rate")}
+    result = Sweep(vary=name, rows=tuple(rows), title=base.title, power=power, rivals=rivals, **fields)
     if first is None:
         raise NoAnswerError(msg("no value has a figure. The warnings say why."), best=result)
     return result
+
+
+def _rivals(name: str, variants: Sequence[Variant], trials: Sequence[Trial]) -> tuple[str, ...]:
+    """Each is set against the lowest itself, at the latest time: its difference from the first is far less sharp."""
+    solved = {own.text: trial for own, trial in zip(variants, trials, strict=True) if trial.figures.get(name)}
+    if not solved:
+        return ()
+    some = next(iter(solved.values()))
+    place = some.times.index(max(some.times)) if name == "unreliability" else 0
+    lowest = min(solved.values(), key=lambda trial: trial.figures[name][place].value)
+    found = {text: trial.less(lowest, name)[place] for text, trial in solved.items() if trial is not lowest}
+    return tuple(text for text, own in found.items() if own and own.is_noise)

@@ -13,7 +13,8 @@ _ROUNDING = 1e-12
 class Figure:
     """If it is simulated it has `bounds`, and `shifts` says how far each simulation that it rests on may move it.
 
-    A shift is a pair: with that simulation at one end of its interval, and at the other.
+    A shift is a pair: with that simulation at one end of its interval, and at the other. A chance near 1 comes with its
+    `complement`, which has the digits that it lacks.
     """
 
     value: float
@@ -21,6 +22,7 @@ class Figure:
     tolerance: float = 0.0
     bounds: Interval | None = None
     shifts: Mapping[Hashable, tuple[float, float]] = field(default_factory=dict)
+    complement: float | None = None
 
     @classmethod
     def within(cls, value: float, *ends: float) -> "Figure":
@@ -60,8 +62,10 @@ def difference(first: Figure, second: Figure) -> Difference | None:
     method = weakest(first.method, second.method)
     if math.inf in (first.value, second.value):
         return None
-    value = second.value - first.value
-    error = (first.tolerance + second.tolerance + _ROUNDING) * max(abs(first.value), abs(second.value))
+    value, size = second.value - first.value, max(first.value, second.value)
+    if first.complement is not None and second.complement is not None:
+        value, size = first.complement - second.complement, max(first.complement, second.complement)
+    error = (first.tolerance + second.tolerance + _ROUNDING) * size
     if method != SIMULATED:
         return Difference(value if abs(value) > error else 0.0, value - error, value + error, False, method)
     low, high = value - error, value + error

@@ -10,8 +10,7 @@ from outlast.laws.deterministic import Constant
 from outlast.laws.traits import is_life, stretched
 from outlast.model.block import Block, changed, rebuilt, stem
 from outlast.model.component import Component, is_perfect, with_life
-from outlast.model.model import Model, parameters_of
-from outlast.model.parameter import Parameter
+from outlast.model.model import Model, ModelParameter, parameters_of
 
 _POWERS = {
     "life": {"life": 1, "mttf": 1, "mtbf": 1, "at": 1, "rate": -1},
@@ -31,12 +30,12 @@ class Input(NamedTuple):
     power: int = 0
 
 
-def free_parameters(model: Model) -> list[Parameter]:
+def free_parameters(model: Model) -> list[ModelParameter]:
     """Those that are made from others move with them."""
     return [own for own in parameters_of(model) if own.is_used and not own.is_derived]
 
 
-def ends_of(parameter: Parameter, by: float) -> tuple[float, float]:
+def ends_of(parameter: ModelParameter, by: float) -> tuple[float, float]:
     """A count moves by one. Of a chance above a half, what it lacks of 1 is moved: 0.99 by a fifth is 0.988."""
     value = parameter.value
     if parameter.is_count:

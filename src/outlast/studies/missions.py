@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 from outlast._base.errors import NoAnswerError
@@ -30,7 +31,8 @@ class Mission:
         return self._figure(lambda law: float(law.reliability(time)))
 
     def unreliability(self, time: float) -> Figure:
-        return self._figure(lambda law: float(law.unreliability(time)))
+        found = self._figure(lambda law: float(law.unreliability(time)))
+        return replace(found, complement=float(self._law.reliability(time))) if found.value > 0.5 else found
 
     def mttf(self) -> Figure:
         if not is_life(self._law):

@@ -76,6 +76,8 @@ class Sweep(_Study):
     title: str | None = field(metadata=HIDDEN)
     power: int = field(metadata=HIDDEN)
     """Of time, in the values."""
+    rivals: Mapping[str, tuple[str, ...]] = field(metadata=HIDDEN)
+    """For some figures, the values at which it is within the noise of its lowest."""
 
 
 @dataclass(frozen=True)

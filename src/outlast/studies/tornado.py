@@ -78,5 +78,5 @@ def _name(own: Input, value: float) -> str:
 def _bar(own: Input, moves: Sequence[Move]) -> Bar:
     differences = [move.difference for move in moves if move.difference]
     changes = [0.0, *(difference.value for difference in differences)]
-    is_noise = bool(differences) and all(difference.is_noise for difference in differences)
+    is_noise = any(own.low < own.high for own in differences) and all(own.is_noise for own in differences)
     return Bar(own.name, own.kind, own.value, moves[0], moves[1], max(changes) - min(changes), is_noise, own.power)

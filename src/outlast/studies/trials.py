@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Any
 
@@ -31,6 +31,10 @@ OF_LONG_RUN = ("availability", "unavailability", "failure_frequency", "mean_down
 FIGURES = (*OF_MISSION, *OF_LONG_RUN, "purchase_cost")
 POWERS = {"mttf": 1, "mean_down_time": 1, "failure_frequency": -1, "cost_rate": -1}
 """Of time, in the figures that have a unit."""
+_SATURATED = 0.999
+"""Of an unreliability: past it, designs that differ greatly look alike."""
+_ALIKE = 1e-7
+"""An interval within this share of its figure holds only the tolerance of the numerical methods."""
 
 
 @dataclass
@@ -52,8 +56,9 @@ class Trial:
         if found and found[0] and found[0].method == SIMULATED and self.long_run and first.long_run:
             paired = self.long_run.paired_difference(first.long_run, name)
             if paired and paired.high - paired.low <= found[0].high - found[0].low:
-                return [paired]
-        return found
+                found = [paired]
+        sizes = (figure.value for figure in self.figures.get(name, ()))
+        return [own and _without_rounding(own, size) for own, size in zip(found, sizes, strict=False)]
 
 
 class Trials:
@@ -92,6 +97,8 @@ class Trials:
             self._add_long_run(trial, model)
         elif model.repair != type(model.repair)():
             self._warn(msg("Nothing in the model is repaired, so it has no availability. Give components an mttr."))
+        if not trial.long_run and any(own.value > _SATURATED for own in trial.figures.get("unreliability", ())):
+            self._warn(msg("The mission is almost surely lost, so its unreliability tells little. Try a shorter time."))
         prices = [part.cost for part in model.components.values() if part.cost is not None]
         if prices and "purchase_cost" in self._wanted:
             trial.figures["purchase_cost"] = [Figure(math.fsum(prices))]
@@ -190,6 +197,12 @@ class Trials:
         }
         caution = msg("The purchase cost leaves out the parts that have no cost: {names}.", names=some(list(unpriced)))
         return [caution] if unpriced else []
+
+
+def _without_rounding(found: Difference, size: float) -> Difference:
+    """Designs that were played alike differ by nothing, and not by some noise."""
+    is_alike = found.method == SIMULATED and not found.value and found.high - found.low <= _ALIKE * size
+    return replace(found, low=0.0, high=0.0) if is_alike else found
 
 
 def _is_fitted(law: Law | None) -> bool:

@@ -160,7 +160,7 @@ def add_tables(
     if rows := list(_differences(named, columns)):
         header = [head, msg("Figure"), msg("Difference"), *ends, msg("Within the noise")]
         is_simulated = any(row[-1] is not None for row in rows)
-        table = Table(header, rows, brief=MOST_ROWS if is_simulated and len(rows) <= MOST_ROWS else 0)
+        table = Table(header, rows, brief=MOST_ROWS if is_simulated and len(rows) <= MOST_ROWS // 2 else 0)
         document.add(msg("Differences from the first"), table.without_empty_columns())
     bounded = [(name, column, row) for name, row in named for column in columns if column.bounds(row)]
     if rows := [[name, own.title, own.value(row), *vars(own.bounds(row)).values()] for name, own, row in bounded]:

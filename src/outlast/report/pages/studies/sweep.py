@@ -61,7 +61,7 @@ def _findings(result: Sweep, column: Column, rows: Sequence[SweepRow]) -> Iterat
     first, other = rows[0], _other_end(column, rows)
     said = {"subject": column.subject, "value": column.in_prose(first)}
     differences = [column.difference(row) for row in rows[1:]]
-    if differences and all(own and not own.value for own in differences):
+    if differences and all(own and not own.value and (own.low == own.high or not own.is_noise) for own in differences):
         if column.name != "purchase_cost":
             yield msg("{subject} is {value} for every value of {name}.", **said, name=result.vary)
     elif differences and all(own and own.is_noise for own in differences):
@@ -76,25 +76,10 @@ def _findings(result: Sweep, column: Column, rows: Sequence[SweepRow]) -> Iterat
             **said, first=_name(result, first), which=which, end=column.in_prose(other), other=_name(result, other),
             change=change_in_words(found, column, result.confidence),
         )  # fmt: skip
-        yield from _close_rivals(result, column, rows)
+        if rivals := result.rivals.get(column.name):
+            yield msg("Within the noise of the simulation, it may as well be lowest at {values}.", values=rivals)
     else:
         yield msg("{subject} is {value} at {first}.", **said, first=_name(result, first))
-
-
-def _close_rivals(result: Sweep, column: Column, rows: Sequence[SweepRow]) -> Iterator[str]:
-    """The lowest figure may be so by luck."""
-
-    def reach(row: SweepRow) -> tuple[float, float]:
-        found = column.difference(row)
-        return (found.low, found.high) if found else (0.0, 0.0)
-
-    lowest = min(rows, key=column.value)
-    rivals = [row for row in rows if row is not lowest and reach(row)[0] <= reach(lowest)[1]]
-    if any(column.bounds(row) for row in (lowest, *rivals)) and rivals:
-        yield msg(
-            "Within the noise of the simulation, it may as well be lowest at {values}.",
-            values=[row.text for row in rivals],
-        )
 
 
 def _curve(result: Sweep, column: Column) -> Iterator[Plot]:
