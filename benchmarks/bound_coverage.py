@@ -80,7 +80,10 @@ def repaired(plant, law, units, runs):
 
     def trial():
         fits = outlast.fit(records(law, units, 0), law.name), outlast.fit(records(REPAIR, 15, 0), REPAIR.name)
-        bounds = outlast.analyze(plant(*(fit.law for fit in fits)), 500, only="availability,reliability,mttf").bounds
+        found = outlast.analyze(plant(*(fit.law for fit in fits)), 500, only="availability,reliability,mttf")
+        bounds = found.bounds
+        if any("records" not in found.bounds_cover[key] for key in WITH_REPAIR):
+            raise outlast.NoAnswerError("it warns that some bounds are too narrow")
         return {
             key: np.ravel(bounds[key].low)[0] <= np.ravel(getattr(truth, key))[0] <= np.ravel(bounds[key].high)[0]
             for key in WITH_REPAIR

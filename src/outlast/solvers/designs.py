@@ -84,10 +84,12 @@ class Designs:
         (old, old_batches), (new, new_batches) = before.in_batches(figure), after.in_batches(figure)
         tolerance = before.estimate.tolerance + after.estimate.tolerance + _ROUNDING
         error = _half_width(new_batches - old_batches, self.planner.settings.confidence)
-        if np.ndim(new_batches) or np.ndim(old_batches):  # outages that no run met leave no scatter
-            error = max(error, abs(after.unseen(figure) - before.unseen(figure)))
         value, error = new - old, max(error, tolerance * max(abs(old), abs(new)))
-        return Difference(value, value - error, value + error, abs(value) <= error)
+        # Outages that no run met leave no scatter. They cancel only if both designs rest on the very same runs.
+        missed = before.unseen(figure), after.unseen(figure)
+        below, above = [abs(missed[1] - missed[0])] * 2 if before.simulated == after.simulated else missed
+        low, high = value - max(error, below), value + max(error, above)
+        return Difference(value, low, high, low <= 0 <= high)
 
     @property
     def events(self) -> float:

@@ -1,6 +1,7 @@
 """The mean of a life, by its formula or else by quadrature."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from outlast._base.quadrature import TOLERANCE, log_integrals
 from outlast._base.results import EXACT, NUMERICAL, weakest
 from outlast.laws import Exponential, Law
 from outlast.laws.traits import area_under, breaks, landmarks, log_never, method_of, time_scale, tolerance_of
+from outlast.model.block import Block, walk
+from outlast.model.structure import is_down_with
 
 
 def mean_life(law: Law) -> tuple[float, str, float]:
@@ -24,3 +27,9 @@ def mean_life_until(law: Law, time: float) -> float:
     marks = [*breaks(law)[:400], *landmarks(law), *time_scale(law) * 4.0 ** np.arange(-12, 30, 2)]
     edges = np.unique(np.clip([0, time, *marks], 0, time))
     return math.exp(log_integrals(lambda t, _: law.log_reliability(t), edges[None, :])[0][0])
+
+
+def may_never_fail(system: Block, life_of: Callable[[Block], Law]) -> bool:
+    """Whether a rare order of failures, or a part that lasts for ever, can leave it sound for good."""
+    mortal = {part for part in walk([system]) if not part.parts and log_never(life_of(part)) == -math.inf}
+    return not is_down_with(system, mortal, in_order=False)

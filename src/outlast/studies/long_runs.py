@@ -1,23 +1,19 @@
 """A design's figures in the long run with repair."""
 
-import math
 from functools import cached_property
 from typing import Literal
 
-from outlast._base.errors import NoAnswerError
-from outlast._base.messages import msg
 from outlast._base.results import SIMULATED
 from outlast.model.model import Model
 from outlast.solvers.designs import Designs
 from outlast.solvers.estimate import Estimate
+from outlast.solvers.mean_down_time import mean_down_time
 from outlast.studies.figures import Difference, Figure
 
 _WORK = 2.5
 """About the events that `analyze` gives to a simulated module."""
 _TOO_WIDE = 0.3
 """Of an interval, as a share of its figure. Past it the paired runs saw too few outages, and failures are forced."""
-_SELDOM = 1e-3
-"""With less down time than this and no failure seen, the failures were rather missed than absent."""
 _PAIRED: dict[str, Literal["down", "frequency", "cost_rate"]] = {
     "unavailability": "down",
     "failure_frequency": "frequency",
@@ -49,17 +45,13 @@ class LongRun:
         return _side(self._estimate, "frequency")
 
     def mean_down_time(self) -> Figure:
-        down, frequency = self.unavailability(), self.failure_frequency()
-        if not down.value and not frequency.value:
-            never_down = msg("in the long run the system is never down.")
-            raise NoAnswerError(msg("no outage was seen.") if down.method == SIMULATED else never_down)
-        mean = _ratio(down.value, frequency.value)
-        if down.bounds is None or frequency.bounds is None:
-            return Figure(mean, down.method, 2 * down.tolerance)
-        if down.relative_width > 1 or (not frequency.value and down.value < _SELDOM):
-            raise NoAnswerError(msg("simulation saw too few outages or failures."))
-        least, most = _ratio(down.bounds.low, frequency.bounds.high), _ratio(down.bounds.high, frequency.bounds.low)
-        return Figure.within(mean, least, most)
+        estimate = self._estimate
+        mean, bounds = mean_down_time(estimate)
+        return (
+            Figure.within(mean, bounds.low, bounds.high)
+            if bounds
+            else Figure(mean, estimate.method, 2 * estimate.tolerance)
+        )
 
     def cost_rate(self) -> Figure:
         paired, down = self._paired, self.unavailability()
@@ -73,12 +65,10 @@ class LongRun:
         if name not in _PAIRED or first._model.time_unit != self._model.time_unit:
             return None
         before, after, figure = first._paired, self._paired, _PAIRED[name]
-        value, low, high, _ = self._designs.difference(before, after, figure)
-        if before.simulated != after.simulated:
-            if max(_roughness(before.estimate), _roughness(after.estimate)) > _TOO_WIDE:
-                return None
-            low, high = min(low, value - before.unseen(figure)), max(high, value + after.unseen(figure))
-        return Difference(value, low, high, low <= 0 <= high, SIMULATED)
+        is_rough = max(_roughness(before.estimate), _roughness(after.estimate)) > _TOO_WIDE
+        if is_rough and before.simulated != after.simulated:
+            return None
+        return Difference(*self._designs.difference(before, after, figure), SIMULATED)
 
 
 def has_running_costs(model: Model) -> bool:
@@ -97,9 +87,3 @@ def _side(estimate: Estimate, side: str) -> Figure:
 def _roughness(estimate: Estimate) -> float:
     """A system that is down for good has no failures to count."""
     return 0.0 if estimate.down > 0.5 else max(_side(estimate, side).relative_width for side in ("down", "frequency"))
-
-
-def _ratio(down: float, frequency: float) -> float:
-    if frequency:
-        return down / frequency
-    return math.inf if down else 0.0

@@ -9,12 +9,10 @@ from outlast._base.errors import NoAnswerError
 from outlast._base.messages import msg
 from outlast._base.results import SIMULATED, Interval
 from outlast.laws import Law
-from outlast.laws.traits import area_under, is_life, landmarks, log_never, method_of, tolerance_of, with_landmarks
-from outlast.model.block import walk
+from outlast.laws.traits import area_under, is_life, landmarks, method_of, tolerance_of, with_landmarks
 from outlast.model.model import Model, expanded_system
-from outlast.model.structure import is_down_with
 from outlast.solvers.cutting import modularised
-from outlast.solvers.mean_life import mean_life
+from outlast.solvers.mean_life import may_never_fail, mean_life
 from outlast.solvers.planner import Planner
 from outlast.solvers.system_law import SystemLaw
 from outlast.studies.figures import Figure
@@ -43,12 +41,9 @@ class Mission:
         if method != SIMULATED or not 0 < mean < math.inf:
             return Figure(mean, method, tolerance)
         found = self._figure(lambda law: area_under(law)[0], mean)
-        return Figure.within(mean, found.bounds.low, math.inf) if found.bounds and self._may_never_fail() else found
-
-    def _may_never_fail(self) -> bool:
-        leaves = [block for block in walk([self._system]) if not block.parts]
-        mortal = {leaf for leaf in leaves if log_never(self._planner.life(leaf)) == -math.inf}
-        return not is_down_with(self._system, mortal, in_order=False)
+        if found.bounds and may_never_fail(self._system, self._planner.life):
+            return Figure.within(mean, found.bounds.low, math.inf)
+        return found
 
     def _figure(self, read: Callable[[Law], float], value: float | None = None) -> Figure:
         law = self._law

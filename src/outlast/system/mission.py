@@ -15,8 +15,7 @@ from outlast.laws.traits import area_under, has_closed_form_quantiles, is_life, 
 from outlast.model.arrangements import Entangled
 from outlast.model.block import walk
 from outlast.model.labels import kind_label
-from outlast.model.structure import is_down_with
-from outlast.solvers.mean_life import mean_life
+from outlast.solvers.mean_life import may_never_fail, mean_life
 from outlast.system.importance import block_importance
 from outlast.system.study import Study
 
@@ -136,7 +135,7 @@ def add_sampling_bounds(study: Study) -> None:
                 figures=["reliability"],
             )
         )
-    if 0 < (figures.values.get("mttf") or 0) < math.inf and _may_never_fail(study):
+    if 0 < (figures.values.get("mttf") or 0) < math.inf and may_never_fail(study.system, study.planner.life):
         figures.bounds["mttf"] = Interval(figures.bounds["mttf"].low, math.inf)
         figures.warn(
             msg(
@@ -161,9 +160,3 @@ def _is_rough(figures: Figures) -> bool:
     ends = figures.bounds["unreliability"]
     least = np.minimum(figures.values["reliability"], figures.values["unreliability"])
     return bool((np.subtract(ends.high, ends.low) > least).any())
-
-
-def _may_never_fail(study: Study) -> bool:
-    leaves = [block for block in walk([study.system]) if not block.parts]
-    mortal = {leaf for leaf in leaves if log_never(study.planner.life(leaf)) == -math.inf}
-    return not is_down_with(study.system, mortal, in_order=False)

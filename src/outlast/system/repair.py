@@ -6,21 +6,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from outlast._base.errors import NoAnswerError
 from outlast._base.messages import msg, some
-from outlast._base.results import ON_REQUEST, SIMULATED, Figures, Interval
+from outlast._base.results import ON_REQUEST, Figures, Interval
 from outlast.model.cautions import long_run_cautions, repair_cautions
 from outlast.model.upkeep import is_repairable
 from outlast.solvers.estimate import Estimate
+from outlast.solvers.mean_down_time import mean_down_time
 from outlast.solvers.protocol import AVAILABILITY, FIRST_FAILURES, SIMULATION
 from outlast.system.study import Study
 
 if TYPE_CHECKING:
     from outlast.solvers.availability import Availability
     from outlast.solvers.first_failure import FirstFailure
-
-_SELDOM = 1e-3
-"""With less down time than this and no failure seen, the failures were rather missed than absent."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -120,22 +117,10 @@ def _add_long_run(report: _Report, availability: "Availability", long_run: Estim
     found = long_run.as_numbers()
     if found.interval and abs(found.interval[1].frequency - found.interval[0].frequency) > found.frequency:
         report.rough.append("failure_frequency")
-    if not found.down and not found.frequency:
-        never_down = msg("in the long run the system is never down.")
-        raise NoAnswerError(msg("no outage was seen.") if found.method == SIMULATED else never_down)
-    if "availability" in report.rough or (found.method == SIMULATED and not found.frequency and found.down < _SELDOM):
-        raise NoAnswerError(msg("simulation saw too few outages or failures."))
-    report.figures.add(found.method, 2 * found.tolerance, mean_down_time=_ratio(found.down, found.frequency))
-    if found.interval:
-        least, most = sorted(end.down for end in found.interval)
-        rarest, commonest = sorted(end.frequency for end in found.interval)
-        report.figures.bounds["mean_down_time"] = Interval(_ratio(least, commonest), _ratio(most, rarest))
-
-
-def _ratio(down: float, frequency: float) -> float:
-    if frequency:
-        return down / frequency
-    return math.inf if down else 0.0
+    mean, bounds = mean_down_time(found)
+    report.figures.add(found.method, 2 * found.tolerance, mean_down_time=mean)
+    if bounds:
+        report.figures.bounds["mean_down_time"] = bounds
 
 
 def _add_mean(figures: Figures, first: "FirstFailure") -> None:

@@ -87,7 +87,6 @@ class _Family:
     down: str | None = None
     others: Sequence[str] = ()
     is_over_times: bool = True
-    most_events: int = _MOST_EVENTS // _MORE_EVENTS
 
     @property
     def keys(self) -> list[str]:
@@ -95,12 +94,12 @@ class _Family:
 
 
 _LONG_RUN = _Family(
-    _long_run, "availability", "unavailability", ("failure_frequency", "mean_down_time"), False, _MOST_EVENTS
+    _long_run, "availability", "unavailability", ("failure_frequency", "mean_down_time"), is_over_times=False
 )
 _FAMILIES = (
     _LONG_RUN,
-    _Family(_first_failure, "reliability_with_repair", "unreliability_with_repair", most_events=_MOST_EVENTS),
-    _Family(_mean_time, None, None, ("mttf_with_repair",), False, _MOST_EVENTS),
+    _Family(_first_failure, "reliability_with_repair", "unreliability_with_repair"),
+    _Family(_mean_time, None, None, ("mttf_with_repair",), is_over_times=False),
     _Family(_point, "point_availability", "point_unavailability"),
     _Family(_readiness, "operational_readiness"),
 )
@@ -120,7 +119,7 @@ class _RepairTrials(Trials):
     def begin(self) -> Floats | None:
         """The figures at the estimates, with as many events as they need. None if no affordable number will do."""
         while (found := self._solved(self._study.model)).noise > _MOST_NOISE:
-            if self._pairing.events >= self._family.most_events:
+            if self._pairing.events >= _MOST_EVENTS:
                 if self._family is not _LONG_RUN or self.is_forced:
                     return None
                 self._planner, self.is_forced = Planner(self._settings), True
