@@ -17,6 +17,7 @@ from outlast.model.component import Component
 from outlast.model.labels import listed
 from outlast.model.model import Model
 from outlast.solvers.designs import Designs, Performance
+from outlast.solvers.fitted_laws import fitted_cautions
 from outlast.solvers.plan import Step
 
 CONFIDENCE = 0.9
@@ -105,7 +106,7 @@ def optimize(given: Model, effort: float) -> MaintenancePolicy:
             )
         )
     figures.warn(*cautions(given, of_mission=False, with_intervals=True))
-    figures.warn(*repair_cautions(advised.model), *long_run_cautions(advised.model))
+    figures.warn(*repair_cautions(advised.model), *long_run_cautions(advised.model), *fitted_cautions(given.blocks))
     return MaintenancePolicy(
         time_unit=given.time_unit,
         policies=policies,

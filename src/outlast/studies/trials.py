@@ -11,8 +11,6 @@ from outlast._base.arguments import Confidence, accept
 from outlast._base.errors import InputError, NoAnswerError, OutlastError
 from outlast._base.messages import msg, some
 from outlast._base.results import NUMERICAL, SIMULATED, weakest
-from outlast.laws import Law
-from outlast.laws.traits import origin_of
 from outlast.markov.composition import MAX_STATES
 from outlast.model.block import stem
 from outlast.model.cautions import cautions, long_run_cautions, repair_cautions
@@ -21,6 +19,7 @@ from outlast.model.model import Model
 from outlast.model.risk import RiskModel
 from outlast.model.upkeep import is_repairable
 from outlast.solvers.designs import Designs
+from outlast.solvers.fitted_laws import fitted_cautions
 from outlast.studies.figures import Difference, Figure, difference
 from outlast.studies.long_runs import LongRun, has_running_costs
 from outlast.studies.missions import Mission
@@ -173,19 +172,7 @@ class Trials:
         ]
 
     def _of_fits(self) -> list[str]:
-        fitted = {
-            stem(name): None
-            for trial in self.made
-            if trial.model
-            for name, part in trial.model.components.items()
-            if any(_is_fitted(law) for law in (part.life, part.repair))
-        }
-        caution = msg(
-            "The laws fitted for {names} are taken as exact. The uncertainty of their records is in no figure or"
-            " difference here: outlast analyze shows it.",
-            names=some(list(fitted)),
-        )
-        return [caution] if fitted else []
+        return fitted_cautions(block for trial in self.made if trial.model for block in trial.model.blocks)
 
     def _of_prices(self) -> list[str]:
         unpriced = {
@@ -203,14 +190,3 @@ def _without_rounding(found: Difference, size: float) -> Difference:
     """Designs that were played alike differ by nothing, and not by some noise."""
     is_alike = found.method == SIMULATED and not found.value and found.high - found.low <= _ALIKE * size
     return replace(found, low=0.0, high=0.0) if is_alike else found
-
-
-def _is_fitted(law: Law | None) -> bool:
-    if law is None:
-        return False
-    if (origin := origin_of(law)) is None:  # a mixture or competing causes may hold fitted laws
-        inner = getattr(law, "of", None)
-        return any(map(_is_fitted, inner if isinstance(inner, tuple) else [inner]))
-    from outlast.lifedata.fitted import Fit
-
-    return isinstance(origin, Fit)

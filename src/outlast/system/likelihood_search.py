@@ -17,7 +17,7 @@ import numpy as np
 from outlast._base.arrays import Floats
 from outlast._base.intervals import normal_score
 from outlast.model.block import Block
-from outlast.system.fitted_laws import names_of
+from outlast.solvers.fitted_laws import names_of
 
 if TYPE_CHECKING:
     from outlast.lifedata.fitted import Fit

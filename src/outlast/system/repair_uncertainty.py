@@ -21,9 +21,9 @@ from outlast.solvers.availability import Availability
 from outlast.solvers.cutting import modularised
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.first_failure import FirstFailure
+from outlast.solvers.fitted_laws import EVERY_LAW, laws_at, with_laws
 from outlast.solvers.pairing import Pairing
 from outlast.solvers.planner import Planner
-from outlast.system.fitted_laws import EVERY_LAW, laws_at, with_laws
 from outlast.system.likelihood_search import NUDGE, NUDGE_IN_NOISE, Points, Trials, data_shares, search, spread_over
 from outlast.system.study import Study
 

@@ -19,9 +19,9 @@ from outlast.model.block import Block, rebuilt, walk
 from outlast.model.expansion import expanded
 from outlast.model.structure import Structure
 from outlast.solvers.cutting import modularised
+from outlast.solvers.fitted_laws import EVERY_LAW, LIVES, fitted_blocks, laws_at, names_of, with_laws
 from outlast.solvers.mean_life import mean_life
 from outlast.solvers.planner import Planner
-from outlast.system.fitted_laws import EVERY_LAW, LIVES, fitted_blocks, laws_at, names_of, with_laws
 from outlast.system.likelihood_search import (
     NUDGE,
     NUDGE_IN_NOISE,

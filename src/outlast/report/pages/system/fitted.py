@@ -1,5 +1,6 @@
 """Components fitted to records, and how far the data limit the answer."""
 
+import math
 from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import TYPE_CHECKING
@@ -9,8 +10,8 @@ from outlast.laws.catalogue import law_title
 from outlast.report.document import Document, Item, Table, percent, time_title
 from outlast.report.laws import law_text
 from outlast.report.pages.system.prose import has_repair
+from outlast.solvers.fitted_laws import EVERY_LAW, LIVES, fitted_blocks, names_of
 from outlast.system.analysis import Analysis
-from outlast.system.fitted_laws import EVERY_LAW, LIVES, fitted_blocks, names_of
 
 if TYPE_CHECKING:
     from outlast.lifedata.fitted import Fit
@@ -63,7 +64,11 @@ def more_records(analysis: Analysis, *, of_downtime: bool) -> Iterator[str]:
     if not rows:
         return
     first = rows[0]
-    values = {"name": first.component, "n": first.failures, "share": percent(float(f"{first.share:.2g}"))}
+    values = {
+        "name": first.component,
+        "n": first.failures,
+        "share": percent(math.floor(100 * first.share + 1e-9) / 100),
+    }
     if of_downtime:
         yield msg(
             'More records of "{name}" would narrow the availability most: its {n} {n:failure accounts|failures account}'

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from outlast._base.arrays import Floats
+from outlast._base.messages import msg, some
 from outlast.laws import Law
 from outlast.laws.traits import in_unit, origin_of, with_time_unit
 from outlast.model.block import Block, changed
@@ -42,6 +43,17 @@ def fitted_blocks(blocks: Iterable[Block], keys: Sequence[str] = LIVES) -> dict[
 def names_of(blocks: Iterable[Block]) -> tuple[str, ...]:
     """Copies go by one name."""
     return tuple(dict.fromkeys(map(kind_label, blocks)))
+
+
+def fitted_cautions(blocks: Iterable[Block], keys: Sequence[str] = EVERY_LAW) -> list[str]:
+    """For a question that does not carry the limits of the records into its figures."""
+    names = names_of(block for own in fitted_blocks(blocks, keys).values() for block in own)
+    caution = msg(
+        "The laws fitted for {names} are taken as exact. The uncertainty of their records is in no figure or"
+        " difference here: outlast analyze shows it.",
+        names=some(list(names)),
+    )
+    return [caution] if names else []
 
 
 def laws_at(points: Mapping["Fit", Floats], unit: str) -> dict["Fit", Law]:
