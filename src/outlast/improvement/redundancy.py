@@ -154,9 +154,10 @@ class Redundancy:
                 msg("These have as many spares as are tried: {names}. Raise --max-spares.", names=some(full))
             )
         self._warn_of_those_left_out()
+        is_proven = found.proven and chance.up > 0  # a reliability that underflows tells no plans apart
         plan = Plan(
             cost=pricing(counts)(counts), reliability=chance.up, unreliability=chance.down,
-            search="optimal" if found.proven else "heuristic", is_cut_short=found.is_cut_short,
+            search="optimal" if is_proven else "heuristic", is_cut_short=found.is_cut_short,
             meets_target=None if loss is None else loss_of(chance) <= loss * (1 + 1e-12),
             additions=additions_of(counts, self._names), searched=places_of(self._limits),
         )  # fmt: skip

@@ -20,7 +20,7 @@ from outlast.improvement.results import (
 from outlast.improvement.space import Space
 from outlast.solvers.estimate import Estimate
 
-_WITH_CARE, _IN_HASTE, _OTHER_PLANS, _PROOF = 2200, 3200, 3800, 4800
+_WITH_CARE, _IN_HASTE, _OTHER_PLANS, _PROOF = 2000, 2800, 3400, 4800
 """Effort, counted from the start, at which each stage of the search ends."""
 _FOR_TARGET, _TO_TRIM = 2400, 400
 """Further effort: while a target is not yet met, and to drop what a plan does not need."""
