@@ -292,3 +292,17 @@ def test_the_report_says_what_period_and_rate_were_taken(cli, write, tmp_path, l
     run = cli("improve", "m.yaml", "--goal", "cost", "--discount-rate", 0.08, "--lang", lang, "--report", "r.html")
     assert words in said(run)
     assert words in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+def test_outages_that_plain_runs_never_see_are_forced():
+    """A cold standby of n with a crew each is Erlang's loss system, whatever the law of its 12 h outages."""
+    block = standby(copies(Component("p", mttf=1e5, mttr=8, cost=1), 3))
+    result = improve(Model(block, repair=RepairPolicy(call_out=4)), goal="availability", budget=1)
+    assert [(row.of, row.count) for row in result.plan.additions] == [("p", 1)]
+    assert result.plan.unavailability == approx(1.2e-4**4 / 24, rel=0.15, abs=0)
+
+
+def test_fitted_laws_and_rarer_tests_are_warned_of(examples):
+    station = improve(load(examples / "pumping-station/station.yaml"), goal="availability", budget=900)
+    assert any("fitted laws of pump, valve as known" in text for text in station.warnings)
+    assert any("valve less often" in text for text in improve(with_tests(500, 5, test_cost=100), goal="cost").warnings)

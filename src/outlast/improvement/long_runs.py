@@ -1,5 +1,6 @@
 """The long run of a plant under one choice of measures after another, with the effort that each takes."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -12,6 +13,7 @@ from outlast.model.block import walk
 from outlast.solvers.ctmc.periodic_solver import PeriodicCtmcSolver
 from outlast.solvers.ctmc.solver import CtmcSolver
 from outlast.solvers.designs import Designs, Difference, Performance
+from outlast.solvers.estimate import Estimate
 from outlast.solvers.protocol import Solver
 
 SURE = 0.99
@@ -21,6 +23,8 @@ _TRIAL, _BLOCK, _TESTED = 0.5, 0.05, 0.3
 _EVENT, _CHAIN, _STATE, _STANDBY_STATE, _PERIODIC_BLOCK = 1.5e-4, 2, 0.012, 0.4, 6
 """Effort: for a simulated event; for a chain, with each of its states, which take longer where members take turns; and
 for each block of a chain with tests."""
+_FORCING = 400
+"""Effort, to solve a design with forced failures."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,24 +32,33 @@ class Trial:
     choice: Choice
     cost: float
     performance: Performance
+    estimate: Estimate
 
     @property
     def down(self) -> float:
-        return float(self.performance.estimate.down)
+        return float(self.estimate.down)
 
     @property
     def is_simulated(self) -> bool:
-        return self.performance.estimate.method == SIMULATED
+        return SIMULATED in (self.estimate.method, self.performance.estimate.method)
 
 
 class LongRuns:
-    """`refused` says why a measure, taken alone, is beyond the solvers."""
+    """`refused` says why a measure, taken alone, is beyond the solvers.
+
+    Once it `forces_failures`, each design's down time comes from runs of its own, which are dearer and not paired.
+    """
 
     def __init__(self, measures: Measures, annuity: float, effort: Effort, designs: Designs) -> None:
         self.measures, self.annuity, self.effort, self.designs = measures, annuity, effort, designs
+        self.forces_failures = False
         self.refused: dict[Measure, str] = {}
         self._trials: dict[tuple[frozenset[tuple[Measure, int]], float], Trial | None] = {}
         self._solvers_counted, self._events_counted = 0, 0.0
+
+    def force_failures(self) -> None:
+        self.forces_failures = True
+        self._trials.clear()
 
     def as_it_is(self, work: float = 1.0) -> Trial:
         key: tuple[frozenset[tuple[Measure, int]], float] = frozenset(), work
@@ -54,7 +67,7 @@ class LongRuns:
 
     def tried(self, choice: Choice, work: float = 1.0) -> Trial | None:
         """None if no model can hold it, or no solver take it."""
-        key = frozenset(choice.items()), work
+        key = frozenset(choice.items()), (work := 1.0 if self.forces_failures else work)
         if key not in self._trials:
             self.effort.spend(0)
             try:
@@ -71,7 +84,10 @@ class LongRuns:
     def _solved(self, choice: Choice, work: float) -> Trial:
         model = improved(self.measures.model, choice)
         try:
-            return Trial(choice, self.measures.cost(choice), self.designs.performance(model, work))
+            performance = self.designs.performance(model, work)
+            estimate = self.designs.as_analysed(model) if self.forces_failures else performance.estimate
+            self.effort.note(_FORCING * self.forces_failures)
+            return Trial(choice, self.measures.cost(choice), performance, estimate)
         finally:
             new = list(islice(self.designs.planner.solvers, self._solvers_counted, None))
             self._solvers_counted += len(new)
@@ -85,7 +101,12 @@ class LongRuns:
         return self.measures.purchases(trial.choice) + self.annuity * trial.performance.cost_rate
 
     def less_down(self, before: Trial, after: Trial) -> Difference:
-        return self.designs.difference(after.performance, before.performance, "down")
+        if not self.forces_failures:
+            return self.designs.difference(after.performance, before.performance, "down")
+        (old_low, old_high), (new_low, new_high) = _errors(before.estimate), _errors(after.estimate)
+        value = before.down - after.down
+        low, high = value - math.hypot(old_low, new_high), value + math.hypot(old_high, new_low)
+        return Difference(value, low, high, low <= 0 <= high)
 
     def saving(self, before: Trial, after: Trial) -> Difference:
         """In life-cycle cost."""
@@ -93,6 +114,13 @@ class LongRuns:
         rates = self.designs.difference(after.performance, before.performance, "cost_rate")
         value, low, high = (self.annuity * rate - bought for rate in rates[:3])
         return Difference(value, low, high, low <= 0 <= high)
+
+
+def _errors(estimate: Estimate) -> tuple[float, float]:
+    """How far its unavailability may be too high, and too low."""
+    better, worse = estimate.interval or (estimate, estimate)
+    rounding = estimate.tolerance * estimate.down
+    return estimate.down - better.down + rounding, worse.down - estimate.down + rounding
 
 
 def _effort_of(solver: Solver) -> float:

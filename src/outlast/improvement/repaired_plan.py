@@ -101,13 +101,19 @@ def _cautions(plant: RepairedPlant, search: PairedSearch, choice: Choice, plan: 
     full = [own for own, count in choice.items() if count == own.most]
     if not plant.most and (names := [own.in_words for own in full if isinstance(own, Spares)]):
         yield msg("These have as many spares as are tried: {names}. Raise --max-spares.", names=some(names))
-    for setting in (own for own in full if isinstance(own, Setting) and own.values[-1] > (own.key == "crews")):
+    # No stock at all, or one crew, is the end of what there is to try.
+    if ends := [own.in_words for own in full if isinstance(own, Setting) and own.values[-1] > (own.key == "crews")]:
         yield msg(
-            "For {name}, the plan goes as far as the search does. To go on, improve the improved model.",
-            name=setting.in_words,
+            "For {names}, the plan goes as far as the search does. To go on, improve the improved model.",
+            names=some(ends, 3),
         )
-    is_blind = search.met_noise or search.best.performance.unseen("down") > search.best.down
-    if is_blind and not (plan.meets_target and not plant.least_cost):
+    if rarer := [row.of for row in plan.changes if row.key == "test_interval" and row.after > row.before]:
+        yield msg(
+            "The plan tests {names} less often. Check that against any interval that a rule or the maker requires.",
+            names=some(rarer),
+        )
+    is_blind = not plant.runs.forces_failures and search.best.performance.unseen("down") > search.best.down
+    if (is_blind or search.met_noise) and not (plan.meets_target and not plant.least_cost):
         yield msg("Further measures may gain, but no more than the noise of the simulation, so they are left out.")
 
 

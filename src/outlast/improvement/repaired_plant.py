@@ -3,10 +3,11 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from outlast._base.errors import InputError
+from outlast._base.errors import InputError, NoAnswerError
 from outlast._base.messages import msg, some
 from outlast._base.progress import task
 from outlast._base.results import Figures, Interval
@@ -18,6 +19,8 @@ from outlast.improvement.options import apart_caution
 from outlast.improvement.pairs import CONFIDENCE
 from outlast.improvement.places import Way
 from outlast.improvement.sites import Site
+from outlast.laws import Law
+from outlast.laws.traits import origin_of
 from outlast.model.block import walk
 from outlast.model.common_cause import is_member
 from outlast.model.component import is_perfect, is_replaced
@@ -118,10 +121,14 @@ class RepairedPlant:
     def _blamed(self) -> dict[Measure, float]:
         """Name the type of part that is most to blame, and put the most blamed of like places first."""
         parts: dict[str, float] | None = None
-        with self.figures.attempt("weakest"):
-            blame = self.runs.as_it_is().performance.blame
+        self.figures.add(None, weakest=None)
+        now = self.runs.as_it_is()
+        if now.performance.unseen("down") > now.down:  # its plain runs saw few outages, or none
+            self.runs.force_failures()
+        with suppress(NoAnswerError):
+            blame = now.performance.blame
             parts = {name: max(share.criticality or 0.0, 0.0) for name, share in blame.by_part.items()}
-            self.figures.add(self.runs.as_it_is().performance.estimate.method, weakest=next(iter(blame.by_type)))
+            self.figures.add(now.estimate.method, weakest=next(iter(blame.by_type)))
 
         def share(site: Site) -> float:
             inside = walk(own.block for own in site.each)
@@ -162,7 +169,7 @@ class RepairedPlant:
         return figures | {"bounds": bounds or None}
 
     def warn(self, *, planned: bool) -> None:
-        """Of the measures that lack a price, cannot be judged, or escape a common cause."""
+        """Of the measures that lack a price, cannot be judged, or escape a common cause; and of fitted laws."""
         lacking: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
         for measure in (own for own in self.measures.all if not own.is_priced):
             lacking[_price_key(measure), measure.key if isinstance(measure, Setting) else "spares"][measure.of] = None
@@ -173,11 +180,14 @@ class RepairedPlant:
                 if planned
                 else msg("With no {key}, there is no price for {measures}.", key=key, measures=what)
             )
-        if (now := self.runs.as_it_is()).performance.unseen("down") > now.down:
+        if fitted := [
+            part for part in self.model.components.values() if _is_fitted(part.life) or _is_fitted(part.repair)
+        ]:
             self.figures.warn(
                 msg(
-                    "Outages are too rare here for paired simulation to tell measures apart, so some that gain may be"
-                    " missed. Make the change in the model, and analyze that."
+                    "The advice takes the fitted laws of {names} as known. For the bounds that their records allow,"
+                    " analyze the improved model.",
+                    names=listed(fitted),
                 )
             )
         refused = self.runs.refused
@@ -188,6 +198,14 @@ class RepairedPlant:
         grouped = {part for part in self.model.blocks for group in self.model.common_cause if is_member(part, group)}
         if apart := [site.block for site in spares if site.way == "cold" and not grouped.isdisjoint(site.copied)]:
             self.figures.warn(apart_caution(list(dict.fromkeys(map(kind_label, apart)))))
+
+
+def _is_fitted(law: Law | None) -> bool:
+    if law is None or (origin := origin_of(law)) is None:
+        return False
+    from outlast.lifedata.fitted import Fit
+
+    return isinstance(origin, Fit)
 
 
 def _price_key(measure: Measure) -> str:

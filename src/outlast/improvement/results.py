@@ -148,7 +148,7 @@ class Improvement(Result):
     life_cycle_cost: float | None = field(default=None, metadata=ON_REQUEST)
     discount_rate: float | None = field(default=None, metadata=ON_REQUEST)
     bounds: Mapping[str, Interval] | None = field(default=None, metadata=ON_REQUEST)
-    weakest: str
+    weakest: str | None
     blocks: Mapping[str, float] = field(default_factory=dict)
     options: tuple[Option, ...] = ()
     measures: tuple[SingleMeasure, ...] | None = field(default=None, metadata=ON_REQUEST)

@@ -69,13 +69,13 @@ def _single(plant: RepairedPlant, choice: Choice, work: float) -> SingleMeasure 
     if not before or not after:
         return None
     ((measure, count),) = choice.items()
-    gain, estimate = plant.runs.less_down(before, after), after.performance.estimate
+    gain, estimate = plant.runs.less_down(before, after), after.estimate
     cost, is_simulated = after.cost if measure.is_priced else None, before.is_simulated or after.is_simulated
     return SingleMeasure(
         **_described(plant, measure, count), cost=cost, availability=estimate.up, unavailability=estimate.down,
         gain=gain.value, gain_per_cost=per_cost(gain.value, cost), is_noise=gain.is_noise,
         gain_bounds=Interval(gain.low, gain.high) if is_simulated else None,
-        method=weakest(before.performance.estimate.method, estimate.method),
+        method=weakest(before.estimate.method, estimate.method),
     )  # fmt: skip
 
 

@@ -17,6 +17,7 @@ from outlast.report.pages.improvement.plans import (
     add_places,
     additions_table,
     how_far_proven,
+    missed_target,
     spare_in_words,
     spares_bought,
 )
@@ -72,12 +73,11 @@ def _key_figures(result: Improvement) -> Iterator[KeyFigure]:
         yield KeyFigure(msg("With the plan"), _in_prose(result.plan.reliability))
         yield KeyFigure(msg("Cost of the plan"), result.plan.cost)
     else:
-        yield KeyFigure(msg("Limiting block"), result.weakest)
+        yield KeyFigure(msg("Limiting block"), result.weakest or "")
 
 
 def _advice(result: Improvement, plan: Plan) -> Iterator[str]:
-    if plan.meets_target is False:
-        yield msg("The target {target} is out of reach. The nearest plan follows.", target=result.target)
+    yield from missed_target(result, plan)
     if plan.meets_target and not plan.additions:
         yield msg("Add nothing: the system already meets the target {target}.", target=result.target)
         return
@@ -108,7 +108,7 @@ def _saturation(result: Improvement) -> Iterator[str]:
 
 
 def _limits(result: Improvement) -> Iterator[str]:
-    figures = {"name": result.weakest, "own": result.blocks[result.weakest], "r": result.reliability}
+    figures = {"name": result.weakest, "own": result.blocks[result.weakest or ""], "r": result.reliability}
     if depends_on_time(given_model(result)):
         time = quantity(result.time, result.time_unit)
         yield msg(

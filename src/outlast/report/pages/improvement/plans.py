@@ -38,10 +38,10 @@ def spare_in_words(row: SingleMeasure) -> str:
     words = {"kind": KINDS[row.measure], "of": row.of, "block": row.block, "n": row.count}
     if stem(row.block) != row.of:
         if row.count > 1:
-            return msg('one more "{of}" ({kind}) in all {n} of "{block}"', **words)
+            return msg('one more "{of}" ({kind}) in each "{block}" ({n} in all)', **words)
         return msg('one more "{of}" ({kind}) in "{block}"', **words)
     if row.count > 1:
-        return msg('a spare ({kind}) beside all {n} of "{block}"', **words)
+        return msg('a spare ({kind}) beside each "{block}" ({n} in all)', **words)
     return msg('a spare ({kind}) beside "{block}"', **words)
 
 
@@ -58,6 +58,13 @@ def additions_table(plan: Plan) -> Table | None:
 
 def _places(rows: list[Addition]) -> str:
     return rows[0].block if len(rows) == 1 else msg("each of {names}", names=some([row.block for row in rows], 3))
+
+
+def missed_target(result: Improvement, plan: Plan) -> Iterator[str]:
+    if plan.meets_target is False and plan.search == "optimal":
+        yield msg("The target {target} is out of reach. The nearest plan follows.", target=result.target)
+    elif plan.meets_target is False:
+        yield msg("No plan was found that reaches the target {target}. The nearest follows.", target=result.target)
 
 
 def how_far_proven(result: Improvement, plan: Plan) -> Iterator[str]:

@@ -15,6 +15,7 @@ from outlast.report.pages.improvement.plans import (
     add_places,
     additions_table,
     how_far_proven,
+    missed_target,
     spare_in_words,
     spares_bought,
 )
@@ -113,12 +114,7 @@ def _in_words(result: Improvement, row: SingleMeasure) -> str:
 
 
 def _advice(result: Improvement, plan: Plan) -> Iterator[str]:
-    if plan.meets_target is False:
-        yield (
-            msg("The target {target} is out of reach. The nearest plan follows.", target=result.target)
-            if plan.search == "optimal"
-            else msg("No plan was found that reaches the target {target}. The nearest follows.", target=result.target)
-        )
+    yield from missed_target(result, plan)
     if plan.additions or plan.changes:
         yield from _what_to_do(result, plan)
     else:
@@ -142,7 +138,8 @@ def _nothing_to_do(result: Improvement, plan: Plan) -> str:
 def _what_to_do(result: Improvement, plan: Plan) -> Iterator[str]:
     if plan.additions:
         yield msg("Add {spares}.", spares=spares_bought(plan))
-    if changes := [_change_in_words(result, row.key, row.of, row.before, row.after) for row in plan.changes]:
+    dearest = sorted(plan.changes, key=lambda row: -row.cost)
+    if changes := [_change_in_words(result, row.key, row.of, row.before, row.after) for row in dearest]:
         yield msg("Go over to {changes}.", changes=some(changes, 4))
     yield msg(
         "For a cost of {cost}, availability goes from {old} to {new}, and down time from {before} to {after}.",
@@ -170,7 +167,9 @@ def _what_to_do(result: Improvement, plan: Plan) -> Iterator[str]:
 def _noise(result: Improvement, bounds: Mapping[str, Interval]) -> Iterator[str]:
     if not (own := bounds.get("availability")):
         return
-    yield msg("That availability is simulated: with 95% confidence it lies from {range}.", range=_between(own))
+    yield msg(
+        "That availability is simulated: the noise of the runs alone puts it from {range}, at 95%.", range=_between(own)
+    )
     if result.target is not None and own.low < result.target <= own.high:
         yield msg("The target is within that range, so the plant may lie on either side of it.")
 
@@ -246,7 +245,10 @@ def _measures(result: Improvement) -> Table:
         bounds = row.gain_bounds and Interval(scale * row.gain_bounds.low, scale * row.gain_bounds.high)
         gain, is_unclear = scale * row.gain, row.is_noise and bounds is not None
         price = float(f"{row.cost / gain:.3g}") if row.cost is not None and gain > 0 and not row.is_noise else None
-        shown = msg("within the noise") if is_unclear else supported(gain, bounds.low, bounds.high) if bounds else gain
+        if bounds and bounds.high - bounds.low < 1e-3 * abs(gain):  # no noise shows in its three digits
+            bounds = None
+        rounded = float(f"{supported(gain, bounds.low, bounds.high) if bounds else gain:.3g}")
+        shown = msg("within the noise") if is_unclear else rounded
         return _in_words(result, row), shown, bounds and _between(bounds), row.cost, price
 
     header = [
