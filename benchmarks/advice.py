@@ -1,6 +1,6 @@
-"""`improve` for each goal on six made-up plants, as whole commands, each against a trivial analysis in the same round.
+"""`improve` for each goal, and `maintain`, on six made-up plants: whole commands, each against a trivial analysis.
 
-Times are processor seconds, and ratios are medians over the rounds. The kernels must be compiled, so a first round is
+Times are processor seconds, and ratios are medians over paired rounds. The kernels must be compiled, so a first round is
 thrown away. The plants get the made-up prices that they lack. Name plants as arguments to run only those.
 """
 
@@ -48,6 +48,8 @@ def jobs(budget, availability):
         repaired = "improve", "--goal", "availability"
         yield from (repaired, (*repaired, "--target", availability), (*repaired, "--budget", budget))
         yield "improve", "--goal", "cost", "--time", "20 yr", "--discount-rate", 0.08
+        yield "maintain", "--optimize"
+    yield "maintain", "--horizon", "1 yr", "--step", "1 mo", "--system-floor", 0.8
 
 
 def outcome(found):

@@ -306,3 +306,10 @@ def test_fitted_laws_and_rarer_tests_are_warned_of(examples):
     station = improve(load(examples / "pumping-station/station.yaml"), goal="availability", budget=900)
     assert any("fitted laws of pump, valve as known" in text for text in station.warnings)
     assert any("valve less often" in text for text in improve(with_tests(500, 5, test_cost=100), goal="cost").warnings)
+
+
+def test_a_plant_with_hundreds_of_types_spends_its_budget_where_it_counts():
+    down = np.linspace(1e-5, 4e-3, 400)
+    parts = [Component(f"p{i}", mttf=1 / share - 1, mttr=1, cost=1) for i, share in enumerate(down.tolist())]
+    plan = improve(series(parts), goal="availability", budget=300).plan
+    assert plan.availability == approx((1 - down[:100]).prod() * (1 - down[100:] ** 2).prod())

@@ -24,6 +24,12 @@ _NEAR_ENOUGH = 0.8
 """A step is taken without trying the rest if it is worth this share of the most that any of them could be."""
 _LEAST_GAIN = 1e-4
 """As a share of the down time. The greedy search takes no step for less."""
+_MOST_FIRST_STEPS, _MOST_AT_A_TIME = 40, 80
+"""Measures: that are all tried for the first step, and that are taken one at a time."""
+_PRICING = 0.004
+"""Effort, to price each measure of a plan."""
+_SECOND_SPARE = 0.01
+"""What a further spare is hoped to be worth, against the one before it, until it is tried."""
 _ROUNDING = 1 + 1e-9
 _CLOSER_LOOK, _MOST_CLOSER_LOOKS = 4.0, 3
 """When no step stands out from the noise, the best few are tried again with this much more work."""
@@ -84,7 +90,7 @@ class PairedSearch:
     # The greedy search
 
     def climb(self, *, in_haste: bool = False) -> None:
-        """From the best plan so far. `in_haste`, take the first step that stands out from the noise."""
+        """From the best plan so far. `in_haste`, take the first step that is seen to gain, or several at once."""
         self.met_noise = self.is_cut_short = False
         self._in_haste = in_haste
         try:
@@ -105,24 +111,42 @@ class PairedSearch:
                 self._offer(self._trimmed(last))
 
     def _path(self, trial: Trial, hopes: _Hopes) -> Iterator[Trial]:
+        at_once = 1
         while (saves := self._is_free_to_save(trial)) or not self.meets(trial):
-            if not (step := self._best_step(trial, hopes[saves], saves)):
+            step = self._several_steps(trial, hopes[saves], saves, at_once) if at_once > 1 else None
+            has_too_many = self._in_haste or len(self._space.most) > _MOST_AT_A_TIME
+            at_once = 2 * at_once if step else 1 + (has_too_many and not trial.is_simulated)
+            if not (step := step or self._best_step(trial, hopes[saves], saves)):
                 return
             yield (trial := step.trial)
 
+    def _several_steps(self, trial: Trial, hopes: dict[Measure, float], saves: bool, count: int) -> _Step | None:
+        """The most hopeful spares in one trial, for an exact plant that has too many to try one by one."""
+        choice, taken = trial.choice, list[Measure]()
+        needed = math.inf if saves or self.aim.down is None else trial.down - self.aim.down
+        for measure in sorted((own for own in hopes if isinstance(own, Spares)), key=lambda own: -hopes[own])[:count]:
+            if needed > 0 and hopes[measure] > 0 and (more := self._stride(choice, measure)):
+                needed -= hopes[measure] * self._space.cost({measure: more[measure] - choice.get(measure, 0)})
+                choice, taken = more, [*taken, measure]
+        step = self._weighed(trial, choice, saves) if len(taken) > 1 else None
+        if not step or step.trial.is_simulated or step.gain.low <= 0:
+            return None
+        hopes |= {measure: hopes[measure] * _SECOND_SPARE for measure in taken}
+        return step
+
     def _best_step(self, trial: Trial, hopes: dict[Measure, float], saves: bool) -> _Step | None:
-        """`hopes` is kept up to date. Until a step is taken, all that have any are tried, for the second start."""
-        steps = {measure: choice for measure in self._space.most if (choice := self._stride(trial, measure))}
-        for measure in (own for own in steps if own not in hopes):
-            hopes[measure] = self._first_hope(trial, measure, steps[measure], saves)
+        """`hopes` is kept up to date. For the first step all are tried if they are few, for the second start."""
+        for measure in (own for own in self._space.most if own not in hopes):
+            hopes[measure] = self._first_hope(trial, measure, saves)
         best: _Step | None = None
         unclear: list[_Step] = []
-        is_first = not trial.choice and not self._in_haste
-        for measure in sorted(steps, key=lambda measure: -hopes[measure]):
+        is_first = not trial.choice and not self._in_haste and len(hopes) <= _MOST_FIRST_STEPS
+        for measure in sorted(hopes, key=lambda measure: -hopes[measure]):
             is_settled = best and not is_first and (self._in_haste or best.worth >= _NEAR_ENOUGH * hopes[measure])
             if is_settled or hopes[measure] < 0:
                 break
-            if not (step := self._weighed(trial, steps[measure], saves)):
+            self._runs.effort.spend(_PRICING * len(trial.choice))
+            if not (choice := self._stride(trial.choice, measure)) or not (step := self._weighed(trial, choice, saves)):
                 hopes[measure] = -1.0
                 continue
             hopes[measure] = _per_cost(_hoped(step.gain, saves), step.trial.cost - trial.cost)
@@ -143,20 +167,21 @@ class PairedSearch:
         self.met_noise |= bool(unclear)
         return None
 
-    def _stride(self, trial: Trial, measure: Measure) -> Choice | None:
+    def _stride(self, before: Choice, measure: Measure) -> Choice | None:
         """One more spare at all its like places, or at as many as the budget allows; one step of anything else."""
-        if not self._space.more(trial.choice, measure):
+        if not self._space.more(before, measure):
             return None
-        count, places = trial.choice.get(measure, 0), len(measure.sites) if isinstance(measure, Spares) else 1
+        count, places = before.get(measure, 0), len(measure.sites) if isinstance(measure, Spares) else 1
         for number in range((count // places + 1) * places, count, -1):
-            if self._space.cost(choice := trial.choice | {measure: number}) <= self.aim.budget:
+            if self._space.cost(choice := before | {measure: number}) <= self.aim.budget:
                 return choice
         return None
 
-    def _first_hope(self, trial: Trial, measure: Measure, choice: Choice, saves: bool) -> float:
+    def _first_hope(self, trial: Trial, measure: Measure, saves: bool) -> float:
         if not isinstance(measure, Spares):
             return math.inf
-        gain, cost = min(self._shares[measure] * self._now.down, trial.down), self._space.cost(choice) - trial.cost
+        gain = min(self._shares[measure] * self._now.down, trial.down)
+        cost = self._space.cost({measure: len(measure.sites)})
         if saves:
             gain = gain * self._runs.annuity * trial.performance.model.repair.downtime_cost - cost
         return _per_cost(gain, cost)
@@ -206,6 +231,7 @@ class PairedSearch:
             while self.best is not last and not (last := self.best).is_simulated:
                 try:
                     for choice in self._space.neighbours(last.choice):
+                        self._runs.effort.spend(_PRICING * len(choice))
                         if self._space.cost(choice) <= self.aim.budget:
                             self._runs.tried(choice)
                 finally:

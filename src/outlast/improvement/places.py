@@ -162,8 +162,8 @@ def sites_within(model: Model, links: Sequence[Site], way: Way, apart: bool | No
     taken = {(site.block, site.spare, site.way) for site in links}
     found = {}
     roots = [site.block for site in links if site.block.parts]
-    around = [block for block in _chain([model.system]) if block.parts and block not in set(roots)]
-    for root in (*roots, *around):
+    around = [block for block in _chain([model.system]) if block.parts]
+    for root in dict.fromkeys([*roots, *around]):
         own = [site for site in inner_sites(root, way, apart) if not any(_key(one) in taken for one in site.each)]
         taken.update(_key(one) for site in own for one in site.each)
         if own:

@@ -5,7 +5,7 @@ The links of the chain are searched first, and then what is inside them, with th
 
 import math
 from collections.abc import Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import cache, partial
 
@@ -86,14 +86,16 @@ class Redundancy:
         trials, found = self._trials(sites), dict[Site, Estimate]()
         (now,) = trials.system([{}])
         self._missions.simulates = False
-        with self._effort.up_to(self._effort.spent + _SINGLES * self._scale, msg("Trying spares inside the blocks")):
-            try:
-                for batch in [list(trials.closed), *([site] for site in sites if site not in trials.closed)]:
+        # All the closed sites are tried in one pass, and each of the others takes a diagram of its own.
+        singly = [[site] for site in sites if site not in trials.closed]
+        for batches, scale in (([list(trials.closed)], self._scale), (singly, 1.0)):
+            stage = self._effort.up_to(self._effort.spent + _SINGLES * scale, msg("Trying spares inside the blocks"))
+            with suppress(OutOfEffortError), stage:
+                for batch in batches:
                     chances = self._chances(trials, [{site: 1} for site in batch])
                     found |= {site: own for site, own in zip(batch, chances, strict=True) if own}
-            except OutOfEffortError:
-                untried = (site for site in sites if site not in found and site not in self._left_out)
-                self._left_out |= dict.fromkeys(untried, msg("the search had done as much work as it may."))
+        untried = [site for site in sites if site not in found and site not in self._left_out]
+        self._left_out |= dict.fromkeys(untried, msg("the search had done as much work as it may."))
         rows: dict[tuple[object, ...], SingleMeasure] = {}
         for site, chance in found.items():
             row = self._single(site, now, chance)

@@ -19,8 +19,7 @@ from outlast.improvement.options import apart_caution
 from outlast.improvement.pairs import CONFIDENCE
 from outlast.improvement.places import Way
 from outlast.improvement.sites import Site
-from outlast.laws import Law
-from outlast.laws.traits import origin_of
+from outlast.lifedata.origins import fits_in
 from outlast.model.block import walk
 from outlast.model.common_cause import is_member
 from outlast.model.component import is_perfect, is_replaced
@@ -180,9 +179,7 @@ class RepairedPlant:
                 if planned
                 else msg("With no {key}, there is no price for {measures}.", key=key, measures=what)
             )
-        if fitted := [
-            part for part in self.model.components.values() if _is_fitted(part.life) or _is_fitted(part.repair)
-        ]:
+        if fitted := [part for part in self.model.components.values() if fits_in(part.life) or fits_in(part.repair)]:
             self.figures.warn(
                 msg(
                     "The advice takes the fitted laws of {names} as known. For the bounds that their records allow,"
@@ -198,14 +195,6 @@ class RepairedPlant:
         grouped = {part for part in self.model.blocks for group in self.model.common_cause if is_member(part, group)}
         if apart := [site.block for site in spares if site.way == "cold" and not grouped.isdisjoint(site.copied)]:
             self.figures.warn(apart_caution(list(dict.fromkeys(map(kind_label, apart)))))
-
-
-def _is_fitted(law: Law | None) -> bool:
-    if law is None or (origin := origin_of(law)) is None:
-        return False
-    from outlast.lifedata.fitted import Fit
-
-    return isinstance(origin, Fit)
 
 
 def _price_key(measure: Measure) -> str:

@@ -65,7 +65,7 @@ class SeriesSearch(Generic[M]):
         self.solve()
 
     def _looked_around(self, row: Frontier[M], plan: Counts[M], budget: float) -> bool:
-        new = [own for own in row.unknown(row.space.neighbours(plan)) if row.space.cost(own) <= budget]
+        new = [own for own in row.unknown(list(row.space.neighbours(plan))) if row.space.cost(own) <= budget]
         return bool(row.judged(new))
 
     def prove(self, most_plans: int) -> None:

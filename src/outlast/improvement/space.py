@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from itertools import count, islice
+from itertools import count
 from typing import Generic, Protocol, TypeAlias, TypeVar
 
 
@@ -18,6 +18,8 @@ Counts: TypeAlias = dict[M, int]
 """A measure that is not taken is left out."""
 Judge: TypeAlias = Callable[[Sequence[Counts[M]]], Sequence[float]]
 """Gives each plan its loss: minus the log of the reliability or availability, or infinity if that cannot be found."""
+_PRICED_FOR_EACH = 15
+"""Plans that may be priced for each that is to be listed."""
 
 
 def with_count(counts: Counts[M], measure: M, number: int) -> Counts[M]:
@@ -50,15 +52,15 @@ class Space(Generic[M]):
     def steps_down(self, counts: Counts[M]) -> list[Counts[M]]:
         return [with_count(counts, measure, number - 1) for measure, number in counts.items()]
 
-    def neighbours(self, counts: Counts[M]) -> list[Counts[M]]:
+    def neighbours(self, counts: Counts[M]) -> Iterator[Counts[M]]:
         """With one step less, one more, or one exchanged for another; and with each measure in place of its rivals."""
-        fewer = self.steps_down(counts)
-        found = [*fewer, *(plan for start in (counts, *fewer) for plan in self.steps_up(start))]
+        yield from (fewer := self.steps_down(counts))
         for measure, most in self.most.items():
-            if rivals := self._rivals(counts, measure):
+            if most and (rivals := self._rivals(counts, measure)):
                 rest = {own: number for own, number in counts.items() if own not in rivals}
-                found.append(rest | {measure: min(most, max(counts[rival] for rival in rivals))})
-        return list({frozenset(plan.items()): plan for plan in found if plan != counts}.values())
+                yield rest | {measure: min(most, max(counts[rival] for rival in rivals))}
+        for start in (counts, *fewer):
+            yield from (plan for measure in self.most if (plan := self.more(start, measure)) and plan != counts)
 
     def in_order_of_cost(self, dearest: float = math.inf) -> Iterator[tuple[float, Counts[M]]]:
         """Every plan once. Each is reached by taking its measures in the order of the space."""
@@ -72,9 +74,17 @@ class Space(Generic[M]):
                     heapq.heappush(heap, (own, next(order), place, plan))
 
     def all_within(self, dearest: float, most: int) -> list[Counts[M]] | None:
-        """The plans that cost no more than `dearest`; None if there are more than `most`."""
-        plans = [counts for _, counts in islice(self.in_order_of_cost(dearest), max(most, 0) + 1)]
-        return plans if len(plans) <= most else None
+        """The plans that cost no more than `dearest`, the smallest first. None if there are too many to list."""
+        measures, priced = list(self.most), 0
+        found: list[tuple[int, Counts[M]]] = [(0, {})]
+        for first, counts in found:  # it grows as it is read
+            for place in range(first, len(measures)):
+                if (plan := self.more(counts, measures[place])) and self.cost(plan) <= dearest:
+                    found.append((place, plan))
+            priced += len(measures) - first
+            if len(found) > most or priced > _PRICED_FOR_EACH * most:
+                return None
+        return [plan for _, plan in found]
 
 
 def loss_within(target: float | None) -> float | None:

@@ -8,6 +8,7 @@ from outlast._base.arrays import Floats
 from outlast._base.messages import msg, some
 from outlast.laws import Law
 from outlast.laws.traits import in_unit, origin_of, with_time_unit
+from outlast.lifedata.origins import fits_in
 from outlast.model.block import Block, changed
 from outlast.model.labels import kind_label
 
@@ -17,18 +18,6 @@ if TYPE_CHECKING:
 LIVES = ("life",)
 EVERY_LAW = ("life", "repair", "switch_time")
 """The keys of a block that may hold a law."""
-
-
-def fits_in(law: object) -> list["Fit"]:
-    """The fits that a law is made from, through any shift or mixture."""
-    if not isinstance(law, Law):
-        return []
-    if origin_of(law) is None:
-        inner = getattr(law, "of", ())
-        return [fit for part in (inner if isinstance(inner, tuple) else (inner,)) for fit in fits_in(part)]
-    from outlast.lifedata.fitted import Fit
-
-    return [origin] if isinstance(origin := origin_of(law), Fit) else []
 
 
 def fitted_blocks(blocks: Iterable[Block], keys: Sequence[str] = LIVES) -> dict["Fit", list[Block]]:

@@ -111,13 +111,13 @@ def _with_semicolons(texts: list[str]) -> str:
     return msg("{first}; {rest}", first=texts[0], rest=_with_semicolons(texts[1:])) if texts[1:] else texts[0]
 
 
-def _tried(place: Place) -> str:
+def _allowed(place: Place) -> str:
     least, most = (place.values.low, place.values.high) if place.values else (0, place.most)
     return msg("{least} to {most}", least=least, most=most)
 
 
 def add_places(document: Document, plan: Plan) -> None:
-    header = [msg("Block"), msg("Places"), msg("Measure"), msg("Of"), msg("Tried")]
-    rows = [(row.block, row.count, KINDS[row.measure], row.of, _tried(row)) for row in plan.searched]
+    header = [msg("Block"), msg("Places"), msg("Measure"), msg("Of"), msg("Allowed")]
+    rows = [(row.block, row.count, KINDS[row.measure], row.of, _allowed(row)) for row in plan.searched]
     if rows:
         document.add(msg("Where the search looked"), Table(header, rows, brief=0))

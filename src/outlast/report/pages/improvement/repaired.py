@@ -1,15 +1,13 @@
 """For a plant that is repaired: its measures in the order of their worth, or the plan."""
 
 from collections.abc import Iterator, Mapping
-from functools import partial
 
 from outlast._base.messages import msg, some
-from outlast._base.plots import Axis, Plot, Series
 from outlast._base.results import Interval
 from outlast._base.units import HOURS, quantity
 from outlast.improvement.results import Change, Improvement, Plan, SingleMeasure, best_buy, given_model, spare_of
 from outlast.report.digits import supported, supported_bounds
-from outlast.report.document import Document, Item, KeyFigure, Table, percent
+from outlast.report.document import Document, KeyFigure, Table, percent
 from outlast.report.pages.improvement.plans import (
     KINDS,
     add_places,
@@ -35,7 +33,7 @@ def repaired_page(heading: str, result: Improvement) -> Document:
         add_places(document, plan)
     else:
         document.findings += _ranking(result)
-        document.add(msg("Each measure alone"), _measures(result), partial(_gains, result))
+        document.add(msg("Each measure alone"), _measures(result))
     if result.discount_rate is not None:
         document.findings.append(_period(result))
     if result.written:
@@ -82,6 +80,9 @@ def _key_figures(result: Improvement) -> Iterator[KeyFigure]:
         if plan.saving is not None:
             over = msg("over {time}", time=quantity(result.time, result.time_unit))
             yield KeyFigure(msg("Saving in life-cycle cost"), _money(plan, "saving"), over)
+    elif (best := best_buy(result.measures or (), spare_of(result))) and best.cost is not None:
+        yield KeyFigure(msg("Cost of the best buy"), best.cost, _in_words(result, best))
+        yield KeyFigure(msg("Down time that it saves"), _gain(result, best))
 
 
 def _as_it_is(result: Improvement) -> str:
@@ -120,9 +121,9 @@ def _advice(result: Improvement, plan: Plan) -> Iterator[str]:
     else:
         yield _nothing_to_do(result, plan)
         yield _as_it_is(result)
+        yield from _noise(result, plan.bounds or {})
         if result.goal == "cost":
             yield msg("Its life-cycle cost is {cost}.", cost=_money(result, "life_cycle_cost"))
-    yield from _noise(result, plan.bounds or {})
     if plan.additions or plan.changes or not plan.meets_target or result.goal == "cost":
         yield from how_far_proven(result, plan)
 
@@ -146,6 +147,7 @@ def _what_to_do(result: Improvement, plan: Plan) -> Iterator[str]:
         cost=_money(plan, "cost"), old=_figure(result, "availability"), new=_figure(plan, "availability"),
         before=_down(result, result), after=_down(result, plan),
     )  # fmt: skip
+    yield from _noise(result, plan.bounds or {})
     if plan.saving is None:
         return
     costs = {"old": _money(result, "life_cycle_cost"), "new": _money(plan, "life_cycle_cost")}
@@ -253,22 +255,12 @@ def _measures(result: Improvement) -> Table:
 
     header = [
         msg("Measure"), msg("Down time saved, h a year") if is_time else msg("Gain"), msg("99% bounds"), msg("Cost"),
-        msg("Cost for each hour saved") if is_time else msg("Cost for each unit of gain"),
+        msg("Cost of saving an hour a year") if is_time else msg("Cost for each unit of gain"),
     ]  # fmt: skip
     caption = msg("Each taken alone, in the order of gain for its cost")
     return Table(
         header, [row_of(row) for row in result.measures or ()], caption=caption, brief=12
     ).without_empty_columns()
-
-
-def _gains(result: Improvement) -> Iterator[Item]:
-    rows = [row for row in result.measures or () if row.gain > 0 and not row.is_noise and row.cost]
-    if len(rows) > 1:
-        points = Series([row.cost or 0.0 for row in rows], [row.gain for row in rows], kind="points")
-        yield Plot(
-            msg("What each measure gains, against its cost. The best buys lie towards the top left."),
-            Axis(msg("Cost"), log=True), Axis(msg("Gain in availability"), log=True), [points],
-        )  # fmt: skip
 
 
 # What was taken
