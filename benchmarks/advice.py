@@ -1,7 +1,7 @@
-"""`improve` for each goal, and `maintain`, on six made-up plants: whole commands, each against a trivial analysis.
+"""`improve` for each goal, and `maintain --optimize`, on six made-up plants, each against a trivial analysis.
 
-Times are processor seconds, and ratios are medians over paired rounds. The kernels must be compiled, so a first round is
-thrown away. The plants get the made-up prices that they lack. Name plants as arguments to run only those.
+Times are processor seconds of whole commands, and ratios are medians over paired rounds. The kernels must be compiled,
+so a first round is thrown away. The plants get the made-up prices that they lack. Name plants to run only those.
 """
 
 import statistics
@@ -49,7 +49,6 @@ def jobs(budget, availability):
         yield from (repaired, (*repaired, "--target", availability), (*repaired, "--budget", budget))
         yield "improve", "--goal", "cost", "--time", "20 yr", "--discount-rate", 0.08
         yield "maintain", "--optimize"
-    yield "maintain", "--horizon", "1 yr", "--step", "1 mo", "--system-floor", 0.8
 
 
 def outcome(found):

@@ -23,8 +23,8 @@ _TRIAL, _BLOCK, _TESTED = 0.5, 0.05, 0.3
 _EVENT, _CHAIN, _STATE, _STANDBY_STATE, _PERIODIC_BLOCK = 1.5e-4, 2, 0.012, 0.4, 6
 """Effort: for a simulated event; for a chain, with each of its states, which take longer where members take turns; and
 for each block of a chain with tests."""
-_FORCING = 400
-"""Effort, to solve a design with forced failures."""
+_NODE, _FORCING = 0.004, 400
+"""Effort: for each node of a design's diagram, and to solve a design with forced failures."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +86,7 @@ class LongRuns:
         try:
             performance = self.designs.performance(model, work)
             estimate = self.designs.as_analysed(model) if self.forces_failures else performance.estimate
-            self.effort.note(_FORCING * self.forces_failures)
+            self.effort.note(_NODE * performance.nodes + _FORCING * self.forces_failures)
             return Trial(choice, self.measures.cost(choice), performance, estimate)
         finally:
             new = list(islice(self.designs.planner.solvers, self._solvers_counted, None))

@@ -124,9 +124,10 @@ class PairedSearch:
         """The most hopeful spares in one trial, for an exact plant that has too many to try one by one."""
         choice, taken = trial.choice, list[Measure]()
         needed = math.inf if saves or self.aim.down is None else trial.down - self.aim.down
-        for measure in sorted((own for own in hopes if isinstance(own, Spares)), key=lambda own: -hopes[own])[:count]:
+        unused = (own for own in hopes if isinstance(own, Spares) and own not in trial.choice)
+        for measure in sorted(unused, key=lambda own: -hopes[own])[:count]:
             if needed > 0 and hopes[measure] > 0 and (more := self._stride(choice, measure)):
-                needed -= hopes[measure] * self._space.cost({measure: more[measure] - choice.get(measure, 0)})
+                needed -= hopes[measure] * self._space.cost({measure: more[measure]})
                 choice, taken = more, [*taken, measure]
         step = self._weighed(trial, choice, saves) if len(taken) > 1 else None
         if not step or step.trial.is_simulated or step.gain.low <= 0:

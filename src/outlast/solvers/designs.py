@@ -118,6 +118,11 @@ class Performance:
         """The modules that were simulated."""
         return frozenset(module for own in self._assembly.solved if own.answer.interval for module in own.modules)
 
+    @property
+    def nodes(self) -> int:
+        """Of the diagram that joins its modules."""
+        return sum(len(part.table) for part in self._assembly.diagram.parts)
+
     @cached_property
     def blame(self) -> "Blame":
         from outlast.solvers.blame import blame
