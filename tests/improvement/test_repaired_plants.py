@@ -304,7 +304,7 @@ def test_outages_that_plain_runs_never_see_are_forced():
 
 def test_fitted_laws_and_rarer_tests_are_warned_of(examples):
     station = improve(load(examples / "pumping-station/station.yaml"), goal="availability", budget=900)
-    assert any("fitted laws of pump, valve as known" in text for text in station.warnings)
+    assert any("laws fitted for pump, valve are taken as exact" in text for text in station.warnings)
     assert any("valve less often" in text for text in improve(with_tests(500, 5, test_cost=100), goal="cost").warnings)
 
 

@@ -217,3 +217,18 @@ def test_the_unit_of_time_changes_nothing():
 
     assert found(24).policies[0].interval * 24 == pytest.approx(found(1).policies[0].interval, rel=0.01)
     assert found(24).cost_rate / 24 == pytest.approx(found(1).cost_rate, rel=1e-4)
+
+
+def test_a_reserve_that_covers_a_planned_stop_makes_it_free():
+    keys = {"mttr": 6, "reserve": 4, "repair_cost": 500, "replace_cost": 400, "replace_time": 3}
+    part = outlast.Component("a", life=outlast.Weibull(1000, 3), **keys)
+    found = outlast.maintain(outlast.Model(part, repair=outlast.RepairPolicy(downtime_cost=1000)), optimize=True)
+    assert found.policies[0].interval == pytest.approx(395, rel=0.15)  # by the renewal-reward formula
+
+
+def test_a_replacement_that_few_records_call_for_is_warned_of():
+    life = outlast.fit({"time": [600, 1500, 2900]}, "weibull").law
+    part = outlast.Component("a", life=life, mttr=20, repair_cost=5000, replace_cost=500)
+    found = outlast.maintain(part, optimize=True)
+    assert found.policies[0].policy == "age"
+    assert any("do not show that the failure rate rises" in text for text in found.warnings)

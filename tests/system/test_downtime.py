@@ -171,3 +171,22 @@ def test_like_members_that_return_to_the_primary_are_told_apart():
     assert found["pump#1"] == 1
     assert found["pump#2"] == approx(1 - unavailability(without(model, ["pump#2"])) / total)
     assert found["pump#2"] < 0.5
+
+
+def test_a_failure_during_the_planned_stop_of_its_partner_is_put_down_to_the_stop():
+    stopped = Component("a", life=Weibull(5e4, 2), mttr=10, replace_every=1000, replace_time=100)
+    said = findings(analyze(parallel(stopped, Component("b", mttf=5000, mttr=50)), 100))
+    assert any(text.startswith("Planned stops cause 99.99") for text in said)
+    assert any(text.startswith("Without the planned stops it has 8.3") for text in said)  # 50 * 10 / (50 + 10)
+
+
+def test_parts_that_rest_while_the_system_is_down_are_blamed_exactly_whatever_their_laws():
+    worn = Component("c", life=Weibull(1000, 1.0001), mttr=10)
+    parts = [Component("a", mttf=100, mttr=100), Component("b", mttf=200, mttr=50), worn]
+    found = blamed(Model(series(parts), repair=RepairPolicy(while_down="stop")))
+    assert shares(found.downtime_importance)["a"] == approx(1 - (0.26 / 1.26) / (1.26 / 2.26), rel=1e-4)
+
+
+def test_a_lost_mission_ranks_no_part_even_if_its_reliability_is_not_asked_for():
+    found = analyze(series(copies(Component("a", mttf=100, mttr=1), 2)), 1250, only="importance")
+    assert not any("limits it most" in text for text in findings(found))

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 from scipy.optimize import brentq
 
-from outlast import Component, Model, RepairPolicy, Weibull, analyze, copies, fit, load, series, standby
+from outlast import Component, Model, RepairPolicy, Weibull, analyze, copies, fit, load, series, simulate, standby
 from outlast.solvers.protocol import SIMULATION
 from outlast.solvers.selection import preferring
 
@@ -81,3 +81,16 @@ def test_rare_outages_of_fitted_parts_get_bounds_too_and_what_has_none_is_named(
     assert low < 0.8 * found.unavailability < 1.25 * found.unavailability < high
     assert found.bounds_cover["point_availability"] == ("simulation",)
     assert any("too narrow" in text and "point_availability" in text for text in found.warnings)
+
+
+def test_a_mean_time_too_long_for_short_runs_moves_as_the_time_between_failures_does():
+    pump = Component("pump", life=exponential(300, 900, 1800), mttr=2, call_out=1e-3)
+    found = analyze(standby(copies(pump, 2)), 100, only="availability,mttf")
+    assert ends(found, "mttf_with_repair") == approx(
+        sorted((2 * x + 0.5) / x**2 for x in rate_bounds(3, 3000)), rel=0.2
+    )
+
+
+def test_a_simulation_says_that_its_intervals_leave_out_the_records():
+    found = simulate(Component("a", life=exponential(300, 900, 1800), mttr=50), 100, runs=1000)
+    assert any("taken as exact" in text for text in found.warnings)

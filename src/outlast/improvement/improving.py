@@ -18,6 +18,7 @@ from outlast.improvement.sites import Site, reinforced
 from outlast.model.block import Block
 from outlast.model.cautions import cautions
 from outlast.model.common_cause import in_effect
+from outlast.model.fitted_laws import LIVES, fitted_cautions
 from outlast.model.mission import mission_times, time_cautions
 from outlast.model.model import Model
 from outlast.model.upkeep import is_repairable
@@ -82,9 +83,10 @@ def improve(
             raise InputError(msg("a mission has no running costs to discount. Give --goal cost or availability."))
         figures.warn(*[IGNORES_REPAIR] * (goal is None and is_repairable(model.blocks)))
         figures.warn(*cautions(model, with_spares=True), *time_cautions(model, times))
+        figures.warn(*fitted_cautions(model.blocks, LIVES))
         make, steps = _for_mission(judged, time, request, figures)
     else:
-        figures.warn(*cautions(model, of_mission=False, with_spares=spare == "cold"))
+        figures.warn(*cautions(model, of_mission=False, with_spares=spare == "cold"), *fitted_cautions(model.blocks))
         make, steps = _with_repair(judged, time, discount_rate, request, figures)
         if "discount_rate" in figures.values:
             figures.warn(*time_cautions(model, times))

@@ -19,7 +19,6 @@ from outlast.improvement.options import apart_caution
 from outlast.improvement.pairs import CONFIDENCE
 from outlast.improvement.places import Way
 from outlast.improvement.sites import Site
-from outlast.lifedata.origins import fits_in
 from outlast.model.block import walk
 from outlast.model.common_cause import is_member
 from outlast.model.component import is_perfect, is_replaced
@@ -178,14 +177,6 @@ class RepairedPlant:
                 msg("With no {key}, the plan leaves out {measures}.", key=key, measures=what)
                 if planned
                 else msg("With no {key}, there is no price for {measures}.", key=key, measures=what)
-            )
-        if fitted := [part for part in self.model.components.values() if fits_in(part.life) or fits_in(part.repair)]:
-            self.figures.warn(
-                msg(
-                    "The advice takes the fitted laws of {names} as known. For the bounds that their records allow,"
-                    " analyze the improved model.",
-                    names=listed(fitted),
-                )
             )
         refused = self.runs.refused
         for why in dict.fromkeys(refused.values()):

@@ -114,6 +114,10 @@ def tolerance_of(law: Law) -> float:
     return law._tolerance
 
 
+class FromRecords:
+    """The origin of a law that was fitted to records, and so is uncertain."""
+
+
 def origin_of(law: Law) -> Any:
     """The fit or the prediction that it came from, or None. Either has `warnings`."""
     return law._origin

@@ -103,7 +103,7 @@ def has_exact_bounds(estimate: Estimate) -> bool:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Fit:
+class Fit(traits.FromRecords):
     """`law` is the law's name, and `life` the law itself. `bounds` are two-sided, and only for maximum likelihood."""
 
     law: str

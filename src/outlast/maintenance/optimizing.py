@@ -13,11 +13,11 @@ from outlast.maintenance.choices import NEVER, Choices, Decision, PolicyName, Ru
 from outlast.maintenance.prices import default_cautions, with_defaults
 from outlast.maintenance.search import Search
 from outlast.model.cautions import cautions, long_run_cautions, repair_cautions
-from outlast.model.component import Component
+from outlast.model.component import Component, is_replaced
+from outlast.model.fitted_laws import fits_in, fitted_cautions
 from outlast.model.labels import listed
 from outlast.model.model import Model
 from outlast.solvers.designs import Designs, Performance
-from outlast.solvers.fitted_laws import fitted_cautions
 from outlast.solvers.plan import Step
 
 CONFIDENCE = 0.9
@@ -235,10 +235,26 @@ def _cautions(
         )
     if "stock" in kept:
         yield msg("The stock of these was not weighed, and stays as it is: {names}.", names=some(kept["stock"]))
+    if doubtful := list(filter(_may_not_wear, advised.model.components.values())):
+        yield msg(
+            "The records of {names} do not show that the failure rate rises with age, so replacing them may save"
+            " nothing. Gather more before you act.",
+            names=listed(doubtful),
+        )
     if overdue := list(filter(_is_overdue, advised.model.components.values())):
         yield msg(
             "These are past their age of replacement already, so replace them now: {names}.", names=listed(overdue)
         )
+
+
+def _may_not_wear(part: Component) -> bool:
+    """Whether it is to be replaced, though the bounds of a fitted shape reach down to a constant failure rate."""
+    shapes = [
+        fit.bounds["shape"]
+        for fit in fits_in(part.life)
+        if fit.law in ("weibull", "gamma") and "shape" in (fit.bounds or ())
+    ]
+    return is_replaced(part) and any(low <= 1 for low, _ in shapes)
 
 
 def _is_overdue(part: Component) -> bool:

@@ -89,10 +89,10 @@ class Proposals:
 
     def _down_time(self, kind: PartType) -> tuple[float, float]:
         """The system's, for each failure and for each planned replacement."""
-        part, stop = kind.part, kind.part.replace_time or 0.0
+        part, stop = kind.part, max((kind.part.replace_time or 0.0) - (kind.part.reserve or 0.0), 0.0)
         outage = call_out_of(self._scope.model.repair, part) + (part.repair_law.mean if part.repair_law else 0.0)
         outage += (1 - coverage_of(part)) * (part.test_interval or 0.0) / 2
-        unmeasured = (outage, stop) if kind.in_series else (0.0, 0.0)
+        unmeasured = (max(outage - (part.reserve or 0.0), 0.0), stop) if kind.in_series else (0.0, 0.0)
         if (design := self._design()) is None or not design.estimate.down:
             return unmeasured
         share = design.blame.by_type.get(kind.name)

@@ -68,19 +68,28 @@ class Search:
         return found
 
     def best(self) -> Choices:
-        """Where parts back each other up, caring for either may do, so an exact search is run again in reverse."""
-        groups = self._groups()
+        """One remedy may do in place of another, so the search is then run again in reverse.
+
+        That is so for a stock and a replacement, and where parts back each other up. The second is tried only if exact.
+        """
+        groups, scope = self._groups(), self._scope
         best = self._swept(self.start, groups)
-        replacements = [own for own in self._scope.open if own.topic == "replacement" and own in self._tried]
-        redundant = [own for own in replacements if not self._scope.types[str(own.subject)].in_series]
-        if len(redundant) < 2 or not self._scope.model.repair.downtime_cost or self.is_cut_short:
+        replacements = [own for own in scope.open if own.topic == "replacement" and own in self._tried]
+        redundant = [own for own in replacements if not scope.types[str(own.subject)].in_series]
+        if not scope.model.repair.downtime_cost or self.is_cut_short or (first := self._trial(best)) is None:
             return best
-        first, bare = self._trial(best), {**dict.fromkeys(redundant, NEVER), **self.start}
-        if first is None or _is_simulated(first) or self._trial(bare) is None:
+        has_stock = any(own.topic == "stock" for own in scope.open) and not best.keys().isdisjoint(replacements)
+        if not has_stock and (len(redundant) < 2 or _is_simulated(first)):
             return best
-        reasons, other = dict(self.reasons), self._trial(self._swept(bare, groups[::-1]))
+        bare: Choices = {**dict.fromkeys(redundant, NEVER), **self.start}
+        if self._trial(bare) is None:
+            return best
+        reasons = dict(self.reasons)
+        for stock in (own for own in scope.open if own.topic == "stock"):
+            bare = self._decided([stock], bare, Proposals(scope, self._pricing(bare)), is_thorough=True)
+        other = self._trial(self._swept(bare, groups[::-1]))
         self.is_cut_short = False
-        if other and self._saves(first, other, WORTHWHILE * other.performance.cost_rate):
+        if other and self._clearly_saves(first, other, WORTHWHILE * other.performance.cost_rate, looks_closely=True):
             return other.choices
         self.reasons = reasons
         return best
@@ -154,7 +163,9 @@ class Search:
         return best
 
     def _is_worth_it(self, group: Sequence[Decision], before: Trial, after: Trial, looks_closely: bool) -> bool:
-        least = self._least_saving(group, before, after)
+        return self._clearly_saves(before, after, self._least_saving(group, before, after), looks_closely)
+
+    def _clearly_saves(self, before: Trial, after: Trial, least: float, looks_closely: bool) -> bool:
         if self._saves(before, after, least):
             return True
         change = self._designs.difference(before.performance, after.performance, "cost_rate")

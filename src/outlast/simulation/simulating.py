@@ -16,6 +16,7 @@ from outlast._base.results import SIMULATED, Figures
 from outlast._base.units import HOURS, quantity
 from outlast.model.block import Block
 from outlast.model.cautions import cautions, repair_cautions
+from outlast.model.fitted_laws import fitted_cautions
 from outlast.model.labels import labels
 from outlast.model.model import Model, operated_system
 from outlast.model.repair import standing_costs
@@ -78,6 +79,7 @@ def simulate(
     tally, interrupted = _gathered(job, chunk_sizes(wanted, work), wanted, goal, level, threads, scheduler)
     if is_repairable(model.blocks):
         figures.warn(*repair_cautions(model))
+    figures.warn(*fitted_cautions(model.blocks))
     if interrupted:
         figures.warn(msg("It was stopped early, so the figures rest on {n} {n:run|runs}.", n=tally.runs))
     elif goal and _imprecision(tally, span, level) > goal:

@@ -36,6 +36,8 @@ _MOST_CELLS = 2_000_000
 _CANCELLED = 1e-7
 """A smaller difference of two unavailabilities has lost its digits, and the sum of the slopes has not."""
 _SHAPLEY_POINTS = 6
+_MATTERS = 0.02
+"""Rough shares within a module of less criticality are not worth a warning."""
 
 
 class Share(NamedTuple):
@@ -77,7 +79,7 @@ def blame(assembly: Assembly, blocks: Sequence[Block] = (), *, replays: bool = T
         dict(zip(blocks, shares, strict=True)),
         inquiry.spent_on(),
         inquiry.units_where(attrgetter("is_first_order")),
-        inquiry.units_where(attrgetter("is_doubtful")),
+        inquiry.units_where(attrgetter("is_doubtful"), _MATTERS),
         inquiry.is_simulated,
     )
 
@@ -252,7 +254,9 @@ class _Inquiry:
         total = math.fsum(times.values())
         return {activity: times.get(activity, 0.0) / total for activity in ACTIVITIES} if total else {}
 
-    def units_where(self, holds: Callable[[PerfectParts], bool]) -> list[Block]:
-        rows = self._assembly.rows.tolist()
-        units = zip(self._assembly.units, rows, strict=True)
-        return [unit for unit, row in units if row in self._within and holds(self._within[row])]
+    def units_where(self, holds: Callable[[PerfectParts], bool], least_criticality: float = 0.0) -> list[Block]:
+        units = zip(self._assembly.units, self._assembly.rows.tolist(), self._criticality, strict=False)
+        within = self._within
+        return [
+            unit for unit, row, own in units if row in within and holds(within[row]) and abs(own) >= least_criticality
+        ]

@@ -15,12 +15,15 @@ from typing import TypeAlias
 import numpy as np
 
 from outlast._base.errors import InputError, NoAnswerError
+from outlast.model.arrangements import Series
 from outlast.model.block import Block, changed, substituted, walk
 from outlast.model.component import Component
 from outlast.model.shared_failure import SharedFailure
 from outlast.solvers.accounts import Outages, member_in, parts_of
 from outlast.solvers.critical_parts import CriticalParts
+from outlast.solvers.cutting import joined, members
 from outlast.solvers.estimate import Estimate
+from outlast.solvers.features import Feature
 from outlast.solvers.modules import Module
 from outlast.solvers.pairing import Pairing
 from outlast.solvers.planner import Planner
@@ -35,6 +38,8 @@ _SUSPICIOUS, _REFUTED = 2.0, 3.5
 """Standard errors."""
 _FINE, _LONGER = 0.01, 6
 """A suspicious replay with a larger error than the first is played again, so many times as long."""
+_CONFIRMED, _LARGE = 0.015, 0.1
+"""A replay with a smaller error than the first confirms a share. One above the second is worth a warning."""
 _ALL = 1 - 1e-9
 _FEWEST_OUTAGES = 200
 """Expected of a replay. With fewer it could refute nothing."""
@@ -56,11 +61,17 @@ class PerfectParts:
         self._module, self._outages, self._budget, self._is_simulated = module, outages, budget, is_simulated
         self._parts = parts_of(module.block)
         self.is_first_order = self._is_refuted = self._has_unchecked = False
+        self._largest_unconfirmed = 0.0
 
     @property
     def is_doubtful(self) -> bool:
-        """Whether shares were left unchecked in a chain, or in a simulation in which a check has refuted others."""
-        return self._has_unchecked and (self._is_refuted or not self._is_simulated)
+        """Whether a share is unconfirmed where the first order may well be off.
+
+        That is in a chain, where a check has refuted another, and for a large share where parts take turns or rest.
+        """
+        takes_turns = not self._module.features.keys().isdisjoint((Feature.STANDBY, Feature.STOP_WHILE_DOWN))
+        is_suspect = self._has_unchecked and (self._is_refuted or not self._is_simulated)
+        return is_suspect or (takes_turns and self._largest_unconfirmed > _LARGE)
 
     @cached_property
     def _critical(self) -> CriticalParts | None:
@@ -98,6 +109,7 @@ class PerfectParts:
         except (NoAnswerError, InputError):
             pass
         self.is_first_order = self._has_unchecked = True
+        self._largest_unconfirmed = max(self._largest_unconfirmed, first_order)
         return first_order
 
     @cached_property
@@ -114,6 +126,8 @@ class PerfectParts:
         if abs(share - first_order) > _SUSPICIOUS * error and error > _FINE:
             self._budget.replays -= 1 + len(self._parts) // _PARTS_THAT_HALVE
             share, error = self._paired(suspect, _LONGER * self._events)
+        if error > _CONFIRMED:
+            self._largest_unconfirmed = max(self._largest_unconfirmed, first_order)
         if abs(share - first_order) <= _REFUTED * error:
             return first_order
         self._is_refuted = True
@@ -146,6 +160,9 @@ class PerfectParts:
         perfect = {self._parts[place] for place in suspect}
         blocks = [block for block in walk([self._module.block]) if block in perfect or member_in(block) in perfect]
         changes: dict[Block, Callable[[Block], Block]] = dict.fromkeys(blocks, _never_failing)
+        series = members(self._module.block, Series)
+        if not any(part.parts for part in series) and (rest := [part for part in series if part not in perfect]):
+            return joined(rest)  # the same, in the form that its solver knows
         return substituted(self._module.block, changes)
 
 

@@ -28,7 +28,7 @@ class PlainLongRun:
         tally, span = self.tally, self.span
         touched = tally.touched[DOWNTIME]
         seen = max(tally.sums[FAILURES], tally.outages if touched == tally.runs else touched)
-        each = span if self.long_run.is_fated else min(self.long_run.unseen_outage, span) if seen < FEW else 0.0
+        each = max(span * self.long_run.fated_share, min(self.long_run.unseen_outage, span) if seen < FEW else 0.0)
         found, unseen = (tally.mean(DOWNTIME, level, seen=n, each=each, per=span, most=1.0) for n in (seen, 0))
         # A few short outages do not rule out a long one.
         return replace(found, high=max(found.high, unseen.high)) if seen < FEW else found

@@ -64,7 +64,7 @@ class Plan:
 
     def _opened(self, block: Block) -> Sequence[Block]:
         """A long series with no name is clearer as a list than as its formula."""
-        is_long = isinstance(block, Series) and len(block.of) > 2
+        is_long = isinstance(block, Series) and (len(block.of) > 2 or all(part.name for part in block.of))
         return block.parts if is_long and not block.name and block not in self._whole else [block]
 
     @collector_paused()

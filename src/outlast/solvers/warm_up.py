@@ -86,8 +86,19 @@ class LongRun:
     @cached_property
     def is_fated(self) -> bool:
         """Whether chance may settle something for good, or for long, so that only many runs can average over it."""
-        if sum(bool(part.replace_time) for part in in_step(self._components)) > 1:  # whether their stops overlap
-            return True
+        return self.fated_share > 0
+
+    @cached_property
+    def fated_share(self) -> float:
+        """The most of a run's time for which such a fate may keep the system down."""
+        if self._may_be_lost:
+            return 1.0
+        stopped = [part for part in in_step(self._components) if part.replace_time]
+        shares = [min((part.replace_time or 0.0) / renewal_interval(part), 1.0) for part in stopped]
+        return max(shares) if len(stopped) > 1 else 0.0  # their stops may overlap for as long as they keep in step
+
+    @property
+    def _may_be_lost(self) -> bool:
         return bool(self._left_to_fail) or any(
             not isinstance(unit, Component) or (isinstance(unit.law, Constant) and 0 < unit.law.failed < 1)
             for unit in self._units

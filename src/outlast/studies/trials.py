@@ -14,12 +14,12 @@ from outlast._base.results import NUMERICAL, SIMULATED, weakest
 from outlast.markov.composition import MAX_STATES
 from outlast.model.block import stem
 from outlast.model.cautions import cautions, long_run_cautions, repair_cautions
+from outlast.model.fitted_laws import fitted_cautions
 from outlast.model.mission import Times, mission_times
 from outlast.model.model import Model
 from outlast.model.risk import RiskModel
 from outlast.model.upkeep import is_repairable
 from outlast.solvers.designs import Designs
-from outlast.solvers.fitted_laws import fitted_cautions
 from outlast.studies.figures import Difference, Figure, difference
 from outlast.studies.long_runs import LongRun, has_running_costs
 from outlast.studies.missions import Mission

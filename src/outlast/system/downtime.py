@@ -71,8 +71,8 @@ def _add(study: Study) -> None:
     if found.doubtful:
         study.figures.warn(
             msg(
-                "Some criticalities within {names} are to first order only, and may be rough: it is too large to solve"
-                " again for every part. To check one, give that part a very long life with --set.",
+                "Some shares of the down time within {names} are to first order only, and may be off by a third, above"
+                " all for single copies and trains. To check one, give it a very long life with --set.",
                 names=msg("the whole system") if is_whole else listed(found.doubtful),
             )
         )

@@ -9,7 +9,7 @@ import numpy as np
 from outlast._base.arrays import Floats
 from outlast._base.errors import LimitError
 from outlast._base.messages import msg
-from outlast._base.results import ON_REQUEST
+from outlast._base.results import HIDDEN, ON_REQUEST
 from outlast.laws.traits import method_of, tolerance_of
 from outlast.logic.diagram import Diagram
 from outlast.logic.fussell_vesely import union_chances
@@ -40,6 +40,12 @@ class Importance:
 @dataclass(frozen=True, kw_only=True, repr=False)
 class ImportanceFigures:
     importance: tuple[Importance, ...] | None = field(default=None, metadata=ON_REQUEST)
+    _survival: float = field(default=1.0, metadata=HIDDEN, compare=False)
+
+
+def survival_behind_importance(figures: ImportanceFigures) -> float:
+    """The reliability at the last time, which the importance needs even where it was not asked for."""
+    return figures._survival
 
 
 def unit_chances(study: Study) -> tuple[Floats, Floats]:
@@ -67,6 +73,7 @@ def add_importance(study: Study) -> None:
     # Rounded, so that like components stay in the model's order whatever their last digits.
     order = np.argsort(-np.nan_to_num(criticality if total else birnbaum).astype(np.float32), kind="stable")
     study.figures.add(method_of(law), tolerance_of(law), importance=tuple(rows[i] for i in order))
+    study.figures.values["_survival"] = 1 - total
 
 
 def _unions(study: Study, criticality: Floats) -> Floats:

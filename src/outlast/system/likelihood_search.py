@@ -16,8 +16,10 @@ import numpy as np
 
 from outlast._base.arrays import Floats
 from outlast._base.intervals import normal_score
+from outlast.laws import Law
+from outlast.laws.traits import in_unit, with_time_unit
 from outlast.model.block import Block
-from outlast.solvers.fitted_laws import names_of
+from outlast.model.fitted_laws import fitted_blocks, names_of
 
 if TYPE_CHECKING:
     from outlast.lifedata.fitted import Fit
@@ -39,12 +41,16 @@ _ENOUGH = 0.02
 
 @dataclass(frozen=True)
 class DataShare:
-    """One set of records: the components that rest on it, and its share of the uncertainty of a figure."""
+    """One set of records: the components that rest on it, and its share of the uncertainty of a figure.
+
+    If they are not `of_lives`, they are times of repair or switch-over, and `failures` counts those.
+    """
 
     component: str
     components: tuple[str, ...]
     failures: int
     share: float
+    of_lives: bool = True
 
 
 class Trials:
@@ -81,6 +87,13 @@ class Trials:
         return np.nan_to_num(steps, posinf=0, neginf=0) / self.nudge
 
 
+def laws_at(points: Mapping["Fit", Floats], unit: str) -> dict["Fit", Law]:
+    """Each fit's law at other coordinates."""
+    from outlast.lifedata.fitted import law_at
+
+    return {fit: with_time_unit(in_unit(law_at(fit, x), unit), None) for fit, x in points.items()}
+
+
 def spread_over(times: Floats, is_usable: Callable[[int], bool]) -> list[int]:
     """The places of the few times whose extremes are sought. Those points serve the times between them too."""
     usable = [int(place) for place in np.argsort(times) if is_usable(place)]
@@ -106,10 +119,10 @@ def data_shares(users: Mapping["Fit", Sequence[Block]], effects: Floats) -> tupl
 
     if not effects.sum() > 0:
         return ()
-    rows = [
-        DataShare(names_of(blocks)[0], names_of(blocks), records_of(fit).failures, float(effect / effects.sum()))
-        for (fit, blocks), effect in zip(users.items(), effects, strict=True)
-    ]
+    rows = []
+    for (fit, blocks), share in zip(users.items(), (effects / effects.sum()).tolist(), strict=True):
+        names = names_of(blocks)
+        rows.append(DataShare(names[0], names, records_of(fit).failures, share, fit in fitted_blocks(blocks)))
     return tuple(sorted(rows, key=lambda row: -row.share))
 
 

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field
 
-from outlast._base.results import ON_REQUEST, SIMULATED
+from outlast._base.results import ON_REQUEST, Interval
 from outlast.model.block import Block, changed, rebuilt
 from outlast.model.component import Component, has_planned_stop
 from outlast.model.model import Model
+from outlast.solvers.mean_down_time import mean_down_time
 from outlast.solvers.planner import Planner
 from outlast.system.study import Study
 
@@ -31,11 +32,8 @@ def _never_stopped(block: Block) -> Block:
 
 
 def add_planned_stops(study: Study) -> None:
-    """Not where the long run is simulated: the difference of two simulations is mostly noise."""
     figures = study.figures
-    if not figures.values.get("failure_frequency") or figures.methods["failure_frequency"] == SIMULATED:
-        return
-    if not has_planned_stops(study.model):
+    if not figures.values.get("unavailability") or not has_planned_stops(study.model):
         return
     from outlast.solvers.availability import Availability
 
@@ -45,5 +43,9 @@ def add_planned_stops(study: Study) -> None:
         availability = Availability(system, study.model.repair, planner, None)
         found = availability.frequency(availability.long_run()).as_numbers()
         figures.add(found.method, found.tolerance, unavailability_without_stops=found.down)
+        if found.interval:
+            figures.bounds["unavailability_without_stops"] = Interval(*sorted(end.down for end in found.interval))
         if found.frequency:
-            figures.add(found.method, 2 * found.tolerance, mean_down_time_without_stops=found.down / found.frequency)
+            mean, bounds = mean_down_time(found)
+            figures.add(found.method, 2 * found.tolerance, mean_down_time_without_stops=mean)
+            figures.bounds |= {"mean_down_time_without_stops": bounds} if bounds else {}

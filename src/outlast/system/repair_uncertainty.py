@@ -16,15 +16,23 @@ from outlast._base.messages import msg
 from outlast._base.progress import task
 from outlast._base.results import SIMULATED, Interval
 from outlast.model.block import Block, rebuilt
+from outlast.model.fitted_laws import EVERY_LAW, with_laws
 from outlast.model.model import Model, operated_system
 from outlast.solvers.availability import Availability
 from outlast.solvers.cutting import modularised
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.first_failure import FirstFailure
-from outlast.solvers.fitted_laws import EVERY_LAW, laws_at, with_laws
 from outlast.solvers.pairing import Pairing
 from outlast.solvers.planner import Planner
-from outlast.system.likelihood_search import NUDGE, NUDGE_IN_NOISE, Points, Trials, data_shares, search, spread_over
+from outlast.system.likelihood_search import (
+    NUDGE,
+    Points,
+    Trials,
+    data_shares,
+    laws_at,
+    search,
+    spread_over,
+)
 from outlast.system.study import Study
 
 if TYPE_CHECKING:
@@ -34,6 +42,12 @@ if TYPE_CHECKING:
 _FEWEST_EVENTS, _MOST_EVENTS, _MORE_EVENTS = 20_000, 1_280_000, 4
 _MOST_NOISE = 0.15
 """Half the width of a trial's own interval, as a share of the figure. Much of that cancels between paired trials."""
+_FINE_NOISE, _NOISE_IN_SPREAD = 0.03, 0.06
+"""Trials are made again with more events unless their noise is below the first, or that share of the bounds' width."""
+_NUDGE = 1.0
+"""In standard errors, for a simulated trial. A shorter step would drown in the noise of a large plant."""
+_SETTLED = 1.5
+"""An MTTF within this factor of the time between failures moves as that does."""
 _MOST_FITS_REFINED = 6
 
 
@@ -112,21 +126,27 @@ class _RepairTrials(Trials):
         self._settings = replace(study.planner.settings, plotted=(), warn=lambda _: None)
         self._planner = Planner(replace(self._settings, pairing=self._pairing))
         is_simulated = study.figures.methods[family.keys[0]] == SIMULATED
-        self.nudge = NUDGE_IN_NOISE if is_simulated else NUDGE
+        self.nudge = _NUDGE if is_simulated else NUDGE
         self.is_costly = is_simulated or fits > _MOST_FITS_REFINED
-        self.is_forced = False
+        self.is_forced = self.has_gaps = False
+        self.noise = 0.0
 
     def begin(self) -> Floats | None:
         """The figures at the estimates, with as many events as they need. None if no affordable number will do."""
+        self.seen, self.has_gaps = [], False
         while (found := self._solved(self._study.model)).noise > _MOST_NOISE:
-            if self._pairing.events >= _MOST_EVENTS:
+            if not self.lengthen(_MORE_EVENTS):
                 if self._family is not _LONG_RUN or self.is_forced:
                     return None
                 self._planner, self.is_forced = Planner(self._settings), True
-            else:
-                self._pairing.events *= _MORE_EVENTS
-        self.seen.append(found.values)
+        self.seen, self.noise = [found.values], found.noise
         return found.values
+
+    def lengthen(self, times: float) -> bool:
+        """Give later trials so many times the events, as far as they may have them. Say whether they got any more."""
+        before = self._pairing.events
+        self._pairing.events = min(before * times, _MOST_EVENTS)
+        return self._pairing.events > before
 
     def is_of_life(self, target: int) -> bool:
         return not self._family.is_over_times
@@ -136,9 +156,12 @@ class _RepairTrials(Trials):
         try:
             laws = laws_at(points, model.time_unit)
             system = rebuilt([model.system], lambda block: with_laws(block, laws, EVERY_LAW))[model.system]
-            return self._solved(replace(model, system=system)).values
-        except (InputError, NoAnswerError):  # a parameter has left the range of numbers
-            return np.full(len(self.seen[0]), np.nan)
+            values = self._solved(replace(model, system=system)).values
+        except (InputError, NoAnswerError):  # too few outages, or a parameter has left the range of numbers
+            values = np.full(len(self.seen[0]), np.nan)
+        is_lost = ~np.isfinite(values) if self.noise else np.isnan(values)
+        self.has_gaps |= bool((is_lost & np.isfinite(self.seen[0])).any())
+        return values
 
     def _solved(self, model: Model) -> _Found:
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -183,20 +206,42 @@ def _varies(study: Study, family: _Family) -> bool:
 def _carry(
     study: Study, family: _Family, movers: Sequence["Influence"], users: Mapping["Fit", Sequence[Block]]
 ) -> bool:
+    """Say whether the family's bounds now allow for the records."""
     trials = _RepairTrials(study, family, len(movers))
-    if (centre := trials.begin()) is None:
+    while (centre := trials.begin()) is not None:
+        if family.is_over_times:
+            targets = spread_over(study.times, np.isfinite(centre).__getitem__)
+        else:
+            targets = np.flatnonzero(np.isfinite(centre)).tolist()
+        effects = dict(search(trials, movers, centre, targets, study.confidence))
+        with np.errstate(invalid="ignore"):
+            departures = np.array(trials.seen) - centre
+        ends = np.nan_to_num([np.fmin.reduce(departures), np.fmax.reduce(departures)], posinf=np.inf, neginf=-np.inf)
+        spread = np.ptp(ends[:, -1 if family.is_over_times else 0])
+        excess = 4.0 if trials.has_gaps else trials.noise / max(_FINE_NOISE, _NOISE_IN_SPREAD * spread)
+        if excess > 1 and not trials.is_forced and trials.lengthen(max(1.5 * excess**2, 2)):
+            continue
+        if trials.has_gaps:
+            break
+        if excess > 1:  # what the trials could not get rid of widens the bounds
+            ends = np.hypot(ends, trials.noise) * [[-1], [1]]
+        _add_bounds(study, family, ends)
+        if family is _LONG_RUN and (shares := data_shares(users, effects.get(0, np.zeros(len(users))))):
+            study.figures.add(msg("likelihood-ratio"), downtime_data_shares=shares)
+        return True
+    return family.solve is _mean_time and _carry_by_frequency(study, family)
+
+
+def _carry_by_frequency(study: Study, family: _Family) -> bool:
+    """A system that fails too seldom for short runs has long forgotten its start when it does."""
+    values, bounds = study.figures.values, study.figures.bounds
+    if "failure_frequency" not in study.with_records or not (frequency := values["failure_frequency"]):
         return False
-    if family.is_over_times:
-        targets = spread_over(study.times, lambda place: bool(np.isfinite(centre[place])))
-    else:
-        targets = np.flatnonzero(np.isfinite(centre)).tolist()
-    effects = dict(search(trials, movers, centre, targets, study.confidence))
-    with np.errstate(invalid="ignore"):
-        departures = np.array(trials.seen) - centre
-    ends = np.nan_to_num([np.fmin.reduce(departures), np.fmax.reduce(departures)], posinf=np.inf, neginf=-np.inf)
-    _add_bounds(study, family, ends)
-    if family is _LONG_RUN and (shares := data_shares(users, effects.get(0, np.zeros(len(users))))):
-        study.figures.add(msg("likelihood-ratio"), downtime_data_shares=shares)
+    if not 1 / _SETTLED < frequency * values["mttf_with_repair"] < _SETTLED:
+        return False
+    with np.errstate(divide="ignore"):
+        ends = bounds["failure_frequency"]
+        _add_bounds(study, family, np.log(frequency / np.array([[ends.high], [ends.low]])))
     return True
 
 

@@ -17,9 +17,9 @@ from outlast.laws.traits import landmarks, method_of, with_landmarks
 from outlast.model.arrangements import standby_blocks
 from outlast.model.block import Block, rebuilt, walk
 from outlast.model.expansion import expanded
+from outlast.model.fitted_laws import EVERY_LAW, LIVES, fitted_blocks, names_of, with_laws
 from outlast.model.structure import Structure
 from outlast.solvers.cutting import modularised
-from outlast.solvers.fitted_laws import EVERY_LAW, LIVES, fitted_blocks, laws_at, names_of, with_laws
 from outlast.solvers.mean_life import mean_life
 from outlast.solvers.planner import Planner
 from outlast.system.likelihood_search import (
@@ -29,6 +29,7 @@ from outlast.system.likelihood_search import (
     Points,
     Trials,
     data_shares,
+    laws_at,
     search,
     spread_over,
 )

@@ -102,7 +102,7 @@ def _quoted(bar: Bar) -> str:
 
 def _effect(result: Tornado, column: Column, bar: Bar, move: Move) -> str:
     if bar.kind in ("life", "repair"):
-        when = msg("At {share} of its value", share=percent(move.value))
+        when = msg("With that at {share}", share=percent(move.value))
     else:
         when = msg("At {value}", value=in_words(move.value, result.time_unit, bar.power))
     if move.difference is None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from outlast._base.messages import msg
 from outlast._base.units import HOURS, quantity, with_unit
-from outlast.report.document import KeyFigure, percent
+from outlast.report.document import KeyFigure
 from outlast.report.pages.system import downtime
 from outlast.report.pages.system.fitted import more_records
 from outlast.report.pages.system.prose import (
@@ -19,7 +19,6 @@ from outlast.report.pages.system.prose import (
     rounded_bounds,
     value_of,
 )
-from outlast.solvers.accounts import PLANNED
 from outlast.system.analysis import Analysis, background_of
 from outlast.system.planned_stops import has_planned_stops
 
@@ -117,7 +116,7 @@ def _availability(analysis: Analysis) -> Iterator[str]:
         yield msg("With repair the long-run availability is {a}: it is down for {time} a year.", a=up, time=time)
     else:
         yield msg("With repair the long-run availability is {a}.", a=up)
-    if ends := rounded_bounds(analysis, "availability"):
+    if (ends := rounded_bounds(analysis, "availability")) and not _is_sharp(analysis):
         said = {
             "level": level_of(analysis),
             "low": ends[0],
@@ -133,6 +132,12 @@ def _availability(analysis: Analysis) -> Iterator[str]:
             )  # fmt: skip
         else:
             yield msg("With {level} confidence that is from {low} to {high}, allowing for {what}.", **said)
+
+
+def _is_sharp(analysis: Analysis) -> bool:
+    """Whether the bounds of the down time lie within the digits that a sentence gives it."""
+    low, high = bounds_of(analysis, "unavailability") or (0.0, 0.0)
+    return high - low < 1e-3 * high
 
 
 def _between(analysis: Analysis, frequency: float, digits: int) -> str:
@@ -157,39 +162,31 @@ def _failures(analysis: Analysis) -> Iterator[str]:
         yield msg("With repair it fails {n} times a year on average, or once in {every}.", n=count, every=every)
     else:
         yield msg("With repair it fails once in {every} on average.", every=every)
-    if analysis.mean_down_time is not None and not _planned_share(analysis):
+    if analysis.mean_down_time is not None and not downtime.planned_share(analysis):
         lasting = quantity(rounded(analysis, "mean_down_time", digits=3), analysis.time_unit)
         yield msg("It has {lasting} of down time for each failure.", lasting=lasting)
 
 
-def _planned_share(analysis: Analysis) -> float:
-    """What would go without planned stops, or where that is not known, what is spent on them."""
-    if analysis.unavailability_without_stops is not None and analysis.unavailability:
-        return max(1 - analysis.unavailability_without_stops / analysis.unavailability, 0.0)
-    return sum((analysis.downtime_spent_on or {}).get(activity, 0.0) for activity in PLANNED)
-
-
 def _planned(analysis: Analysis) -> Iterator[str]:
-    share, down = _planned_share(analysis), analysis.unavailability
+    share, down = downtime.planned_share(analysis), analysis.unavailability
     if not share or not down:
-        if analysis.failure_frequency and not analysis.downtime_spent_on and has_planned_stops(analysis.model):
-            yield msg("That down time takes in any planned stops of the system, which outlast simulate counts apart.")
+        if analysis.failure_frequency and has_planned_stops(analysis.model):
+            yield msg("Planned stops add no down time that could be measured.")
         return
     digits = 2 if bounds_of(analysis, "unavailability") else 3
-    said = percent(float(f"{share:.{digits}g}"))
+    rest = analysis.unavailability_without_stops if share > 0.5 else None
     if _year(analysis):
-        planned, unplanned = _in_a_year(share * down, digits), _in_a_year((1 - share) * down, digits)
+        unit = _fitting_unit(share * down)
+        planned = quantity(rounded(analysis, "unavailability", share * _YEAR / HOURS[unit], 3), unit)
         yield msg(
             "Planned stops cause {share} of its down time, or {planned} a year; failures cause {unplanned}.",
-            share=said, planned=planned, unplanned=unplanned,
+            share=downtime.share_text(analysis, share), planned=planned,
+            unplanned=_in_a_year((1 - share) * down if rest is None else rest, digits),
         )  # fmt: skip
     else:
-        yield msg("Planned stops cause {share} of its down time.", share=said)
-    lasting = analysis.mean_down_time_without_stops
-    if lasting is None and analysis.mean_down_time is not None:
-        lasting = (1 - share) * analysis.mean_down_time
-    if lasting:
-        time = quantity(float(f"{lasting:.{digits}g}"), analysis.time_unit)
+        yield msg("Planned stops cause {share} of its down time.", share=downtime.share_text(analysis, share))
+    if analysis.mean_down_time_without_stops:
+        time = quantity(rounded(analysis, "mean_down_time_without_stops", digits=3), analysis.time_unit)
         yield msg("Without the planned stops it has {lasting} of down time for each failure.", lasting=time)
 
 
@@ -197,13 +194,18 @@ def _first_failure(analysis: Analysis) -> Iterator[str]:
     if not analysis.reliability_with_repair:
         return
     key, time = "reliability_with_repair", mission_of(analysis)
+    is_aged = any(part.age for part in analysis.model.components.values())
+    how = msg("from the present ages") if is_aged else msg("with everything new")
     if (most := _upper_bound(analysis, "unreliability_with_repair")) is not None:
         yield msg(
-            "If failed parts are repaired meanwhile, it lasts {time} with probability at least {r}.",
-            time=time, r=_at_least(most),
+            "If failed parts are repaired meanwhile, it lasts {time} with probability at least {r}, starting {how}.",
+            time=time, r=_at_least(most), how=how,
         )  # fmt: skip
     elif (bounds_of(analysis, key) or (0.0, value_of(analysis, key)))[1] < SATURATED or not value_of(analysis, key):
         yield msg("Even with repair it is all but sure to fail at least once within {time}.", time=time)
     else:
         chance = rounded(analysis, key)
-        yield msg("If failed parts are repaired meanwhile, it lasts {time} with probability {r}.", time=time, r=chance)
+        yield msg(
+            "If failed parts are repaired meanwhile, it lasts {time} with probability {r}, starting {how}.",
+            time=time, r=chance, how=how,
+        )  # fmt: skip

@@ -1,5 +1,6 @@
 """Who causes the down time of a repaired system, and what it is spent on."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -11,12 +12,15 @@ from outlast._base.units import HOURS
 from outlast.model.block import stem
 from outlast.report.activities import activity_words
 from outlast.report.document import Document, Item, KeyFigure, Table, percent
-from outlast.report.pages.system.prose import bounds_of
+from outlast.report.pages.system.prose import bounds_of, cover_of
+from outlast.solvers.accounts import PLANNED
 from outlast.system.analysis import Analysis
 from outlast.system.downtime import KEYS, DowntimeShare
 
 _WORTH_NAMING = 0.005
 _MOST_BARS = 12
+_CLEAR, _USUAL_NOISE = 3.0, 0.04
+"""A difference stands out at so many times the errors. One that bounds from records hide is about the second."""
 _LEADS_BY = 1.05
 """A type with so many times the share of the next is ahead of it by more than a simulation's noise."""
 
@@ -35,8 +39,30 @@ def _title(analysis: Analysis, row: DowntimeShare) -> str:
     return msg("common cause of {names}", names=some(names))
 
 
-def _share(analysis: Analysis, share: float) -> str:
+def share_text(analysis: Analysis, share: float) -> str:
     return percent(float(f"{share:.2g}") if bounds_of(analysis, "unavailability") and share < 0.99 else share)
+
+
+def planned_share(analysis: Analysis) -> float:
+    """Of the down time, what would go without planned stops.
+
+    Where the noise of two simulations hides that, it is what is spent on them, which is no more.
+    """
+    down, rest = analysis.unavailability, analysis.unavailability_without_stops
+    if down and rest is not None:
+        least = (bounds_of(analysis, "unavailability") or (down, down))[0]
+        is_by_records = "records" in cover_of(analysis, "unavailability")
+        most = (bounds_of(analysis, "unavailability_without_stops") or (rest, rest))[1]
+        is_exact = analysis.methods["unavailability"] != SIMULATED
+        if is_exact or (down - rest) > _CLEAR * (
+            most - rest + (_USUAL_NOISE * down if is_by_records else down - least)
+        ):
+            return max(1 - rest / down, 0.0)
+    return _spent_on_stops(analysis)
+
+
+def _spent_on_stops(analysis: Analysis) -> float:
+    return sum((analysis.downtime_spent_on or {}).get(activity, 0.0) for activity in PLANNED)
 
 
 def _culprits(analysis: Analysis) -> list[DowntimeShare]:
@@ -51,13 +77,17 @@ def findings(analysis: Analysis) -> Iterator[str]:
     if shared and (share := shared[0].criticality or 0.0) > 0.1:
         yield msg(
             "Without the {name}, the down time would fall by {share}.",
-            name=_title(analysis, shared[0]), share=_share(analysis, share),
+            name=_title(analysis, shared[0]), share=share_text(analysis, share),
         )  # fmt: skip
     spent = sorted((analysis.downtime_spent_on or {}).items(), key=lambda row: -row[1])
-    if spent and (spent[0][0] != "repair" or spent[1][1] > _WORTH_NAMING):
+    # Beside another share for the planned stops, this one would need the explanation that its table has.
+    agrees = math.isclose(planned_share(analysis), _spent_on_stops(analysis), rel_tol=0.05)
+    if spent and agrees and (spent[0][0] != "repair" or spent[1][1] > _WORTH_NAMING):
         words = activity_words()
         uses = [
-            msg("{use} ({share})", share=_share(analysis, x), use=words[key]) for key, x in spent if x > _WORTH_NAMING
+            msg("{use} ({share})", share=share_text(analysis, x), use=words[key])
+            for key, x in spent
+            if x > _WORTH_NAMING
         ]
         yield msg("While it is down, the parts to blame are {uses}.", uses=uses)
 
@@ -65,7 +95,7 @@ def findings(analysis: Analysis) -> Iterator[str]:
 def _by_type(analysis: Analysis, rows: Sequence[DowntimeShare]) -> Iterator[str]:
     first, *others = rows[:4]
     count = sum(stem(name) == first.component for name in analysis.model.components)
-    named = {"name": first.component, "share": _share(analysis, first.criticality or 0.0)}
+    named = {"name": first.component, "share": share_text(analysis, first.criticality or 0.0)}
     if count > 1:
         yield msg(
             'With repair, "{name}" causes the most down time: with its {n} copies perfect, that would fall by {share}.',
@@ -77,7 +107,7 @@ def _by_type(analysis: Analysis, rows: Sequence[DowntimeShare]) -> Iterator[str]
         )
     if others:
         shares = [
-            msg('"{name}" ({share})', name=x.component, share=_share(analysis, x.criticality or 0)) for x in others
+            msg('"{name}" ({share})', name=x.component, share=share_text(analysis, x.criticality or 0)) for x in others
         ]
         yield msg("Next by down time: {names}.", names=shares)
     commonest = max(analysis.downtime_by_type or (), key=lambda row: row.outages or 0.0)
@@ -86,13 +116,13 @@ def _by_type(analysis: Analysis, rows: Sequence[DowntimeShare]) -> Iterator[str]
         name = msg("the {name}", name=name) if _is_shared(analysis, commonest) else msg('"{name}"', name=name)
         yield msg(
             "The most failures, {share} of them, are begun by {name}.",
-            share=_share(analysis, commonest.outages or 0.0), name=name,
+            share=share_text(analysis, commonest.outages or 0.0), name=name,
         )  # fmt: skip
 
 
 def key_figures(analysis: Analysis) -> Iterator[KeyFigure]:
     if len(analysis.downtime_by_type or ()) > 1 and (rows := _culprits(analysis)):
-        note = msg("{share} of the down time", share=_share(analysis, rows[0].criticality or 0.0))
+        note = msg("{share} of the down time", share=share_text(analysis, rows[0].criticality or 0.0))
         yield KeyFigure(msg("Most to blame"), msg("{name}", name=rows[0].component), note)
 
 
@@ -156,5 +186,7 @@ def _legend(analysis: Analysis) -> Iterator[str]:
         " the outage, so the shares can add up to more than the whole. Each failure of the system is put down to the"
         " part whose failure began it."
     )
+    if analysis.methods["downtime_importance"] == SIMULATED:
+        yield msg("Shares that rest on simulation are noisy: a small one, or a small difference, may be chance.")
     if any(_is_shared(analysis, row) for row in analysis.downtime_by_type or ()):
         yield msg("A perfect member is spared its common causes too, so its criticality overlaps with theirs.")

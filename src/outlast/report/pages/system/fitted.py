@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from outlast._base.messages import msg, some
 from outlast.laws.catalogue import law_title
+from outlast.model.fitted_laws import EVERY_LAW, LIVES, fitted_blocks, names_of
 from outlast.report.document import Document, Item, Table, percent, time_title
 from outlast.report.laws import law_text
 from outlast.report.pages.system.prose import has_repair
-from outlast.solvers.fitted_laws import EVERY_LAW, LIVES, fitted_blocks, names_of
 from outlast.system.analysis import Analysis
 
 if TYPE_CHECKING:
@@ -29,14 +29,16 @@ def add(document: Document, analysis: Analysis) -> None:
     document.names["bounds"] = msg("bounds")
     document.names |= dict.fromkeys(("needs_data", "data_shares", "downtime_data_shares"), msg("shares of uncertainty"))
     of_mission, of_downtime = (
-        {(row.components, row.failures): row.share for row in rows or ()}
+        {(row.components, row.failures, row.of_lives): row.share for row in rows or ()}
         for rows in (analysis.data_shares, analysis.downtime_data_shares)
     )
-    known_by = {fit: (names, records_of(fit).failures) for fit, names in fits.items()}
-    fits = dict(sorted(fits.items(), key=lambda item: -(of_downtime or of_mission).get(known_by[item[0]], 0)))
     lives = fitted_blocks(analysis.model.blocks)
+    known_by = {fit: (names, records_of(fit).failures, fit in lives) for fit, names in fits.items()}
+    fits = dict(sorted(fits.items(), key=lambda item: -(of_downtime or of_mission).get(known_by[item[0]], 0)))
     header = [
-        msg("Component"), msg("Life"), msg("Time out of service"), msg("Failures"), msg("Units"),
+        msg("Component"), msg("Life"), msg("Time out of service"),
+        msg("Failures") if lives.keys() >= fits.keys() else msg("Failures or repairs"),
+        msg("Units"),
         msg("Share of uncertainty in availability"),
         msg("Share of uncertainty without repair") if has_repair(analysis) else msg("Share of uncertainty"),
     ]  # fmt: skip
@@ -69,7 +71,13 @@ def more_records(analysis: Analysis, *, of_downtime: bool) -> Iterator[str]:
         "n": first.failures,
         "share": percent(math.floor(100 * first.share + 1e-9) / 100),
     }
-    if of_downtime:
+    if not first.of_lives:
+        yield msg(
+            'More records of how long "{name}" is out of service would narrow the availability most: the {n} at hand'
+            " {n:accounts|account} for {share} of the uncertainty from records.",
+            **values,
+        )
+    elif of_downtime:
         yield msg(
             'More records of "{name}" would narrow the availability most: its {n} {n:failure accounts|failures account}'
             " for {share} of the uncertainty from records.",

@@ -169,7 +169,7 @@ def _blocks(analysis: Analysis) -> Table:
     rows = [
         (
             row.block, analysis.blocks[row.block][-1], row.unreliability[-1], row.hazard and row.hazard[-1], row.mttf,
-            row.percent_life and row.percent_life[90], row.criticality,
+            row.percent_life and row.percent_life[90], None if is_saturated(analysis) else row.criticality,
         )
         for row in sorted(analysis.block_details, key=lambda row: -row.unreliability[-1])
     ]  # fmt: skip

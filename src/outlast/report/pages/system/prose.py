@@ -10,6 +10,7 @@ from outlast.report.digits import supported, supported_bounds
 from outlast.report.document import KeyFigure, percent
 from outlast.report.key_figures import bounded_figure
 from outlast.system.analysis import Analysis, background_of
+from outlast.system.importance import survival_behind_importance
 
 SATURATED = 0.01
 """A mission with less chance than this is as good as lost, and neither that chance nor any importance tells much."""
@@ -72,8 +73,8 @@ def level_of(analysis: Analysis) -> str:
 
 def is_saturated(analysis: Analysis) -> bool:
     """Whether the mission without repair is as good as lost."""
-    is_mission = analysis.depends_on_time and analysis.hazard is not None
-    return bool(is_mission and analysis.reliability and analysis.reliability[-1] < SATURATED)
+    chance = analysis.reliability[-1] if analysis.reliability else survival_behind_importance(analysis)
+    return analysis.depends_on_time and chance < SATURATED
 
 
 def key_figure(label: str, value: float, bounds: tuple[float, float] | None, level: float) -> KeyFigure:

@@ -45,6 +45,10 @@ def add(document: Document, analysis: Analysis) -> None:
         document.add(msg("With repair"), *tables, partial(_curve, analysis))
     downtime.add(document, analysis)
     document.assumptions += repair_assumptions(analysis.model)
+    if analysis.mttf_with_repair:
+        document.assumptions.append(
+            msg("MTTF with repair is the time to the first failure from the start. Later ones may come more often.")
+        )
     if analysis.operational_readiness:
         document.assumptions.append(
             msg("Operational readiness is being up at a random moment, and then lasting the time without repair.")

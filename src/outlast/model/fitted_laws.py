@@ -2,25 +2,33 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeAlias
 
-from outlast._base.arrays import Floats
 from outlast._base.messages import msg, some
 from outlast.laws import Law
-from outlast.laws.traits import in_unit, origin_of, with_time_unit
-from outlast.lifedata.origins import fits_in
+from outlast.laws.traits import FromRecords, origin_of, with_time_unit
 from outlast.model.block import Block, changed
 from outlast.model.labels import kind_label
 
-if TYPE_CHECKING:
-    from outlast.lifedata.fitted import Fit
+Fit: TypeAlias = Any
+"""A `lifedata.Fit`, which lies in a higher layer."""
 
 LIVES = ("life",)
 EVERY_LAW = ("life", "repair", "switch_time")
 """The keys of a block that may hold a law."""
 
 
-def fitted_blocks(blocks: Iterable[Block], keys: Sequence[str] = LIVES) -> dict["Fit", list[Block]]:
+def fits_in(law: object) -> list[Fit]:
+    """The fits that a law is made from, through any shift or mixture."""
+    if not isinstance(law, Law):
+        return []
+    if origin_of(law) is None:
+        inner = getattr(law, "of", ())
+        return [fit for part in (inner if isinstance(inner, tuple) else (inner,)) for fit in fits_in(part)]
+    return [origin] if isinstance(origin := origin_of(law), FromRecords) else []
+
+
+def fitted_blocks(blocks: Iterable[Block], keys: Sequence[str] = LIVES) -> dict[Fit, list[Block]]:
     """Each fit under some keys, with the blocks that rest on it."""
     found: dict[Fit, list[Block]] = {}
     for block in blocks:
@@ -39,26 +47,19 @@ def fitted_cautions(blocks: Iterable[Block], keys: Sequence[str] = EVERY_LAW) ->
     names = names_of(block for own in fitted_blocks(blocks, keys).values() for block in own)
     caution = msg(
         "The laws fitted for {names} are taken as exact. The uncertainty of their records is in no figure or"
-        " difference here: outlast analyze shows it.",
+        " interval here: outlast analyze shows it.",
         names=some(list(names)),
     )
     return [caution] if names else []
 
 
-def laws_at(points: Mapping["Fit", Floats], unit: str) -> dict["Fit", Law]:
-    """Each fit's law at other coordinates."""
-    from outlast.lifedata.fitted import law_at
-
-    return {fit: with_time_unit(in_unit(law_at(fit, x), unit), None) for fit, x in points.items()}
-
-
-def with_laws(block: Block, laws: Mapping["Fit", Law], keys: Sequence[str] = LIVES) -> Block:
+def with_laws(block: Block, laws: Mapping[Fit, Law], keys: Sequence[str] = LIVES) -> Block:
     """With other laws in place of those of some fits; the very same block if it rests on none of them."""
     own = {key: law for key in keys if not laws.keys().isdisjoint(fits_in(law := getattr(block, key, None)))}
     return changed(block, **{key: _moved(law, laws) for key, law in own.items()}) if own else block
 
 
-def _moved(law: Any, laws: Mapping["Fit", Law]) -> Law:
+def _moved(law: Any, laws: Mapping[Fit, Law]) -> Law:
     inner: Any = getattr(law, "of", ())
     parts = inner if isinstance(inner, tuple) else (inner,)
     if not any(map(fits_in, parts)):
