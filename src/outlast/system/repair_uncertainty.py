@@ -101,6 +101,8 @@ class _Family:
     down: str | None = None
     others: Sequence[str] = ()
     is_over_times: bool = True
+    tolerated_excess: float = 2.0
+    """Of noise, as a multiple of what is aimed at. Up to this it only widens the bounds."""
 
     @property
     def keys(self) -> list[str]:
@@ -108,7 +110,12 @@ class _Family:
 
 
 _LONG_RUN = _Family(
-    _long_run, "availability", "unavailability", ("failure_frequency", "mean_down_time"), is_over_times=False
+    _long_run,
+    "availability",
+    "unavailability",
+    ("failure_frequency", "mean_down_time"),
+    is_over_times=False,
+    tolerated_excess=1.0,
 )
 _FAMILIES = (
     _LONG_RUN,
@@ -219,7 +226,7 @@ def _carry(
         ends = np.nan_to_num([np.fmin.reduce(departures), np.fmax.reduce(departures)], posinf=np.inf, neginf=-np.inf)
         spread = np.ptp(ends[:, -1 if family.is_over_times else 0])
         excess = 4.0 if trials.has_gaps else trials.noise / max(_FINE_NOISE, _NOISE_IN_SPREAD * spread)
-        if excess > 1 and not trials.is_forced and trials.lengthen(max(1.5 * excess**2, 2)):
+        if excess > family.tolerated_excess and not trials.is_forced and trials.lengthen(max(1.5 * excess**2, 2)):
             continue
         if trials.has_gaps:
             break
