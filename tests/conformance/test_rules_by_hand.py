@@ -51,7 +51,7 @@ def test_a_repaired_spare_is_out_for_the_call_out_as_well_as_the_repair():
 def test_a_standby_block_is_given_more_of_its_last_member():
     """The three lives add up: one of rate a, and two of rate b."""
     a, b, time = 1 / 200, 1 / 50, 150
-    block = standby(Component("mains", rate=a, cost=10), Component("diesel", rate=b, cost=10))
+    block = standby(Component("mains", rate=a, cost=11), Component("diesel", rate=b, cost=10))
     plan = outlast.improve(block, time, budget=10).plan
     ratio = b / (b - a)
     lasts = ratio**2 * math.exp(-a * time) + (1 - ratio**2 + (1 - ratio) * b * time) * math.exp(-b * time)

@@ -107,3 +107,16 @@ def test_a_spare_that_is_named_like_its_original_does_not_share_its_random_numbe
     with preferring(SIMULATION):
         found = Designs().performance(model).estimate
     assert found.down == approx((100 / (100 + 500 * math.sqrt(math.pi))) ** 2, rel=0.05)
+
+
+def test_a_long_outage_too_seldom_for_the_runs_to_meet_still_counts():
+    def plant(mttr, crews):
+        pair = parallel(*copies(Component("a", life=Weibull(scale=100, shape=2), mttr=1), 2))
+        return Model(series(pair, Component("tx", mttf=1e8, mttr=mttr)), repair=RepairPolicy(crews=crews))
+
+    designs = Designs(0.999)
+    slow, quick, apart = (designs.performance(plant(*keys)) for keys in ((5000, 2), (500, 2), (5000, 3)))
+    assert designs.difference(slow, quick).value == approx(-4.5e-5, rel=0.02)
+    assert designs.difference(slow, apart).is_noise
+    assert slow.blame.by_type["tx"].criticality == approx(5e-5 / (5e-5 + (1 / 89.62) ** 2), rel=0.1)
+    assert slow.workload["tx"].repairs == approx(1e-8, rel=1e-3)

@@ -161,7 +161,7 @@ def test_what_the_runs_did_not_see_is_not_made_up(cli, write):
     found, said = cli("analyze", path, "--time", 1000, "--json").json, cli("analyze", path, "--time", 1000).text
     assert (found["unreliability"], found["bounds"]["unreliability"]["low"]) == ([0], [0])
     assert found["bounds"]["mttf"]["high"] == "inf"
-    for words in ("the chance of failure is from 0 to 6.76", "too few failures", "Its MTTF is then infinite"):
+    for words in ("the chance of failure is from 0 to 6.8e-6", "too few failures", "Its MTTF is then infinite"):
         assert words in said
 
 

@@ -208,13 +208,16 @@ def test_planned_stops_are_said_apart_from_the_down_time_of_failures():
     found = long_run(Component("unit", rate=1e-6, mttr=10, coverage=1, test_interval=1000, test_duration=8))
     assert found.mean_down_time > 8000
     assert (found.unavailability_without_stops, found.mean_down_time_without_stops) == approx((10 / (1e6 + 10), 10))
-    assert "Planned stops cause 99.9% of its down time; without them it would have 10 h" in findings(found)
+    assert "Planned stops cause 99.9% of its down time" in findings(found)
+    assert "Without the planned stops it has 10 h of down time for each failure" in findings(found)
     assert long_run(Component("unit", rate=1e-6, mttr=10, test_interval=1000)).unavailability_without_stops is None
 
 
-def test_simulated_down_time_is_said_to_take_in_planned_stops():
+def test_planned_stops_are_said_apart_in_a_simulation_too():
     unit = Component("unit", mttf=100, mttr=10, replace_every=50, replace_time=5)
-    assert "takes in any planned stops" in findings(analyze(unit, 10, only="availability"))
+    found = analyze(unit, 10, only="availability")
+    assert found.unavailability_without_stops == approx(10 / 110, rel=0.02)
+    assert "Planned stops cause" in findings(found)
 
 
 def test_the_simulator_plays_the_same_rules():

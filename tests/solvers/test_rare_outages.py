@@ -224,7 +224,7 @@ def test_what_forcing_cannot_reach_is_given_as_an_upper_bound(cli, write):
     path = write("model.yaml", BEYOND_FORCING)
     said, found = " ".join(cli("analyze", path).text.split()), cli("analyze", path, "--json").json
     assert "the system is down for at most" in said
-    assert "It fails at most once in" in said
+    assert "it fails at most once in" in said
     assert "with probability at least" in said
     assert "down for 0" not in said
     assert "rely on the bounds" in said

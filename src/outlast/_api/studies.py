@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -13,6 +14,7 @@ from outlast._base.arguments import Confidence, accept
 from outlast._base.errors import InputError, OutlastError, at
 from outlast._base.messages import msg
 from outlast._base.provenance import keeps_inputs, record_inputs_of
+from outlast._base.units import unit_name
 from outlast.formats.accounting import accounting
 from outlast.formats.expressions import Amount, Fault, evaluate
 from outlast.formats.model_file import Maker, model_file
@@ -51,7 +53,15 @@ def compare(
     with accounting(several=True):  # what is said of a table may be meant for any one of the designs
         for name, given in named.items():
             models[str(name)] = _model(given, set, str(name))
-    return compared(models, times, confidence)
+    comparison = compared(models, times, confidence)
+    if set and len(units := dict.fromkeys(model.time_unit for model in models.values())) > 1:
+        caution = msg(
+            "The designs have different units of time ({units}), and each reads a bare number in --set in its own. Give"
+            " any time or rate its unit.",
+            units=list(map(unit_name, units)),
+        )
+        return replace(comparison, warnings=(caution, *comparison.warnings))
+    return comparison
 
 
 def _model(given: Given, overrides: Mapping[str, object] | None, name: str) -> Model:

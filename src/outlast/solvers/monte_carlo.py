@@ -260,7 +260,7 @@ class MonteCarloSolver(Solver):
                     raise NoAnswerError(msg("simulating it takes too many events. Use outlast simulate."))
             else:
                 batches = (self._gathered(self._watch(schedule).chunk, schedule.runs, lambda own: own.sums[FAILURES]),)
-            self._plain_long_runs[work] = PlainLongRun(batches, schedule.span, self._long_run)
+            self._plain_long_runs[work] = PlainLongRun(batches, schedule.span, self._long_run, self._old, self.policy)
         return self._plain_long_runs[work]
 
     def long_run(self, phases: Floats) -> Estimate:
@@ -294,16 +294,15 @@ class MonteCarloSolver(Solver):
         return self._latest if self._latest and not self.settings.pairing else self._plain()
 
     def workloads(self) -> Sequence[Floats]:
-        plain = self._best_plain()
-        return [SimulatedAccounts(self.modules[0], self._old).workload(plain.batches, plain.span)]
+        return [SimulatedAccounts(self.modules[0], self._old).workload(self._best_plain().workload())]
 
     def outages(self, phases: Floats) -> Sequence[Outages]:
-        tally = self._best_plain().tally
+        plain = self._best_plain()
         if Question.LONG_RUN in self._forced:
             layout, samples = self._old_forced.layout, self._forced_long_run.down_samples
         else:
-            layout, samples = self._old, tally.down_samples
-        return [SimulatedAccounts(self.modules[0], layout).outages(samples, tally)]
+            layout, samples = self._old, plain.down_samples()
+        return [SimulatedAccounts(self.modules[0], layout).outages(samples, plain.tally)]
 
     @cached_property
     def _forced_long_run(self) -> "ForcedLongRun":

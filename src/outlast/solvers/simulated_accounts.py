@@ -38,9 +38,9 @@ class SimulatedAccounts:
         place_of = {key: place for place, key in enumerate(_keys(self._parts))}
         self._places = [place_of[key] for key in _keys(layout.units)]
 
-    def workload(self, batches: Sequence[Tally], span: float) -> Floats:
+    def workload(self, by_unit: Floats) -> Floats:
         """The tests that find a shared failure are its members'."""
-        workload = self._by_place(np.array([tally.workload / tally.runs / span for tally in batches]))
+        workload = self._by_place(by_unit)
         workload[:, records.TESTS, [isinstance(part, SharedFailure) for part in self._parts]] = 0.0
         return workload
 
@@ -67,7 +67,7 @@ class SimulatedAccounts:
 
     def _down_states(self, samples: Sequence[DownSample]) -> DownStates | None:
         layout, starts = self._layout, np.cumsum([0, *(len(sample.weights) for sample in samples)])
-        if not starts[-1]:
+        if not any(sample.weights.any() for sample in samples):
             return None
         blocks = [*layout.units, *layout.dynamic_blocks]
         code_of = np.full(records.SWITCHING + 1, CODE["other"], np.uint8)

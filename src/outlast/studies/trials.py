@@ -1,6 +1,7 @@
 """The designs of one study, judged one after another. A module that has been met is not solved again."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
@@ -12,9 +13,9 @@ from outlast._base.errors import InputError, NoAnswerError, OutlastError
 from outlast._base.messages import msg, some
 from outlast._base.results import NUMERICAL, SIMULATED, weakest
 from outlast.markov.composition import MAX_STATES
-from outlast.model.block import stem
 from outlast.model.cautions import cautions, long_run_cautions, repair_cautions
 from outlast.model.fitted_laws import fitted_cautions
+from outlast.model.labels import listed
 from outlast.model.mission import Times, mission_times
 from outlast.model.model import Model
 from outlast.model.risk import RiskModel
@@ -175,15 +176,18 @@ class Trials:
         return fitted_cautions(block for trial in self.made if trial.model for block in trial.model.blocks)
 
     def _of_prices(self) -> list[str]:
-        unpriced = {
-            stem(name): None
-            for trial in self.made
-            if trial.model and "purchase_cost" in trial.figures
-            for name, part in trial.model.components.items()
-            if part.cost is None
-        }
-        caution = msg("The purchase cost leaves out the parts that have no cost: {names}.", names=some(list(unpriced)))
-        return [caution] if unpriced else []
+        """A warning that holds for only some designs begins with their names."""
+        priced = [trial for trial in self.made if trial.model and "purchase_cost" in trial.figures]
+        lacking = defaultdict(list)
+        for trial in priced:
+            parts = trial.model.components.values() if trial.model else ()
+            if unpriced := [part for part in parts if part.cost is None]:
+                said = msg("The purchase cost leaves out the parts that have no cost: {names}.", names=listed(unpriced))
+                lacking[said].append(trial.name)
+        return [
+            text if len(own) == len(priced) else msg("{place}: {message}", place=some(own), message=text)
+            for text, own in lacking.items()
+        ]
 
 
 def _without_rounding(found: Difference, size: float) -> Difference:

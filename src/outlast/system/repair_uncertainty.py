@@ -103,6 +103,8 @@ class _Family:
     is_over_times: bool = True
     tolerated_excess: float = 2.0
     """Of noise, as a multiple of what is aimed at. Up to this it only widens the bounds."""
+    most_for_precision: int = _MOST_EVENTS
+    """Events. A run gives one look at a point in time, so more of them buy little there."""
 
     @property
     def keys(self) -> list[str]:
@@ -121,7 +123,7 @@ _FAMILIES = (
     _LONG_RUN,
     _Family(_first_failure, "reliability_with_repair", "unreliability_with_repair"),
     _Family(_mean_time, None, None, ("mttf_with_repair",), is_over_times=False),
-    _Family(_point, "point_availability", "point_unavailability"),
+    _Family(_point, "point_availability", "point_unavailability", most_for_precision=_MOST_EVENTS // _MORE_EVENTS),
     _Family(_readiness, "operational_readiness"),
 )
 
@@ -149,10 +151,10 @@ class _RepairTrials(Trials):
         self.seen, self.noise = [found.values], found.noise
         return found.values
 
-    def lengthen(self, times: float) -> bool:
+    def lengthen(self, times: float, most: float = _MOST_EVENTS) -> bool:
         """Give later trials so many times the events, as far as they may have them. Say whether they got any more."""
         before = self._pairing.events
-        self._pairing.events = min(before * times, _MOST_EVENTS)
+        self._pairing.events = max(min(before * times, most), before)
         return self._pairing.events > before
 
     def is_of_life(self, target: int) -> bool:
@@ -226,7 +228,8 @@ def _carry(
         ends = np.nan_to_num([np.fmin.reduce(departures), np.fmax.reduce(departures)], posinf=np.inf, neginf=-np.inf)
         spread = np.ptp(ends[:, -1 if family.is_over_times else 0])
         excess = 4.0 if trials.has_gaps else trials.noise / max(_FINE_NOISE, _NOISE_IN_SPREAD * spread)
-        if excess > family.tolerated_excess and not trials.is_forced and trials.lengthen(max(1.5 * excess**2, 2)):
+        is_too_rough = excess > family.tolerated_excess and not trials.is_forced
+        if is_too_rough and trials.lengthen(1.5 * excess**2 + 0.5, family.most_for_precision):
             continue
         if trials.has_gaps:
             break
