@@ -231,3 +231,12 @@ def test_a_mission_that_is_almost_surely_lost_keeps_the_digits_of_its_difference
     result = outlast.sweep(Component("a", mttf=1), times=100)
     assert result.tornado[0].up.difference.value == approx(math.exp(-100) - math.exp(-100 / 1.2), abs=0)
     assert "almost surely lost" in result.warnings[0]
+
+
+def test_an_override_of_designs_in_different_units_is_warned_of_and_so_is_the_design_that_lacks_a_price(cli, write):
+    hours = write("hours.yaml", "components: {a: {mttf: 1000, mttr: 5, cost: 9}}\nsystem: a")
+    parts = "{a: {mttf: 90, mttr: 1}, b: {mttf: 90, mttr: 1, cost: 1}}"
+    days = write("days.yaml", f"time_unit: d\ncomponents: {parts}\nsystem: {{series: [a, b]}}")
+    warnings = cli("compare", hours, days, "--set", "a.mttr=20", "--json").json["warnings"]
+    assert "different units of time" in warnings[0]
+    assert any(text.startswith("days: The purchase cost leaves out") for text in warnings)

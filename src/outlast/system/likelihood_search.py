@@ -35,6 +35,8 @@ _MOST_TIMES = 4
 _MOST_REFINED = 6
 _MOST_COSTLY = 4
 _MOST_ROUNDS = 4
+_NEGLIGIBLE = 0.04
+"""Costly trials leave fits unmoved that have this share of the variance in all. That narrows a bound by at most 2%."""
 _ENOUGH = 0.02
 """A round that widens a bound by less than this share is the last: the next would add far less again."""
 
@@ -134,7 +136,9 @@ def _scores(movers: Sequence["Influence"], effects: Floats, z: float) -> dict["I
 def _push_at_once(trials: Trials, slopes: Mapping["Influence", Floats], centre: float, target: int, z: float) -> Floats:
     effects: Floats = abs(z) * np.array([np.linalg.norm(slope) for slope in slopes.values()])
     if effects.any():
-        scores, of_life = _scores(list(slopes), effects, z), trials.is_of_life(target)
+        order, moving = np.argsort(effects), effects.copy()
+        moving[order[np.cumsum(effects[order] ** 2) < _NEGLIGIBLE * (effects @ effects)]] = 0.0
+        scores, of_life = _scores(list(slopes), moving, z), trials.is_of_life(target)
         trials({mover.fit: mover.extreme(slopes[mover], mover.centre, own, of_life) for mover, own in scores.items()})
     return effects
 
