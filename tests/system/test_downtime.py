@@ -190,3 +190,13 @@ def test_parts_that_rest_while_the_system_is_down_are_blamed_exactly_whatever_th
 def test_a_lost_mission_ranks_no_part_even_if_its_reliability_is_not_asked_for():
     found = analyze(series(copies(Component("a", mttf=100, mttr=1), 2)), 1250, only="importance")
     assert not any("limits it most" in text for text in findings(found))
+
+
+def test_a_chain_too_large_to_itemise_is_shared_out_by_forced_failures(monkeypatch):
+    parts = [Component(name, mttf=1e6, mttr=mttr) for name, mttr in zip("abcd", (1, 1, 2, 2), strict=True)]
+    model = Model(series(parallel(parts[:2]), parallel(parts[2:])), repair=RepairPolicy(crews=1))
+    exact = blamed(model)
+    monkeypatch.setattr("outlast.solvers.ctmc.accounts.MOST_ITEMISED", 2)
+    found = blamed(model)
+    assert found.methods["downtime_importance"] == "simulated"
+    assert shares(found.downtime_importance) == approx(shares(exact.downtime_importance), abs=0.03)

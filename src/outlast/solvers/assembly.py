@@ -14,7 +14,7 @@ from outlast.model.block import Block
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.modules import Module
 from outlast.solvers.planner import Planner, Solved
-from outlast.solvers.protocol import SIMULATION, Solver
+from outlast.solvers.protocol import SIMULATION, Question, Solver
 
 A = TypeVar("A")
 _MOST_CELLS = 1_000_000
@@ -56,7 +56,15 @@ class Assembly:
                 answers = ask(self.planner.solver_of(own))
                 yield from ((answer, own.solver.name == SIMULATION) for answer in answers)
             except LimitError:
-                yield from ((ask(self.planner.simulator_of(module))[0], True) for module in own.modules)
+                yield from ((ask(self._simulator_of(module))[0], True) for module in own.modules)
+
+    def _simulator_of(self, module: Module) -> Solver:
+        """In place of a chain, whose outages may be far too rare for plain runs."""
+        if self.planner.settings.pairing:
+            return self.planner.simulator_of(module)
+        simulator = self.planner.refining(module, Question.LONG_RUN)
+        simulator.long_run(self.phases)
+        return simulator
 
     def batches(self, centre: Estimate) -> Floats | None:
         """The system's down and frequency as each batch of paired runs has them, to first order about the `centre`."""

@@ -23,7 +23,7 @@ from outlast.logic.sensitivity import sensitivity
 from outlast.model.arrangements import Parallel
 from outlast.model.block import Block, substituted, walk
 from outlast.model.component import Component
-from outlast.model.labels import kind_label, labels
+from outlast.model.labels import kind_label, labels, listed
 from outlast.model.shared_failure import SharedFailure
 from outlast.model.structure import Structure
 from outlast.solvers.accounts import ACTIVITIES, member_in, parts_of
@@ -65,8 +65,10 @@ class Blame:
 
 
 def blame(assembly: Assembly, blocks: Sequence[Block] = (), *, replays: bool = True) -> Blame:
-    """Without `replays`, no module is simulated again to check the shares within it."""
+    """Without `replays` it is only a guide for a search: no simulated share is checked, and none is refused."""
     inquiry = _Inquiry(assembly, Budget(assembly.planner.settings, replays=replays))
+    if replays and (unseen := inquiry.units_where(attrgetter("is_blind"), _MATTERS)):
+        raise NoAnswerError(msg("simulation saw no outage of {names}.", names=listed(unseen)))
     names, types = labels(inquiry.parts), defaultdict(list)
     for part in inquiry.parts:
         types[kind_label(part) if part.name else names[part]].append(part)

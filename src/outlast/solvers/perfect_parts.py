@@ -15,7 +15,7 @@ from typing import TypeAlias
 import numpy as np
 
 from outlast._base.errors import InputError, NoAnswerError
-from outlast.model.arrangements import Series
+from outlast.model.arrangements import Series, standby_blocks
 from outlast.model.block import Block, changed, substituted, walk
 from outlast.model.component import Component
 from outlast.model.shared_failure import SharedFailure
@@ -40,6 +40,7 @@ _FINE, _LONGER = 0.01, 6
 """A suspicious replay with a larger error than the first is played again, so many times as long."""
 _CONFIRMED, _LARGE = 0.015, 0.1
 """A replay with a smaller error than the first confirms a share. One above the second is worth a warning."""
+_STATES_IN_REPLAY = 2000
 _ALL = 1 - 1e-9
 _FEWEST_OUTAGES = 200
 """Expected of a replay. With fewer it could refute nothing."""
@@ -51,7 +52,9 @@ class Budget:
     def __init__(self, settings: Settings, *, replays: bool) -> None:
         self.effort, self.replays = float(_EFFORT), _REPLAYS * replays
         self.pairing = Pairing(_REPLAY_EVENTS)
-        self.planner = Planner(replace(settings, pairing=self.pairing, warn=lambda _: None))
+        quiet = replace(settings, pairing=self.pairing, warn=lambda _: None)
+        self.for_chains = Planner(replace(quiet, max_states=min(settings.max_states, int(2 * self.effort) + 1)))
+        self.for_replays = Planner(replace(quiet, max_states=min(settings.max_states, _STATES_IN_REPLAY)))
 
 
 class PerfectParts:
@@ -69,13 +72,17 @@ class PerfectParts:
 
         That is in a chain, where a check has refuted another, and for a large share where parts take turns or rest.
         """
-        takes_turns = not self._module.features.keys().isdisjoint((Feature.STANDBY, Feature.STOP_WHILE_DOWN))
         is_suspect = self._has_unchecked and (self._is_refuted or not self._is_simulated)
-        return is_suspect or (takes_turns and self._largest_unconfirmed > _LARGE)
+        return is_suspect or self._largest_unconfirmed > _LARGE
 
     @cached_property
     def _critical(self) -> CriticalParts | None:
         return self._outages.states and CriticalParts(self._outages.states, self._module.policy)
+
+    @property
+    def is_blind(self) -> bool:
+        """Whether it was never seen to be down."""
+        return self._outages.states is None
 
     def spent(self) -> dict[str, float]:
         return self._critical.spent() if self._critical else {}
@@ -109,8 +116,19 @@ class PerfectParts:
         except (NoAnswerError, InputError):
             pass
         self.is_first_order = self._has_unchecked = True
-        self._largest_unconfirmed = max(self._largest_unconfirmed, first_order)
+        self._note_unconfirmed(suspect, first_order)
         return first_order
+
+    def _note_unconfirmed(self, suspect: Places, first_order: float) -> None:
+        if not self._taking_turns.isdisjoint(self._parts[place] for place in suspect):
+            self._largest_unconfirmed = max(self._largest_unconfirmed, first_order)
+
+    @cached_property
+    def _taking_turns(self) -> set[Block]:
+        """The parts whose ageing depends on the failures of others."""
+        if Feature.STOP_WHILE_DOWN in self._module.features:
+            return set(self._parts)
+        return set(walk(standby_blocks(walk([self._module.block]))))
 
     @cached_property
     def _events(self) -> float:
@@ -127,7 +145,7 @@ class PerfectParts:
             self._budget.replays -= 1 + len(self._parts) // _PARTS_THAT_HALVE
             share, error = self._paired(suspect, _LONGER * self._events)
         if error > _CONFIRMED:
-            self._largest_unconfirmed = max(self._largest_unconfirmed, first_order)
+            self._note_unconfirmed(suspect, first_order)
         if abs(share - first_order) <= _REFUTED * error:
             return first_order
         self._is_refuted = True
@@ -150,7 +168,7 @@ class PerfectParts:
         return self._solved(self._module.block)
 
     def _solved(self, block: Block) -> Estimate:
-        planner = self._budget.planner
+        planner = self._budget.for_replays if self._is_simulated else self._budget.for_chains
         modules = planner.modules([block], self._module.policy)
         (solved,) = planner.solve(modules, Question.LONG_RUN, lambda solver: solver.long_run(np.zeros(1)))
         return solved.answer.as_numbers()

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from outlast._base.messages import msg, some
-from outlast._base.results import ON_REQUEST, Figures, Interval
+from outlast._base.results import ON_REQUEST, SIMULATED, Figures, Interval
 from outlast.model.cautions import long_run_cautions, repair_cautions
 from outlast.model.upkeep import is_repairable
 from outlast.solvers.estimate import Estimate
@@ -70,7 +70,8 @@ def add_repair(study: Study) -> None:
     if "mttf" in study.wanted:
         with figures.attempt("mttf_with_repair"):
             _add_mean(figures, first)
-    for reason, names in study.planner.plan.taken_by(SIMULATION, AVAILABILITY | FIRST_FAILURES).items():
+    simulated = study.planner.plan.taken_by(SIMULATION, AVAILABILITY | FIRST_FAILURES)
+    for reason, names in simulated.items():
         figures.warn(
             msg(
                 "Figures with repair that rest on {names} are simulated, with bounds at {level}%: {reason}",
@@ -79,6 +80,8 @@ def add_repair(study: Study) -> None:
                 reason=reason,
             )
         )
+    if simulated and figures.methods.get("availability") not in (SIMULATED, None):
+        figures.warn(msg("The long-run availability is not among the simulated figures."))
     if report.rough:
         figures.warn(
             msg("Simulation saw too few failures or survivals for {figures}: rely on the bounds.", figures=report.rough)
