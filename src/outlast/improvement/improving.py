@@ -16,7 +16,7 @@ from outlast.improvement.redundancy import Redundancy
 from outlast.improvement.results import IGNORES_REPAIR, Goal, Improvement, Plan
 from outlast.improvement.sites import Site, reinforced
 from outlast.model.block import Block
-from outlast.model.cautions import cautions
+from outlast.model.cautions import cautions, long_run_cautions, repair_cautions
 from outlast.model.common_cause import in_effect
 from outlast.model.fitted_laws import LIVES, fitted_cautions
 from outlast.model.mission import mission_times, time_cautions
@@ -39,6 +39,7 @@ class _Request(NamedTuple):
     budget: float | None
     spare: Way | None
     most: int | None
+    has_horizon: bool
 
     @property
     def wants_plan(self) -> bool:
@@ -77,7 +78,9 @@ def improve(
     time, figures = float(mission_times(model, times)[-1]), Figures()
     groups = in_effect(model.common_cause, model.components.values())
     judged = model if groups == model.common_cause else replace(model, common_cause=groups)
-    request = _Request(goal or "reliability", target, budget, spare, max_spares)
+    request = _Request(
+        goal or "reliability", target, budget, spare, max_spares, times is not None or bool(model.mission_time)
+    )
     if request.goal == "reliability":
         if discount_rate is not None:
             raise InputError(msg("a mission has no running costs to discount. Give --goal cost or availability."))
@@ -116,12 +119,14 @@ def _for_mission(model: Model, time: float, request: _Request, figures: Figures)
 def _with_repair(
     model: Model, time: float, discount_rate: float | None, request: _Request, figures: Figures
 ) -> _Outcome:
+    from outlast.improvement.horizon_check import HorizonCheck
     from outlast.improvement.measures import improved
     from outlast.improvement.repaired_plan import add_plan
-    from outlast.improvement.repaired_plant import RepairedPlant, annuity
+    from outlast.improvement.repaired_plant import RepairedPlant, annuity, force_of_interest
     from outlast.improvement.single_measures import add_single_measures
 
-    worth = annuity(time, discount_rate or 0.0, model.time_unit)
+    force = force_of_interest(discount_rate or 0.0, model.time_unit)
+    worth = annuity(time, force)
     plant = RepairedPlant(
         model, worth, request.spare, request.most, figures, least_cost=request.goal == "cost", plans=request.wants_plan
     )
@@ -129,7 +134,12 @@ def _with_repair(
         figures.values["discount_rate"] = discount_rate or 0.0
     elif discount_rate:
         figures.warn(msg("The discount rate has no effect, as no running cost has a price."))
-    choice = add_plan(plant, request.target, request.budget) if request.wants_plan else add_single_measures(plant)
+    figures.warn(*repair_cautions(model), *long_run_cautions(model))
+    check = HorizonCheck(plant, time if request.has_horizon or plant.counts_running_costs else None, force)
+    if request.wants_plan:
+        choice = add_plan(plant, request.target, request.budget, check)
+    else:
+        choice = add_single_measures(plant, check)
     return partial(improved, choice=choice), plant.steps()
 
 

@@ -23,6 +23,8 @@ _TRIAL, _BLOCK, _TESTED = 0.5, 0.05, 0.3
 _EVENT, _CHAIN, _STATE, _STANDBY_STATE, _PERIODIC_BLOCK = 1.5e-4, 2, 0.012, 0.4, 6
 """Effort: for a simulated event; for a chain, with each of its states, which take longer where members take turns; and
 for each block of a chain with tests."""
+_ELIMINATION, _MOST_ELIMINATED = 0.005, 4500
+"""Effort to solve a chain by elimination, for its states to the power 1.5. One with more is iterated, for far less."""
 _NODE, _FORCING = 0.004, 400
 """Effort: for each node of a design's diagram, and to solve a design with forced failures."""
 
@@ -128,5 +130,7 @@ def _effort_of(solver: Solver) -> float:
     if isinstance(solver, PeriodicCtmcSolver):
         return _PERIODIC_BLOCK * len(blocks)
     if isinstance(solver, CtmcSolver):
-        return _CHAIN + solver.states * (_STANDBY_STATE if any(block.is_dynamic for block in blocks) else _STATE)
+        each = _STANDBY_STATE if any(block.is_dynamic for block in blocks) else _STATE
+        eliminating = _ELIMINATION * solver.states**1.5 if solver.states <= _MOST_ELIMINATED else 0.0
+        return _CHAIN + max(solver.states * each, eliminating)
     return 0.0

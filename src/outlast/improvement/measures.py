@@ -4,13 +4,14 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import ClassVar, TypeAlias
 
 from outlast._base.messages import msg
+from outlast.improvement.kinds import Kinds
 from outlast.improvement.places import MOST_APART, Way, link_sites, sites_within
 from outlast.improvement.results import Change, Key, copied_name, site_names
-from outlast.improvement.sites import Site, SpareMaker, pricing
+from outlast.improvement.sites import Site, SpareMaker, pricing, purchase
 from outlast.improvement.space import Counts
 from outlast.model.block import Block, changed, stem
 from outlast.model.component import Component
@@ -88,9 +89,6 @@ class Setting:
     def cost(self, count: int) -> float:
         return self.purchase * count + (self.running[count - 1] if self.running else 0.0)
 
-    def change(self, count: int) -> Change:
-        return Change(self.key, self.of, self.before, self.values[count - 1], self.cost(count))
-
 
 Measure: TypeAlias = Spares | Setting
 Choice: TypeAlias = Counts[Measure]
@@ -103,12 +101,15 @@ class Measures:
         self.model, self._annuity = model, annuity
         self.names: dict[Block, str] = {}
         sites: dict[Hashable, Site] = {}
+        kinds = Kinds(model, repaired=True)
         for way in ways:
-            links, _ = link_sites(model, way)
-            inner = [site for own in sites_within(model, links, way, apart=True).values() for site in own]
+            links, _ = link_sites(model, way, kinds)
+            inner = [site for own in sites_within(model, links, way, kinds, apart=True).values() for site in own]
             self.names |= site_names(links, inner)
             sites |= {(site.block, site.spare, site.way): site for site in (*links, *inner)}
-        self._cost_of_spares = pricing(sites.values())
+        self._sites, self._tests = list(sites.values()), cache(_spending_on_tests)
+        self._bought, self._bought_and_tested = pricing(self._sites), pricing(self._sites, self.spare_cost)
+        self._each_round = cache(self._round_of_tests)
         self.all: list[Measure] = [
             *_spares(list(sites.values()), most or _MOST_SPARES, apart=len(model.components) <= MOST_APART),
             *self._test_intervals(savings), *self._stocks(savings), *self._crews(savings),
@@ -154,11 +155,47 @@ class Measures:
                 yield setting(fewer, (0.0,) * len(fewer))
 
     def cost(self, choice: Choice) -> float:
-        """The purchases, and the present worth of the further tests, stock and crews."""
-        return self._cost_of_spares(spares_in(choice)) + math.fsum(own.cost(n) for own, n in settings_in(choice))
+        """The purchases, and the present worth of the further tests, stock and crews. Less upkeep frees nothing."""
+        spares = spares_in(choice)
+        settings = (self._setting_cost(own, count, spares) for own, count in settings_in(choice))
+        return self._bought_and_tested(spares) + math.fsum(settings)
+
+    def least_spent(self, choice: Choice) -> float:
+        """No more than its life-cycle cost. It leaves out the spares' tests, which a longer interval makes fewer."""
+        return self._bought(spares_in(choice)) + math.fsum(own.cost(n) for own, n in settings_in(choice))
+
+    def spare_cost(self, site: Site) -> float:
+        """Its price, with the present worth of its tests at the intervals of today."""
+        return purchase(site) + self._annuity * self._tests(site)
+
+    def _setting_cost(self, setting: Setting, count: int, spares: Mapping[Site, int]) -> float:
+        """A shorter interval is also that of the `spares`."""
+        value = setting.values[count - 1]
+        if setting.key != "test_interval" or value > setting.before or not spares:
+            return setting.cost(count)
+        rounds = self._annuity * (1 / value - 1 / setting.before)
+        return setting.cost(count) + rounds * self._each_round(setting)(spares)
+
+    def _round_of_tests(self, setting: Setting) -> Callable[[Mapping[Site, int]], float]:
+        """What it costs to test once each copy that a plan's spares have of the setting's parts."""
+        costs: dict[Block, float] = {part: part.test_cost or 0.0 for part in setting.parts}
+        return pricing(self._sites, cache(lambda site: math.fsum(costs.get(part, 0.0) for part in site.copied)))
+
+    def changes(self, choice: Choice) -> tuple[Change, ...]:
+        spares = spares_in(choice)
+        return tuple(
+            Change(own.key, own.of, own.before, own.values[count - 1], self._setting_cost(own, count, spares))
+            for own, count in settings_in(choice)
+        )
 
     def purchases(self, choice: Choice) -> float:
-        return self._cost_of_spares(spares_in(choice)) + math.fsum(own.purchase * n for own, n in settings_in(choice))
+        return self._bought(spares_in(choice)) + math.fsum(own.purchase * n for own, n in settings_in(choice))
+
+
+def _spending_on_tests(site: Site) -> float:
+    """For one spare, in each unit of time."""
+    parts = (part for part in site.copied if isinstance(part, Component))
+    return math.fsum((part.test_cost or 0.0) / part.test_interval for part in parts if part.test_interval)
 
 
 def _spares(sites: Sequence[Site], most: int, apart: bool) -> Iterator[Spares]:

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from outlast._base.errors import LimitError
+from outlast._base.errors import LimitError, NoAnswerError
 from outlast._base.messages import msg
 from outlast._base.results import SIMULATED
 from outlast.improvement.effort import Effort
@@ -47,6 +47,8 @@ class Missions:
         if not unit.is_dynamic:
             return self._planner.life(unit)
         module = self._module(unit)
+        if not {Feature.NO_LIFE, Feature.NEGATION}.isdisjoint(module.features):
+            raise NoAnswerError(msg("it has no life law, only a probability at each time."))
         if module not in self._at_time:
             self._at_time[module] = self._on_grid(module, unit) or self._life(unit)
         return self._at_time[module]

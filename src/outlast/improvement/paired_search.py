@@ -241,16 +241,20 @@ class PairedSearch:
     def prove(self, most_plans: int) -> None:
         if self.best.is_simulated:
             return
-        dearest = self.aim.budget
+        space, dearest = self._space, self.aim.budget
         if self._is_free_to_save(self.best):
-            dearest = min(dearest, self._runs.life_cycle_cost(self.best))
+            space, dearest = Space(space.most, self._least_spent), self._runs.life_cycle_cost(self.best)
         elif self.meets(self.best):
             dearest = self.best.cost
-        if (choices := self._space.all_within(dearest, most_plans)) is None:
+        if (choices := space.all_within(dearest, most_plans)) is None:
             return
         with suppress(OutOfEffortError):
             self.is_proven = all(map(self._is_settled, choices))
         self.best, self.is_cut_short = self._best_exact(), self.is_cut_short and not self.is_proven
+
+    def _least_spent(self, choice: Choice) -> float:
+        is_too_dear = self.aim.budget < math.inf and self._space.cost(choice) > self.aim.budget
+        return math.inf if is_too_dear else self._runs.measures.least_spent(choice)
 
     def _is_settled(self, choice: Choice) -> bool:
         """A measure that is beyond the solvers is no part of what was searched."""

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import Literal, TypeAlias
 
+from outlast.improvement.kinds import Kinds
 from outlast.improvement.sites import Site, voter_of
 from outlast.model.arrangements import (
     Gate,
@@ -18,8 +19,7 @@ from outlast.model.arrangements import (
     switch_part,
 )
 from outlast.model.block import Block, walk
-from outlast.model.component import Component, as_new, is_perfect
-from outlast.model.likeness import shape
+from outlast.model.component import as_new, is_perfect
 from outlast.model.model import Model
 from outlast.model.operation import Operation
 from outlast.model.structure import is_unit, top_level
@@ -47,22 +47,22 @@ def _is_large_tree(model: Model) -> bool:
     return sum(isinstance(block, Gate) for block in model.blocks) > _MOST_GATES
 
 
-def link_sites(model: Model, way: Way) -> tuple[list[Site], bool]:
+def link_sites(model: Model, way: Way, kinds: Kinds) -> tuple[list[Site], bool]:
     """A site for each link of the chain, and whether the system is their series."""
     if _is_large_tree(model):
-        return [_site(block, way) for block in main_blocks(model)[0]], False
-    chain = _chain([model.system])
-    is_opened = len(chain) == 1 and bool(chain[0].parts) and not _takes_members(chain[0])
+        return [_site(block, way, kinds) for block in main_blocks(model)[0]], False
+    chain = _chain([model.system], kinds)
+    is_opened = len(chain) == 1 and bool(chain[0].parts) and not kinds.takes_members(chain[0])
     is_opened = is_opened and not (isinstance(chain[0], Group) and chain[0].start < 1)
-    links = _chain(chain[0].parts) if is_opened else chain
-    serving = [_site(block, way) for block in _serving(model, links) if block not in links]
+    links = _chain(chain[0].parts, kinds) if is_opened else chain
+    serving = [_site(block, way, kinds) for block in _serving(model, links, kinds) if block not in links]
     return [
-        *(_site(block, way) for block in links),
+        *(_site(block, way, kinds) for block in links),
         *(site for site in serving if site.cost is not None),
     ], not is_opened
 
 
-def _serving(model: Model, links: Sequence[Block]) -> list[Block]:
+def _serving(model: Model, links: Sequence[Block], kinds: Kinds) -> list[Block]:
     """The switches and support systems of standby links. No number of further members makes up for a poor switch."""
     if not (standbys := standby_blocks(links)):
         return []
@@ -72,7 +72,7 @@ def _serving(model: Model, links: Sequence[Block]) -> list[Block]:
         supports = operation.supports_of(member)
         inner = {part for support in supports for part in support.parts}
         found += [support for support in supports if support not in inner]
-    return _chain(found)
+    return _chain(found, kinds)
 
 
 def _opens(block: Block) -> bool:
@@ -80,29 +80,20 @@ def _opens(block: Block) -> bool:
     return isinstance(block, Group) and in_series(block) and block.start == 1
 
 
-def _chain(roots: Sequence[Block]) -> list[Block]:
+def _chain(roots: Sequence[Block], kinds: Kinds) -> list[Block]:
     """Series are opened, and a voter is in series with what it votes on."""
     links = [block for block in walk(roots, _opens) if not _opens(block)]
-    voters = [voter for block in links if (voter := voter_of(block)) and _takes_members(block)]
-    return list(dict.fromkeys([*links, *(_chain(voters) if voters else ())]))
+    voters = [voter for block in links if (voter := voter_of(block)) and kinds.takes_members(block)]
+    return list(dict.fromkeys([*links, *(_chain(voters, kinds) if voters else ())]))
 
 
-def _takes_members(block: Block) -> bool:
-    """A standby block takes more of its last spare, and a parallel or voting block more of its like members."""
-    if not isinstance(block, Parallel | Vote):
-        return bool(standby_blocks([block]))
-    members = map(as_new, block.of)
-    kinds = [(part.law, part.cost) if isinstance(part, Component) else shape(part) for part in members]
-    return all(kind == kinds[0] for kind in kinds)
-
-
-def _site(block: Block, way: Way) -> Site:
-    if isinstance(block, Group) and _takes_members(block):
+def _site(block: Block, way: Way, kinds: Kinds) -> Site:
+    if isinstance(block, Group) and kinds.takes_members(block):
         return Site(block, block.of[-1], "member")
     return Site(block, block, way)
 
 
-def inner_sites(link: Block, way: Way, apart: bool | None = None) -> list[Site]:
+def inner_sites(link: Block, way: Way, kinds: Kinds, apart: bool | None = None) -> list[Site]:
     """For the parts and the trains inside a link, and for further members of the groups there.
 
     Unless they are kept `apart`, like members get like spares: one site then stands for a place in each of them.
@@ -117,54 +108,60 @@ def inner_sites(link: Block, way: Way, apart: bool | None = None) -> list[Site]:
     seen = {link}
     while pending:
         like = pending.pop(0)
-        for first, *twins in zip(*(_sites_at(block, way, link) for block in like), strict=False):
+        for first, *twins in zip(*(_sites_at(block, way, kinds, link) for block in like), strict=False):
             found.setdefault((first.block, first.spare, first.way), replace(first, twins=tuple(twins)))
         if way == "cold" and isinstance(like[0], Group) and like[0].start < 1 and not standby_blocks(like):
             continue  # a spare for a part of it would start without fail
-        for kind in _like_parts(like[0], apart):
+        for kind in _like_parts(like[0], kinds, apart):
             if parts := [part for part in dict.fromkeys(b.parts[i] for b in like for i in kind) if part not in seen]:
                 seen.update(parts)
                 pending.append(parts)
     return [site for site in found.values() if not is_perfect(site.spare)]
 
 
-def _like_parts(block: Block, apart: bool) -> list[list[int]]:
+def _like_parts(block: Block, kinds: Kinds, apart: bool) -> list[list[int]]:
     """The places of the parts that are worth entering, with those that get like spares together."""
-    kinds: dict[Hashable, list[int]] = defaultdict(list)
+    alike: dict[Hashable, list[int]] = defaultdict(list)
     members = len(block.of) if isinstance(block, Group) else len(block.parts)
-    is_static_group = _takes_members(block) and not block.is_dynamic
+    is_static_group = kinds.takes_members(block) and not block.is_dynamic
     for place, part in enumerate(block.parts):
         if is_static_group and place < members and not part.parts:
             continue  # a further member does all that a spare beside one of them would
         is_alone = place >= members or (apart and not block.is_dynamic)
-        kinds[place if is_alone else shape(part)].append(place)
-    return list(kinds.values())
+        alike[place if is_alone else kinds.with_names(part)].append(place)
+    return list(alike.values())
 
 
-def _sites_at(block: Block, way: Way, link: Block) -> Iterator[Site]:
+def _sites_at(block: Block, way: Way, kinds: Kinds, link: Block) -> Iterator[Site]:
     """Those of the link itself are left out, as it has them already."""
     if not block.parts:
         yield Site(block, block, way)
-    elif _takes_members(block):
+    elif kinds.takes_members(block):
         if block is not link:
-            yield _site(block, way)
+            yield _site(block, way, kinds)
     elif isinstance(block, Parallel | Vote):
-        kinds = {shape(as_new(member)): member for member in block.of if member.parts or isinstance(block, Vote)}
-        yield from (Site(block, member, "member") for member in kinds.values() if len(block.of) > 1)
+        unlike = {
+            kinds.with_names(as_new(member)): member for member in block.of if member.parts or isinstance(block, Vote)
+        }
+        yield from (Site(block, member, "member") for member in unlike.values() if len(block.of) > 1)
     elif isinstance(block, Network) or (isinstance(block, Gate) and block.kind in ("and", "at_least")):
         yield from (Site(part, part, way) for part in dict.fromkeys(block.parts) if in_series(part))
 
 
-def sites_within(model: Model, links: Sequence[Site], way: Way, apart: bool | None = None) -> dict[Block, list[Site]]:
+def sites_within(
+    model: Model, links: Sequence[Site], way: Way, kinds: Kinds, apart: bool | None = None
+) -> dict[Block, list[Site]]:
     """The inner sites of each link, none of them twice. The system stands for what is in no link."""
     if _is_large_tree(model):
         return {}
     taken = {(site.block, site.spare, site.way) for site in links}
     found = {}
     roots = [site.block for site in links if site.block.parts]
-    around = [block for block in _chain([model.system]) if block.parts]
+    around = [block for block in _chain([model.system], kinds) if block.parts]
     for root in dict.fromkeys([*roots, *around]):
-        own = [site for site in inner_sites(root, way, apart) if not any(_key(one) in taken for one in site.each)]
+        own = [
+            site for site in inner_sites(root, way, kinds, apart) if not any(_key(one) in taken for one in site.each)
+        ]
         taken.update(_key(one) for site in own for one in site.each)
         if own:
             found[root] = own

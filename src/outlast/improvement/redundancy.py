@@ -16,6 +16,7 @@ from outlast._base.errors import InputError, NoAnswerError, OutlastError
 from outlast._base.messages import msg, some
 from outlast._base.results import SIMULATED, Figures, weakest
 from outlast.improvement.effort import Effort, OutOfEffortError
+from outlast.improvement.kinds import Kinds
 from outlast.improvement.local_search import LocalSearch
 from outlast.improvement.missions import Missions
 from outlast.improvement.places import Way, link_sites, sites_within
@@ -26,6 +27,7 @@ from outlast.improvement.results import (
     additions_of,
     by_worth,
     copied_name,
+    named_places,
     per_cost,
     places_of,
     site_names,
@@ -60,8 +62,9 @@ class Redundancy:
         self._model, self._time, self._planner, self._figures = model, time, planner, figures
         self._effort, self._scale = Effort(), max(1.0, len(model.blocks) / _ORDINARY_SIZE)
         self._missions = Missions(planner, time, self._effort)
-        self._links, self._in_series = link_sites(model, way)
-        self._within = sites_within(model, self._links, way)
+        kinds = Kinds(model, repaired=False)
+        self._links, self._in_series = link_sites(model, way, kinds)
+        self._within = sites_within(model, self._links, way, kinds)
         self._inner = [site for own in self._within.values() for site in own]
         self._names = site_names(self._links, self._inner)
         self._limits: dict[Site, int] = {}
@@ -110,7 +113,8 @@ class Redundancy:
         cost, gain = None if site.cost is None else site.cost * len(site.each), gain_of(now, chance)
         return SingleMeasure(
             measure=site.kind, block=kind_label(site.block) if site.twins else self._names[site.block],
-            of=copied_name(site), count=len(site.each), cost=cost, reliability=chance.up, unreliability=chance.down,
+            of=copied_name(site), count=len(site.each), places=named_places([site], self._model), cost=cost,
+            reliability=chance.up, unreliability=chance.down,
             gain=gain, gain_per_cost=per_cost(gain, cost), method=chance.method,
         )  # fmt: skip
 

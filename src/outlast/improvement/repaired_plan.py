@@ -8,7 +8,8 @@ from typing import Any
 from outlast._base.messages import msg, some
 from outlast._base.progress import task
 from outlast._base.results import SIMULATED, Interval, weakest
-from outlast.improvement.measures import Choice, Measure, Setting, Spares, settings_in, spares_in
+from outlast.improvement.horizon_check import HorizonCheck
+from outlast.improvement.measures import Choice, Measure, Setting, Spares, spares_in
 from outlast.improvement.paired_search import Aim, PairedSearch
 from outlast.improvement.repaired_plant import FRESH_WORK, RepairedPlant
 from outlast.improvement.results import (
@@ -30,7 +31,7 @@ _MOST_ATTEMPTS, _MARGIN = 3, 1.02
 """A further attempt aims at less down time by this factor, so that it does not miss by a hair again."""
 
 
-def add_plan(plant: RepairedPlant, target: float | None, budget: float | None) -> Choice:
+def add_plan(plant: RepairedPlant, target: float | None, budget: float | None, check: HorizonCheck) -> Choice:
     limits = {measure: measure.most for measure in plant.measures.all if measure.is_priced}
     # The slack is the rounding of the target and of sums of costs.
     down = None if target is None else (1 - target) * (1 + 1e-13) + 1.2e-16 * (target < 1)
@@ -42,14 +43,18 @@ def add_plan(plant: RepairedPlant, target: float | None, budget: float | None) -
     else:
         choice, estimate = _searched(plant, search)
     choice = {measure: choice[measure] for measure in limits if measure in choice}
+    if (standing := _checked(plant, check, choice, estimate, down)) is not None:
+        search.is_proven = False
+        if standing != choice:
+            choice, estimate = standing, plant.analysed(standing) if standing else plant.now
     figures = plant.figures_of(choice, estimate)
     saving = _saving(plant, choice, figures)
     plan = Plan(
         cost=plant.measures.cost(choice), saving=saving, **figures,
         search="optimal" if search.is_proven else "heuristic", is_cut_short=search.is_cut_short,
         meets_target=None if down is None else estimate.down <= down,
-        additions=additions_of(spares_in(choice), plant.measures.names),
-        changes=tuple(setting.change(count) for setting, count in settings_in(choice)),
+        additions=additions_of(spares_in(choice), plant.measures.names, plant.measures.spare_cost),
+        changes=plant.measures.changes(choice),
         searched=_places([own for own in limits if own not in plant.runs.refused]),
     )  # fmt: skip
     plant.figures.add(weakest(estimate.method, *[SIMULATED] * bool(plan.bounds)), estimate.tolerance, plan=plan)
@@ -83,6 +88,22 @@ def _searched(plant: RepairedPlant, search: PairedSearch) -> tuple[Choice, Estim
         if search.best is last:
             break
     return search.best.choice, estimate
+
+
+def _checked(
+    plant: RepairedPlant, check: HorizonCheck, choice: Choice, estimate: Estimate, down: float | None
+) -> Choice | None:
+    """None if the long run holds within the horizon. Otherwise the plan that stands."""
+    gain, saving = float(plant.now.down - estimate.down), None
+    if choice and (before := plant.runs.tried({})) and (after := plant.runs.tried(choice)):
+        gain = plant.runs.less_down(before, after).low
+        saving = plant.runs.saving(before, after).value if plant.model.repair.downtime_cost else None
+    is_short = choice and check.short_gain(choice, gain, saving)
+    if not is_short and not (plant.least_cost and check.misses_long_run()):
+        return None
+    standing = check.paying(choice, down) if plant.least_cost else choice
+    check.report(standing, tuple({own.in_words: None for own in choice if standing.get(own) != choice[own]}))
+    return standing
 
 
 def _saving(plant: RepairedPlant, choice: Choice, figures: dict[str, Any]) -> float | None:

@@ -37,14 +37,18 @@ _KINDS = {
 }  # fmt: skip
 
 
-def annuity(time: float, discount_rate: float, unit: str) -> float:
-    """The present worth of 1 for each unit of time, paid steadily. The rate is for a year, compounded yearly."""
+def force_of_interest(discount_rate: float, unit: str) -> float:
+    """For each unit of time. The rate is for a year, compounded yearly."""
     if not discount_rate:
-        return time
+        return 0.0
     if unit not in HOURS:
         raise InputError(msg("the discount rate is for a year, and the model counts {unit}. Leave it out.", unit=unit))
-    force = math.log1p(discount_rate) * HOURS[unit] / HOURS["yr"]
-    return -math.expm1(-force * time) / force
+    return math.log1p(discount_rate) * HOURS[unit] / HOURS["yr"]
+
+
+def annuity(time: float, force: float) -> float:
+    """The present worth of 1 for each unit of time, paid steadily."""
+    return -math.expm1(-force * time) / force if force else time
 
 
 class RepairedPlant:
@@ -92,7 +96,8 @@ class RepairedPlant:
     def counts_running_costs(self) -> bool:
         """Whether any figure hangs on the period that was taken."""
         is_running = any(isinstance(own, Setting) and any(own.running or ()) for own in self.measures.all)
-        return is_running or bool(self.model.repair.downtime_cost)
+        is_tested = any(part.test_interval and part.test_cost for part in self.model.components.values())
+        return is_running or is_tested or bool(self.model.repair.downtime_cost)
 
     def _check_prices(self) -> None:
         missing: list[str] = []

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 
 from outlast._base.messages import msg
 from outlast._base.results import HIDDEN, ON_REQUEST, Interval, Result
-from outlast.improvement.sites import Site, prices
+from outlast.improvement.sites import Site, prices, purchase
 from outlast.model.block import Block, stem
 from outlast.model.labels import kind_label, labels
 from outlast.model.model import Model
@@ -46,12 +46,15 @@ class SingleMeasure:
     """One measure taken alone: a spare `of` something at each of `count` places like `block`, or a changed key.
 
     `gain` is the rise in the goal's reliability or availability. It `is_noise` if its bounds take in 0.
+    `gain_from_start` is that within the horizon, where it was found to be clearly less. `places` names the blocks, if
+    others like them get no spare.
     """
 
     measure: MeasureKind
     block: str
     of: str
     count: int
+    places: tuple[str, ...] | None = field(default=None, metadata=ON_REQUEST)
     before: float | None = field(default=None, metadata=ON_REQUEST)
     after: float | None = field(default=None, metadata=ON_REQUEST)
     cost: float | None
@@ -62,6 +65,7 @@ class SingleMeasure:
     gain: float
     gain_per_cost: float | None
     gain_bounds: Interval | None = field(default=None, metadata=ON_REQUEST)
+    gain_from_start: float | None = field(default=None, metadata=ON_REQUEST)
     method: str
     is_noise: bool = False
 
@@ -123,6 +127,24 @@ class Plan:
     searched: tuple[Place, ...]
 
 
+@dataclass(frozen=True, kw_only=True)
+class FromStart:
+    """The figures from time 0 to the horizon, where the long run is not reached within it.
+
+    `unavailability` is the mean for the system as it is, and `downtime_cost` the present worth of that. The `saving`
+    has the other running costs at their long-run rates. `left_out` are measures that pay only in the long run.
+    `bounds` has 99% intervals for what is simulated.
+    """
+
+    unavailability: float
+    gain: float | None = field(default=None, metadata=ON_REQUEST)
+    with_plan: float | None = field(default=None, metadata=ON_REQUEST)
+    downtime_cost: float | None = field(default=None, metadata=ON_REQUEST)
+    saving: float | None = field(default=None, metadata=ON_REQUEST)
+    bounds: Mapping[str, Interval] | None = field(default=None, metadata=ON_REQUEST)
+    left_out: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True)
 class Point:
     cost: float
@@ -155,6 +177,7 @@ class Improvement(Result):
     target: float | None = field(default=None, metadata=ON_REQUEST)
     budget: float | None = field(default=None, metadata=ON_REQUEST)
     plan: Plan | None = field(default=None, metadata=ON_REQUEST)
+    from_start: FromStart | None = field(default=None, metadata=ON_REQUEST)
     curve: tuple[Point, ...] | None = field(default=None, metadata=ON_REQUEST)
     written: str | None = field(default=None, metadata=ON_REQUEST)
     solver_plan: tuple[Step, ...] = ()
@@ -188,8 +211,19 @@ def site_names(links: Iterable[Site], others: Iterable[Site] = ()) -> dict[Block
     return labels(own.block for site in others for own in site.each if own.block not in outer) | outer
 
 
-def additions_of(counts: Mapping[Site, int], names: Mapping[Block, str]) -> tuple[Addition, ...]:
-    each = prices(counts)
+def named_places(sites: Iterable[Site], model: Model) -> tuple[str, ...] | None:
+    """None unless they are several, and only some of the copies of their block."""
+    blocks = [own.block for site in sites for own in site.each]
+    if len(blocks) < 2 or not all(block.name for block in blocks):
+        return None
+    copies = sum(stem(block.name or "") == stem(blocks[0].name or "") for block in model.blocks)
+    return tuple(str(block.name) for block in blocks) if len(blocks) < copies else None
+
+
+def additions_of(
+    counts: Mapping[Site, int], names: Mapping[Block, str], bare: Callable[[Site], float] = purchase
+) -> tuple[Addition, ...]:
+    each = prices(counts, bare)
     return tuple(
         Addition(names[own.block], copied_name(own), own.kind, count, count * each[own])
         for site, count in counts.items()
@@ -216,6 +250,14 @@ def per_cost(gain: float, cost: float | None) -> float | None:
 def by_worth(row: SingleMeasure) -> tuple[bool, bool, float, float]:
     """To sort by: first what is known to gain and has a cost, by its gain for that."""
     return row.is_noise or row.gain <= 0, row.gain_per_cost is None, -(row.gain_per_cost or 0.0), -row.gain
+
+
+def leading(rows: Iterable[SingleMeasure], way: Literal["hot", "cold"]) -> list[SingleMeasure]:
+    """Of ranked rows: the best buy and the largest gain, for this kind of spare and then for any."""
+    gaining = [row for row in rows if row.gain > 0 and not row.is_noise]
+    by_gain = sorted(gaining, key=lambda row: -row.gain)
+    found = [best_buy(gaining, way), best_buy(by_gain, way), *gaining[:1], *by_gain[:1]]
+    return list({id(row): row for row in found if row}.values())
 
 
 def best_buy(ranked: Iterable[SingleMeasure], way: Literal["hot", "cold"]) -> SingleMeasure | None:

@@ -1,12 +1,14 @@
 """Each measure for a repaired plant taken alone, in the order of what it gains for its cost."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from outlast._base.messages import msg, some
 from outlast._base.results import SIMULATED, Interval, weakest
 from outlast.improvement.effort import OutOfEffortError
+from outlast.improvement.horizon_check import HorizonCheck
 from outlast.improvement.measures import Choice, Measure, Setting, Spares
 from outlast.improvement.repaired_plant import FRESH_WORK, RepairedPlant
 from outlast.improvement.results import (
@@ -14,6 +16,8 @@ from outlast.improvement.results import (
     best_buy,
     by_worth,
     copied_name,
+    leading,
+    named_places,
     per_cost,
 )
 from outlast.model.block import stem
@@ -24,7 +28,7 @@ _SINGLES, _CONFIRMING = 2800, 4000
 _MOST_CONFIRMED = 5
 
 
-def add_single_measures(plant: RepairedPlant) -> Choice:
+def add_single_measures(plant: RepairedPlant, check: HorizonCheck) -> Choice:
     """Return the best buy of those that a plan could have."""
     measures = sorted(plant.measures.all, key=partial(_promise, plant))
     choices: list[Choice] = [{own: count} for own in measures for count in _first_steps(own)]
@@ -46,14 +50,37 @@ def add_single_measures(plant: RepairedPlant) -> Choice:
             if rows[place].method == SIMULATED:
                 rows[place] = _single(plant, choices[place], FRESH_WORK) or rows[place]
     ranked = sorted(rows, key=lambda place: by_worth(rows[place]))
-    distinct: dict[tuple[object, ...], SingleMeasure] = {}
-    for row in map(rows.__getitem__, ranked):
-        distinct.setdefault((row.measure, stem(row.block), row.of, row.count, row.after, f"{row.gain:.6e}"), row)
+    distinct: dict[tuple[object, ...], int] = {}
+    for place in ranked:
+        row = rows[place]
+        distinct.setdefault((row.measure, stem(row.block), row.of, row.count, row.after, f"{row.gain:.6e}"), place)
+    _check_horizon(plant, check, rows, choices, list(distinct.values()))
     methods = (row.method for row in rows.values())
-    plant.figures.add(weakest(*methods), plant.now.tolerance, measures=tuple(distinct.values()))
+    plant.figures.add(weakest(*methods), plant.now.tolerance, measures=tuple(map(rows.__getitem__, distinct.values())))
     plant.warn(planned=False)
     best = best_buy([rows[place] for place in ranked], plant.way)
     return next((choices[place] for place in ranked if rows[place] is best), {})
+
+
+def _check_horizon(
+    plant: RepairedPlant, check: HorizonCheck, rows: dict[int, SingleMeasure], choices: list[Choice], ranked: list[int]
+) -> None:
+    """First the measures that the findings name, and then the rest in their order, as far as the effort allows."""
+    named = leading(map(rows.__getitem__, ranked), plant.way)
+    first = [place for row in named for place in ranked if rows[place] is row]
+    unchecked = list(dict.fromkeys([*first, *ranked]))
+    with check.further():
+        while unchecked:
+            row = rows[place := unchecked[0]]
+            if short := check.short_gain(choices[place], row.gain_bounds.low if row.gain_bounds else row.gain):
+                rows[place] = replace(row, gain_from_start=short.value)
+            del unchecked[0]
+    if any(row.gain_from_start is not None for row in rows.values()):
+        check.report({})
+        if names := list({own.in_words: None for place in unchecked for own in choices[place]}):
+            plant.figures.warn(
+                msg("The gain within that time was not checked for every measure for {names}.", names=some(names))
+            )
 
 
 def _promise(plant: RepairedPlant, measure: Measure) -> tuple[bool, bool, float]:
@@ -84,8 +111,9 @@ def _described(plant: RepairedPlant, measure: Measure, count: int) -> dict[str, 
         values = {"before": measure.before, "after": measure.values[count - 1]}
         return {"measure": measure.key, "block": measure.of, "of": measure.of, "count": 1, **values}
     site, places = measure.sites[0], sum(len(site.each) for site in measure.dealt(count))
+    named = named_places(measure.dealt(count), plant.model)
     block = kind_label(site.block) if places > 1 else plant.measures.names[site.block]
-    return {"measure": site.kind, "block": block, "of": copied_name(site), "count": places}
+    return {"measure": site.kind, "block": block, "of": copied_name(site), "count": places, "places": named}
 
 
 def _first_steps(measure: Measure) -> list[int]:

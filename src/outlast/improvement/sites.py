@@ -91,14 +91,27 @@ class SpareMaker:
     """
 
     def __init__(self, blocks: Sequence[Block] = (), groups: Iterable[CommonCause] = ()) -> None:
-        self.groups = list(groups)
-        self._blocks, self._given = blocks, len(self.groups)
+        self._groups = list(groups)
+        self._blocks, self._given = blocks, tuple(self._groups)
+        self._joined: dict[int, list[Component]] = defaultdict(list)
         self._stems = {stem(block.name) for block in blocks if block.name}
         self._renamed: list[tuple[Component, str]] = []
         self._numbers = Counter[str]()
         for name, _, number in ((block.name or "").partition("#") for block in blocks):
             if number:
                 self._numbers[name] = max(self._numbers[name], int(number))
+
+    @property
+    def groups(self) -> list[CommonCause]:
+        """With the spares that have been made. Each cause strikes as often as it did without them."""
+        groups = self._groups.copy()
+        for i, spares in self._joined.items():
+            before = self._sharing(self._given[i])
+            groups[i] = _as_frequent(groups[i], [*before.members, *spares], before)
+        return groups
+
+    def _sharing(self, group: CommonCause) -> Sharing:
+        return Sharing(group, [part for part in self._blocks if isinstance(part, Component) and is_member(part, group)])
 
     def spare(self, block: Block, *, apart: bool = False) -> Block:
         made: dict[Block, Block] = {}
@@ -109,19 +122,20 @@ class SpareMaker:
                 self._numbers[name] += 1
                 copy = changed(copy, name=f"{name}#{self._numbers[name]}")
             made[part] = copy
-        for i, group in enumerate(self.groups[: self._given]):
-            copies = [copy for part, copy in made.items() if is_member(part, group)]
-            if not apart:
+        for i, group in enumerate(self._groups[: len(self._given)]):
+            copies = [copy for part, copy in made.items() if isinstance(copy, Component) and is_member(part, group)]
+            if copies and not apart:
+                self._joined[i] += copies
                 joining = [str(copy.name) for copy in copies if not is_member(copy, group)]
-                self.groups[i] = replace(group, members=(*group.members, *joining)) if joining else group
+                self._groups[i] = replace(group, members=(*group.members, *joining)) if joining else group
             elif len(copies) > 1:
-                members = [part for part in self._blocks if isinstance(part, Component) and is_member(part, group)]
-                self.groups.append(among(Sharing(group, members), [str(copy.name) for copy in copies]))
+                sharing = self._sharing(group)
+                self._groups.append(_as_frequent(among(sharing, [copy.name for copy in copies]), copies, sharing))
         return as_new(made[block])
 
     def _other_name(self, part: Block) -> str:
         name = stem(part.name or "")
-        if isinstance(part, Component) and any(is_member(part, group) for group in self.groups):
+        if isinstance(part, Component) and any(is_member(part, group) for group in self._groups):
             while name in self._stems:
                 name += "_spare"
             self._renamed.append((part, name))
@@ -152,6 +166,29 @@ class SpareMaker:
         return replace(policy, spares=tuple(pools))
 
 
+def _as_frequent(group: CommonCause, members: Sequence[Component], before: Sharing) -> CommonCause:
+    """Factors are shares of the members' geometric mean rate, which moves when some unlike members are copied.
+
+    They are rescaled, so that each member shares as many failures as it did `before`.
+    """
+    if before.is_alike or group.model == "shock" or not before.sizes or not before.level:
+        return group
+    scale = before.level / Sharing(group, members).level
+    if math.isclose(scale, 1, rel_tol=1e-12):
+        return group
+    if group.factors is None:
+        beta, detected = (own and min(own * scale, 1.0) for own in (group.beta, group.beta_detected))
+        return replace(group, beta=beta, beta_detected=detected)
+    if group.model == "mgl":
+        return replace(group, factors=(min(group.factors[0] * scale, 1.0), *group.factors[1:]))
+    # An alpha factor counts events, each of which fails k members; a phi factor counts a member's failures.
+    sizes = [k if group.model == "alpha" else 1 for k in range(1, len(group.factors) + 1)]
+    failures = [k * factor for k, factor in zip(sizes, group.factors, strict=True)]
+    shared = [scale * own for own in failures[1:]]
+    events = [own / k for k, own in zip(sizes, [max(sum(failures) - sum(shared), 0.0), *shared], strict=True)]
+    return replace(group, factors=tuple(own / sum(events) for own in events))
+
+
 def _by_block(counts: Mapping[Site, int]) -> dict[Block, list[tuple[Site, int]]]:
     """A block gets its further members before it is copied whole."""
     found = defaultdict(list)
@@ -161,14 +198,18 @@ def _by_block(counts: Mapping[Site, int]) -> dict[Block, list[tuple[Site, int]]]
     return dict(found)
 
 
-def prices(counts: Mapping[Site, int]) -> dict[Site, float]:
-    """Of one spare at each place of a plan, with the spares inside it."""
+def purchase(site: Site) -> float:
+    return site.cost or 0.0
+
+
+def prices(counts: Mapping[Site, int], bare: Callable[[Site], float] = purchase) -> dict[Site, float]:
+    """Of one spare at each place of a plan, with the spares inside it. `bare` is its price without those."""
     spares, found = _by_block(counts), dict[Site, float]()
 
     def price(site: Site) -> float:
         if site not in found:
             inner = [pair for block in site.copied for pair in spares.get(block, ())]
-            found[site] = (site.cost or 0.0) + math.fsum(
+            found[site] = bare(site) + math.fsum(
                 count * price(own) for own, count in inner if own.way == "member" or own.block is not site.block
             )
         return found[site]
@@ -176,16 +217,16 @@ def prices(counts: Mapping[Site, int]) -> dict[Site, float]:
     return {site: price(site) for own in spares.values() for site, _ in own}
 
 
-def pricing(sites: Iterable[Site]) -> Callable[[Mapping[Site, int]], float]:
+def pricing(sites: Iterable[Site], bare: Callable[[Site], float] = purchase) -> Callable[[Mapping[Site, int]], float]:
     """What a plan for these sites costs."""
-    steps = {site: (site.cost or 0.0) * len(site.each) for site in sites}
+    steps = {site: bare(site) * len(site.each) for site in sites}
     at = Counter(own.block for site in steps for own in site.each)
     outer = {site for site in steps if sum(at[block] for block in site.copied) > (site.way != "member")}
 
     def cost(counts: Mapping[Site, int]) -> float:
         if outer.isdisjoint(counts):
             return math.fsum([count * steps[site] for site, count in counts.items()])
-        each = prices(counts)
+        each = prices(counts, bare)
         return math.fsum(count * each[own] for site, count in counts.items() for own in site.each)
 
     return cost

@@ -127,6 +127,8 @@ class Trials:
             maker = SpareMaker(self.model.blocks if groups else (), self.model.common_cause)
             block = maker.grown(block, {site: count})
             groups = self.groups_in(block, maker.groups)
+            if site.way == "cold":
+                check_standby(block, walk([block]))
         return self.alone(for_mission(block, groups))
 
     def alone(self, block: Block) -> Estimate:

@@ -197,7 +197,15 @@ def _options(result: Improvement) -> Table:
 def _measures(result: Improvement) -> Table:
     header = [msg("Block"), msg("Add"), msg("Count"), msg("Spare"), msg("Reliability"), msg("Gain"), msg("Cost")]
     rows = [
-        (row.block, row.of, row.count, KINDS[row.measure], row.reliability, row.gain, row.cost)
+        (
+            some(row.places, 4) if row.places else row.block,
+            row.of,
+            row.count,
+            KINDS[row.measure],
+            row.reliability,
+            row.gain,
+            row.cost,
+        )
         for row in result.measures or ()
     ]
     caption = msg("Each taken alone, in the order of gain for its cost")
@@ -259,6 +267,7 @@ def _assumptions(result: Improvement) -> Iterator[str]:
     if given_model(result).common_cause:
         yield msg(
             "A hot spare, or a further member, joins the common-cause groups of what it copies, with the same factors."
+            " Among unlike members these are rescaled, so that shared failures stay as frequent."
         )
     if result.plan:
         yield msg(

@@ -36,6 +36,10 @@ def spares_bought(plan: Plan) -> str:
 
 def spare_in_words(row: SingleMeasure) -> str:
     words = {"kind": KINDS[row.measure], "of": row.of, "block": row.block, "n": row.count}
+    if row.places and stem(row.block) != row.of:
+        return msg('one more "{of}" ({kind}) in each of {names}', names=some(row.places, 4), **words)
+    if row.places:
+        return msg("a spare ({kind}) beside each of {names}", names=some(row.places, 4), **words)
     if stem(row.block) != row.of:
         if row.count > 1:
             return msg('one more "{of}" ({kind}) in each "{block}" ({n} in all)', **words)
@@ -72,8 +76,16 @@ def how_far_proven(result: Improvement, plan: Plan) -> Iterator[str]:
         yield msg(
             "The search was cut short at its limit of work: the plan's figures hold, but a better plan may exist."
         )
+    elif result.from_start:
+        yield msg("The search went by the long run, so a better plan for that time may exist.")
     elif plan.search == "heuristic":
         yield msg("The plan comes from a heuristic search: its figures hold, but a better plan may exist.")
+    elif result.goal == "cost" and plan.meets_target is not False and (result.target or result.budget is not None):
+        yield msg(
+            "This is proven optimal among the measures searched: no set of them that {condition} costs less over that"
+            " time.",
+            condition=_condition(result),
+        )
     elif result.goal == "cost" and plan.meets_target is not False:
         yield msg("This is proven optimal among the measures searched: no set of them costs less over that time.")
     elif plan.meets_target:
@@ -92,6 +104,12 @@ def how_far_proven(result: Improvement, plan: Plan) -> Iterator[str]:
         yield msg("Among the measures searched, no plan takes more than a further 0.1% off the chance of failure.")
     if kinds := list(_searched(plan)):
         yield msg("It searched {kinds}.", kinds=_with_semicolons(kinds))
+
+
+def _condition(result: Improvement) -> str:
+    if result.budget is None:
+        return msg("meets the target")
+    return msg("meets the target within the budget") if result.target else msg("keeps within the budget")
 
 
 def _searched(plan: Plan) -> Iterator[str]:

@@ -5,7 +5,17 @@ from collections.abc import Iterator, Mapping
 from outlast._base.messages import msg, some
 from outlast._base.results import Interval
 from outlast._base.units import HOURS, quantity
-from outlast.improvement.results import Change, Improvement, Plan, SingleMeasure, best_buy, given_model, spare_of
+from outlast.improvement.results import (
+    Change,
+    FromStart,
+    Improvement,
+    Plan,
+    SingleMeasure,
+    best_buy,
+    given_model,
+    leading,
+    spare_of,
+)
 from outlast.report.digits import supported, supported_bounds
 from outlast.report.document import Document, KeyFigure, Table, percent
 from outlast.report.pages.improvement.plans import (
@@ -18,15 +28,20 @@ from outlast.report.pages.improvement.plans import (
     spares_bought,
 )
 
+_MOST_NINES = 1e-12
+"""Below this unavailability, an availability is written as 1 less that."""
+
 
 def repaired_page(heading: str, result: Improvement) -> Document:
     document = Document(heading, result)
     document.names = {
         "availability": msg("availability"), "unavailability": msg("unavailability"), "weakest": "",
         "life_cycle_cost": msg("life-cycle cost"), "measures": msg("the gains from measures"),
-        "plan": msg("the plan's figures"),
+        "plan": msg("the plan's figures"), "from_start": msg("the figures from the start"),
     }  # fmt: skip
     document.key_figures += _key_figures(result)
+    if result.from_start:
+        document.findings += _from_start(result, result.from_start)
     if plan := result.plan:
         document.findings += _advice(result, plan)
         document.add(msg("Plan"), additions_table(plan), _changes(result, plan), _before_and_after(result, plan))
@@ -46,6 +61,19 @@ def _figure(figures: Improvement | Plan, key: str) -> float:
     """To the digits that its bounds support."""
     value, bounds = getattr(figures, key), (figures.bounds or {}).get(key)
     return float(value) if bounds is None else supported(value, bounds.low, bounds.high)
+
+
+def _availability(figures: Improvement | Plan) -> float | str:
+    """It is not rounded up to 1."""
+    value = _figure(figures, "availability")
+    if not figures.unavailability or (value < 1 and figures.unavailability > _MOST_NINES):
+        return value
+    return msg("1 − {q}", q=float(f"{figures.unavailability:.2g}"))
+
+
+def _rough(value: float) -> float:
+    value = float(f"{value:.2g}")
+    return round(value) if 1e4 <= abs(value) < 1e15 else value
 
 
 def _money(figures: Improvement | Plan, key: str) -> float:
@@ -71,7 +99,7 @@ def _down(result: Improvement, figures: Improvement | Plan) -> str:
 
 def _key_figures(result: Improvement) -> Iterator[KeyFigure]:
     def availability(label: str, figures: Improvement | Plan) -> KeyFigure:
-        return KeyFigure(label, _figure(figures, "availability"), msg("down {time}", time=_down(result, figures)))
+        return KeyFigure(label, _availability(figures), msg("down {time}", time=_down(result, figures)))
 
     yield availability(msg("Availability now"), result)
     if plan := result.plan:
@@ -79,16 +107,24 @@ def _key_figures(result: Improvement) -> Iterator[KeyFigure]:
         yield KeyFigure(msg("Cost of the plan"), _money(plan, "cost"))
         if plan.saving is not None:
             over = msg("over {time}", time=quantity(result.time, result.time_unit))
-            yield KeyFigure(msg("Saving in life-cycle cost"), _money(plan, "saving"), over)
+            yield KeyFigure(msg("Saving in life-cycle cost"), _saving(result, plan), over)
     elif (best := best_buy(result.measures or (), spare_of(result))) and best.cost is not None:
         yield KeyFigure(msg("Cost of the best buy"), best.cost, _in_words(result, best))
         yield KeyFigure(msg("Down time that it saves"), _gain(result, best))
 
 
+def _saving(result: Improvement, plan: Plan) -> float | str:
+    """That of the horizon, where the long run's is not reached."""
+    if not (own := result.from_start) or own.saving is None:
+        return _money(plan, "saving")
+    bounds = (own.bounds or {}).get("saving")
+    return msg("within the noise") if bounds and bounds.low <= 0 <= bounds.high else _rough(own.saving)
+
+
 def _as_it_is(result: Improvement) -> str:
     return msg(
         "As it is, the system's availability is {a}: it is down {time}.",
-        a=_figure(result, "availability"), time=_down(result, result),
+        a=_availability(result), time=_down(result, result),
     )  # fmt: skip
 
 
@@ -111,6 +147,49 @@ def _in_words(result: Improvement, row: SingleMeasure) -> str:
     return _change_in_words(result, row.measure, row.of, row.before, row.after)
 
 
+def _from_start(result: Improvement, own: FromStart) -> Iterator[str]:
+    time, before = quantity(result.time, result.time_unit), _down_time(result, own.unavailability, 2)
+    if own.with_plan is not None:
+        yield msg(
+            "The long run is not reached within {time}. Over that time from the start, the plan takes down time from"
+            " about {before} to {after}.",
+            time=time, before=before, after=_down_time(result, own.with_plan, 2),
+        )  # fmt: skip
+    elif result.plan:
+        yield msg(
+            "The long run is not reached within {time}. Over that time from the start, the system is down about"
+            " {down}.",
+            time=time, down=before,
+        )  # fmt: skip
+    else:
+        yield msg(
+            "Some measures do not reach their long-run gain within {time}. Over that time from the start, the system is"
+            " down about {down}.",
+            time=time, down=before,
+        )  # fmt: skip
+    saving = (own.bounds or {}).get("saving")
+    if saving and saving.low <= 0 <= saving.high:
+        yield msg(
+            "Whether it pays for itself in that time is within the noise: its saving is from {low} to {high}, at 99%.",
+            low=_rough(saving.low), high=_rough(saving.high),
+        )  # fmt: skip
+    elif own.saving is not None and own.saving > 0:
+        yield msg("Over that time it saves about {saving}, after its own cost.", saving=_rough(own.saving))
+    elif own.saving is not None:
+        yield msg("Over that time it costs about {loss} more than doing nothing.", loss=_rough(-own.saving))
+    elif own.downtime_cost is not None and result.plan:
+        yield msg("That down time costs about {cost} in all.", cost=_rough(own.downtime_cost))
+    if own.left_out:
+        yield msg("The plan leaves out what would pay only in the long run, for {names}.", names=some(own.left_out))
+    for row in leading(result.measures or (), spare_of(result)):
+        if row.gain_from_start is not None:
+            yield msg(
+                "Over that time, {measure} saves about {gain}.",
+                measure=_in_words(result, row), gain=_down_time(result, max(row.gain_from_start, 0.0), 2),
+            )  # fmt: skip
+    yield msg("The figures that follow are those of the long run.")
+
+
 # A plan
 
 
@@ -123,7 +202,11 @@ def _advice(result: Improvement, plan: Plan) -> Iterator[str]:
         yield _as_it_is(result)
         yield from _noise(result, plan.bounds or {})
         if result.goal == "cost":
-            yield msg("Its life-cycle cost is {cost}.", cost=_money(result, "life_cycle_cost"))
+            cost = _money(result, "life_cycle_cost")
+            if result.from_start:
+                yield msg("At long-run rates, its life-cycle cost would be {cost}.", cost=cost)
+            else:
+                yield msg("Its life-cycle cost is {cost}.", cost=cost)
     if plan.additions or plan.changes or not plan.meets_target or result.goal == "cost":
         yield from how_far_proven(result, plan)
 
@@ -144,7 +227,7 @@ def _what_to_do(result: Improvement, plan: Plan) -> Iterator[str]:
         yield msg("Go over to {changes}.", changes=some(changes, 4))
     yield msg(
         "For a cost of {cost}, availability goes from {old} to {new}, and down time from {before} to {after}.",
-        cost=_money(plan, "cost"), old=_figure(result, "availability"), new=_figure(plan, "availability"),
+        cost=_money(plan, "cost"), old=_availability(result), new=_availability(plan),
         before=_down(result, result), after=_down(result, plan),
     )  # fmt: skip
     yield from _noise(result, plan.bounds or {})
@@ -152,7 +235,9 @@ def _what_to_do(result: Improvement, plan: Plan) -> Iterator[str]:
         return
     costs = {"old": _money(result, "life_cycle_cost"), "new": _money(plan, "life_cycle_cost")}
     bounds = (plan.bounds or {}).get("saving")
-    if bounds and bounds.low <= 0 <= bounds.high:
+    if result.from_start:
+        yield msg("At long-run rates, the life-cycle cost, with the plan's own, would go from {old} to {new}.", **costs)
+    elif bounds and bounds.low <= 0 <= bounds.high:
         yield msg(
             "The life-cycle cost, with the plan's own, stays near {old}: the change is within the noise.",
             old=costs["old"],
@@ -219,6 +304,7 @@ def _ranking(result: Improvement) -> Iterator[str]:
     yield from _noise(result, result.bounds or {})
     if not (best := best_buy(rows, way)):
         yield msg("No single measure was found to raise the availability.")
+        yield from _other_spares(result)
         return
     if best.cost is not None:
         yield msg(
@@ -236,7 +322,25 @@ def _ranking(result: Improvement) -> Iterator[str]:
             "The most is gained by {measure}: for {cost}, down time falls by {gain}.",
             measure=_in_words(result, largest), cost=largest.cost, gain=_gain(result, largest),
         )  # fmt: skip
+    yield from _other_spares(result)
     yield msg("Each measure is taken alone, and their gains do not add up. For a plan, give --target or --budget.")
+
+
+def _other_spares(result: Improvement) -> Iterator[str]:
+    """Where the table is led by spares of the kind that a plan, and the written model, would not have."""
+    way = spare_of(result)
+    if way == "hot" and (cold := [row for row in leading(result.measures or (), way) if row.measure == "cold"]):
+        yield msg("That leaves aside cold spares, which a plan has only with --spare cold.")
+        for row in cold:
+            words = {"measure": _in_words(result, row), "gain": _gain(result, row)}
+            if row is (result.measures or ())[0] and row.cost is not None:
+                yield msg(
+                    "With them, the best buy is {measure}: for {cost}, down time falls by {gain}.",
+                    cost=row.cost,
+                    **words,
+                )
+            else:
+                yield msg("With them, the most is gained by {measure}: down time falls by {gain}.", **words)
 
 
 def _measures(result: Improvement) -> Table:
@@ -251,10 +355,12 @@ def _measures(result: Improvement) -> Table:
             bounds = None
         rounded = float(f"{supported(gain, bounds.low, bounds.high) if bounds else gain:.3g}")
         shown = msg("within the noise") if is_unclear else rounded
-        return _in_words(result, row), shown, bounds and _between(bounds), row.cost, price
+        early = None if row.gain_from_start is None else _rough(scale * row.gain_from_start)
+        return _in_words(result, row), shown, bounds and _between(bounds), early, row.cost, price
 
     header = [
-        msg("Measure"), msg("Down time saved, h a year") if is_time else msg("Gain"), msg("99% bounds"), msg("Cost"),
+        msg("Measure"), msg("Down time saved, h a year") if is_time else msg("Gain"), msg("99% bounds"),
+        msg("Within {time}, only", time=quantity(result.time, result.time_unit)), msg("Cost"),
         msg("Cost of saving an hour a year") if is_time else msg("Cost for each unit of gain"),
     ]  # fmt: skip
     caption = msg("Each taken alone, in the order of gain for its cost")
@@ -300,10 +406,11 @@ def _assumptions(result: Improvement) -> Iterator[str]:
     if given_model(result).common_cause:
         yield msg(
             "A hot spare, or a further member, joins the common-cause groups of what it copies, with the same factors."
+            " Among unlike members these are rescaled, so that shared failures stay as frequent."
         )
     yield msg(
         "The cost of a measure is what is bought, with the present worth of its further tests, stock and crews. A spare"
-        " counts at its price alone."
+        " counts at its price and its tests, without its repairs."
     )
     if result.life_cycle_cost is not None:
         yield msg(
