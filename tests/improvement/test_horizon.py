@@ -69,3 +69,10 @@ def test_a_cold_spare_that_gains_only_after_decades_says_so_first(cli, write):
 def test_a_plant_that_settles_at_once_keeps_its_proof():
     result = improve(plant(Component("pump", mttf=5000, mttr=10, cost=20_000), 1000), 10 * YEAR, goal="cost")
     assert (result.from_start, result.plan.search) == (None, "optimal")
+
+
+def test_of_several_spares_those_that_pay_within_the_horizon_stay():
+    # Nearly two hours in all are lost without a spare, and next to none with one. The long run would buy a second.
+    result = improve(plant(TRANSFORMER, 200_000), 10 * YEAR, goal="cost")
+    assert [row.count for row in result.plan.additions] == [1]
+    assert result.from_start.left_out == ("tx",)

@@ -87,11 +87,10 @@ class HorizonCheck:
         with suppress(NoAnswerError, InputError):
             with self.further():
                 for measure in sorted(choice, key=lambda own: -self._plant.measures.cost({own: choice[own]})):
-                    for count in range(choice[measure]):
+                    for count in range(choice[measure]):  # the best count so far is the one to beat
                         fewer = with_count(choice, measure, count)
                         if is_allowed(fewer) and (saving := self._saving(choice, fewer)) and saving.low > 0:
                             choice = fewer
-                            break
             if is_allowed({}) and (saving := self._saving({}, choice)) and saving.value <= 0:
                 return {}
         return choice
