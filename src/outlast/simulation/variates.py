@@ -1,6 +1,7 @@
 """Random variates in the kernel: by formula for the commonest laws, else by inverting a table of cumulative hazard."""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -145,6 +146,7 @@ def sampling_rule(law: Law, aged: bool, invertible: bool = False) -> tuple[int, 
     return TABULATED, math.inf if traits.log_never(law) > -math.inf else knots[-1, 1], 0.0, knots
 
 
+@lru_cache(maxsize=32)  # a search lays the same laws out again and again
 def _knots(law: Law, highest: float, least_error: float) -> Floats:
     """Cumulative hazards and times, close enough for straight lines between them."""
 
