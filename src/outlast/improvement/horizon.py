@@ -24,7 +24,7 @@ from outlast.model.repair import call_out_of
 from outlast.simulation.time_scales import longest_repair, pace, times_hidden
 from outlast.solvers.availability import Availability
 from outlast.solvers.cutting import modularised
-from outlast.solvers.pairing import Pairing
+from outlast.solvers.pairing import Pairing, half_width
 from outlast.solvers.planner import Planner
 from outlast.solvers.protocol import Settings
 
@@ -133,11 +133,7 @@ class Horizon:
 
 def _mean(batches: Any, below: float, above: float, method: str) -> Mean:
     value = float(np.mean(batches))
-    error = QUADRATURE * abs(value)
-    if np.ndim(batches):
-        from scipy.special import stdtrit
-
-        error += float(stdtrit(_BATCHES - 1, (1 + SURE) / 2) * np.std(batches, ddof=1)) / math.sqrt(_BATCHES)
+    error = QUADRATURE * abs(value) + half_width(batches, SURE)
     return Mean(value, value - error - below, value + error + above, method)
 
 

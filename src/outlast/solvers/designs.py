@@ -23,7 +23,7 @@ from outlast.solvers.availability import Availability
 from outlast.solvers.cutting import modularised
 from outlast.solvers.estimate import Estimate
 from outlast.solvers.modules import Module
-from outlast.solvers.pairing import Pairing
+from outlast.solvers.pairing import Pairing, half_width
 from outlast.solvers.planner import Planner
 from outlast.solvers.protocol import Settings
 
@@ -83,7 +83,7 @@ class Designs:
     def difference(self, before: "Performance", after: "Performance", figure: Figure = "down") -> Difference:
         (old, old_batches), (new, new_batches) = before.in_batches(figure), after.in_batches(figure)
         tolerance = before.estimate.tolerance + after.estimate.tolerance + _ROUNDING
-        error = _half_width(new_batches - old_batches, self.planner.settings.confidence)
+        error = half_width(new_batches - old_batches, self.planner.settings.confidence)
         value, error = new - old, max(error, tolerance * max(abs(old), abs(new)))
         # Outages that no run met leave no scatter. They cancel only if both designs rest on the very same runs.
         missed = before.unseen(figure), after.unseen(figure)
@@ -181,7 +181,7 @@ class Performance:
         rate, batches = self.in_batches("cost_rate")
         if not np.ndim(batches) or not (batches.any() or self.unseen("cost_rate")):
             return None
-        error = _half_width(batches, self._designs.planner.settings.confidence)
+        error = half_width(batches, self._designs.planner.settings.confidence)
         return Interval(max(rate - error, 0.0), rate + max(error, self.unseen("cost_rate")))
 
     def in_batches(self, figure: Figure) -> tuple[float, Any]:
@@ -198,15 +198,5 @@ class Performance:
         if figure == "cost_rate":
             return self.model.repair.downtime_cost * self.unseen("down")
         value, batches = self.in_batches(figure)
-        shown = 2 * _half_width(batches, self._designs.planner.settings.confidence)
+        shown = 2 * half_width(batches, self._designs.planner.settings.confidence)
         return max(float(getattr(self.estimate.interval[1], figure)) - value - shown, 0.0)
-
-
-def _half_width(batches: Any, confidence: float) -> float:
-    """Of Student's interval for their mean."""
-    if not np.ndim(batches):
-        return 0.0
-    from scipy.special import stdtrit
-
-    error = np.std(batches, ddof=1) / math.sqrt(len(batches))
-    return float(stdtrit(len(batches) - 1, (1 + confidence) / 2) * error)

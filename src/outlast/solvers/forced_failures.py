@@ -50,7 +50,7 @@ class ForcedSampler:
     def long_run(self, warm_up: float, sampled: int = 0) -> "ForcedLongRun":
         span = max(warm_up, self._events_take(_WATCH_EVENTS))
         warm_up = max(warm_up, self._events_take(_WARM_UP_EVENTS))
-        job = ForcedJob(self.layout, self._model, span, np.zeros(0), warm_up=warm_up, seed=self._seed, sampled=sampled)
+        job = self._job(span, np.zeros(0), warm_up, sampled)
         scores = _gathered(job, [DOWN_TIME, FAILURES], _LONG_RUN_AIM, _LONG_RUN_PILOTS)
         if scores and scores.runs * overlaps_in_a_run(self.layout, self._model, span) < _FEWEST_STOPS:
             scores = None
@@ -73,15 +73,15 @@ class ForcedSampler:
     def _at_like_times(self, times: Floats, warm_up: float, **scenario: bool) -> Scores | None:
         if warm_up:  # missions begin in its second half
             warm_up = 2 * max(warm_up, self._events_take(_MISSION_WARM_UP_EVENTS))
-        job = self._job(float(times[-1]), times, warm_up, **scenario)
+        job = self._job(float(times[-1]), times, warm_up, 0, **scenario)
         scores = _gathered(job, range(FIRST_TIME, FIRST_TIME + len(times)), _TIMED_AIM, _TIMED_PILOTS)
         if scores and not scenario and scores.runs * rarest_stop(self.layout, times[-1]) < _FEWEST_STOPS:
             return None
         return scores
 
-    def _job(self, horizon: float, times: Floats, warm_up: float, **scenario: bool) -> ForcedJob:
+    def _job(self, horizon: float, times: Floats, warm_up: float, sampled: int, **scenario: bool) -> ForcedJob:
         return ForcedJob(
-            self.layout, self._model, horizon, times, warm_up=warm_up, seed=self._seed, sampled=0, **scenario
+            self.layout, self._model, horizon, times, warm_up=warm_up, seed=self._seed, sampled=sampled, **scenario
         )
 
 

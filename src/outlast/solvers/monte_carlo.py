@@ -248,7 +248,7 @@ class MonteCarloSolver(Solver):
         return replace(job, sampled=sampled, dynamic_literals=layout.dynamic_literals)
 
     def _plain(self) -> PlainLongRun:
-        """With the allowance of work that is in force, and any more runs that refining has added."""
+        """With the allowance of work that is in force, before any refining."""
         pairing, work = self.settings.pairing, self._work
         if work not in self._plain_long_runs:
             schedule = self._schedule(work)

@@ -1,8 +1,11 @@
 """How the long runs of several designs are simulated so that they share their random numbers."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 _BATCHES = 16
 """Of runs. The scatter of the differences between like batches of two designs gives the error of their difference."""
@@ -40,3 +43,13 @@ class Pairing:
         for name in names:
             self._schedules.setdefault((name, self.events), own)
         return own
+
+
+def half_width(batches: Any, confidence: float) -> float:
+    """Of Student's interval for the mean of some batches. A single number has none."""
+    if not np.ndim(batches):
+        return 0.0
+    from scipy.special import stdtrit
+
+    error = np.std(batches, ddof=1) / math.sqrt(len(batches))
+    return float(stdtrit(len(batches) - 1, (1 + confidence) / 2) * error)

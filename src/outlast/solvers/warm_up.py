@@ -33,6 +33,7 @@ from outlast.simulation.time_scales import (
     times_hidden,
     typical,
 )
+from outlast.solvers.accounts import parts_of
 
 _UNSEEN = 1e-7
 """A chance too small for plain runs to see."""
@@ -57,7 +58,7 @@ class LongRun:
         findable = walk([*self._standbys, *(block for block in blocks if isinstance(block, Exposed)), *ordered])
         self._left_to_fail |= {part for part in findable if isinstance(part, Component) and _share_never_found(part)}
         self.block = rebuilt([system], self._aged)[system]
-        self._units = [block for block in walk([self.block]) if not block.parts]
+        self._units = parts_of(self.block)
         self._components = [unit for unit in self._units if isinstance(unit, Component)]
 
     def _fails_for_good(self, component: Component) -> bool:
