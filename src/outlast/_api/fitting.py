@@ -4,10 +4,11 @@ import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from outlast._api.fit_plans import records_and_plan
 from outlast._base import units
 from outlast._base.arguments import Confidence, Count, Duration, Lifetime, Percent, PositiveCount, accept
 from outlast._base.provenance import keeps_inputs
-from outlast.formats.fit_options import listed, plan_for, relations
+from outlast.formats.fit_options import listed
 from outlast.formats.records import read_records
 from outlast.lifedata import nonparametric
 from outlast.lifedata.fitting import Fitting, fit_records
@@ -45,12 +46,9 @@ def fit(
     predict at. `times` and `percents` ask for the best law's reliability and gamma-percent lives, with bounds. `tests`
     adds the Kolmogorov-Smirnov and Anderson-Darling tests, from `runs` simulated samples.
     """
-    stresses = relations(stress)
-    read = read_records(records, unit=time_unit and units.time_unit(time_unit), stresses=list(stresses), as_of=as_of)
-    plan = plan_for(
-        read, listed(laws), shape, fixed or {}, stresses, use, method=accept(method, Method, "method"),
-        form=accept(form, Form, "form"), bounds=accept(bounds, Bounds, "bounds"),
-        confidence=accept(confidence, Confidence, "confidence"),
+    read, plan = records_and_plan(
+        records, laws, method=method, form=form, shape=shape, fixed=fixed, stress=stress, use=use,
+        confidence=confidence, bounds=bounds, time_unit=time_unit, as_of=as_of,
     )  # fmt: skip
     edges = listed(bins)
     if len(edges) == 1:

@@ -1,0 +1,38 @@
+"""From the arguments that `fit` and `forecast` share to the records that were read and the plan for fitting them."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from outlast._base import units
+from outlast._base.arguments import Confidence, accept
+from outlast.formats.fit_options import listed, plan_for, relations
+from outlast.formats.records import read_records
+from outlast.lifedata.model_selection import Bounds, Form, Method, Plan
+from outlast.lifedata.records import Records
+
+
+def records_and_plan(
+    records: Any,
+    laws: Sequence[str] | str | None = None,
+    *,
+    method: Method = "mle",
+    form: Form = "plain",
+    shape: float | None = None,
+    fixed: Mapping[str, float] | None = None,
+    stress: Mapping[str, str] | Sequence[str] | str | None = None,
+    use: Mapping[str, float] | float | None = None,
+    confidence: float = 0.9,
+    bounds: Bounds = "auto",
+    time_unit: str | None = None,
+    as_of: str | dt.date | None = None,
+) -> tuple[Records, Plan]:
+    """Each argument is that of `outlast.fit`, with the same default, so a caller passes only those that it takes."""
+    stresses = relations(stress)
+    read = read_records(records, unit=time_unit and units.time_unit(time_unit), stresses=list(stresses), as_of=as_of)
+    plan = plan_for(
+        read, listed(laws), shape, fixed or {}, stresses, use, method=accept(method, Method, "method"),
+        form=accept(form, Form, "form"), bounds=accept(bounds, Bounds, "bounds"),
+        confidence=accept(confidence, Confidence, "confidence"),
+    )  # fmt: skip
+    return read, plan
