@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from outlast._base.arrays import Bools, Floats, Ints
+from outlast._base.errors import InputError
 from outlast._base.messages import msg
 
 
@@ -17,6 +18,10 @@ class Records:
 
     Equal ends are an exact failure, and an infinite `upper` is a unit still running. Units were watched from the age
     `entry` on, which is never above `lower`. `mode` indexes `modes`, and is -1 where none is given.
+
+    A unit is in the records only because it failed by the age `right_truncation`, which is never below `upper`. That
+    is infinite for a unit that would be there in any case, and None if all would. Whatever takes records must allow
+    for it, or call `refuse_right_truncation`.
     """
 
     lower: Floats
@@ -24,6 +29,7 @@ class Records:
     count: Floats
     _: KW_ONLY
     entry: Floats | None = None
+    right_truncation: Floats | None = None
     mode: Ints | None = None
     modes: tuple[str, ...] = ()
     stresses: Mapping[str, Floats] = field(default_factory=dict)
@@ -41,9 +47,34 @@ class Records:
             return None if column is None else np.asarray(column)[kept]
 
         columns = {name: cut(getattr(self, name)) for name in ("lower", "upper", "count", "entry", "mode")}
+        limits = cut(self.right_truncation)
+        columns["right_truncation"] = limits if limits is not None and (limits < np.inf).any() else None
         lines = np.flatnonzero(kept) + 1 if self.lines is None else cut(self.lines)
         stresses = {name: cut(column) for name, column in self.stresses.items()}
         return replace(self, **columns, lines=lines, stresses=stresses)  # type: ignore[arg-type]
+
+    def scaled(self, factor: Floats | float) -> "Records":
+        """With every age in a row multiplied by the factor."""
+        names = "lower", "upper", "entry", "right_truncation"
+        return replace(self, **{name: ages * factor for name in names if (ages := getattr(self, name)) is not None})
+
+    def refuse_right_truncation(self, what: str) -> None:
+        """`what` is the command, flag or method that cannot allow for it."""
+        if self.right_truncation is not None:
+            raise InputError(
+                msg(
+                    "{what} cannot allow for right truncation: these units are in the records only because they"
+                    " failed. Use fit by maximum likelihood, or add the units that did not fail in place of the"
+                    " truncation.",
+                    what=what,
+                ),
+                self.source,
+            )
+
+    @property
+    def truncated(self) -> bool:
+        """On either side: whether some units that failed early, or late, would be missing."""
+        return self.entry is not None or self.right_truncation is not None
 
     @cached_property
     def failed(self) -> Bools:
@@ -74,7 +105,7 @@ class Records:
     @property
     def complete(self) -> bool:
         """Whether every unit was watched from new to a failure at a known time."""
-        return self.failures == self.units and self.timed and self.entry is None
+        return self.failures == self.units and self.timed and not self.truncated
 
     @cached_property
     def times(self) -> Floats:
