@@ -26,10 +26,17 @@ def records_and_plan(
     bounds: Bounds = "auto",
     time_unit: str | None = None,
     as_of: str | dt.date | None = None,
+    right_truncation: float | str | None = None,
 ) -> tuple[Records, Plan]:
     """Each argument is that of `outlast.fit`, with the same default, so a caller passes only those that it takes."""
     stresses = relations(stress)
-    read = read_records(records, unit=time_unit and units.time_unit(time_unit), stresses=list(stresses), as_of=as_of)
+    read = read_records(
+        records,
+        unit=time_unit and units.time_unit(time_unit),
+        stresses=list(stresses),
+        as_of=as_of,
+        right_truncation=right_truncation,
+    )
     plan = plan_for(
         read, listed(laws), shape, fixed or {}, stresses, use, method=accept(method, Method, "method"),
         form=accept(form, Form, "form"), bounds=accept(bounds, Bounds, "bounds"),

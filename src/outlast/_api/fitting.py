@@ -38,17 +38,19 @@ def fit(
     seed: int = 0,
     time_unit: str | None = None,
     as_of: str | dt.date | None = None,
+    right_truncation: float | str | None = None,
 ) -> Fitting:
     """Fit life laws to failure records, and rank them. The result's `law` is the best.
 
     `records` is a file, a data frame, a mapping of columns or a list of lives. `shape` and `fixed` hold parameters at
     known values. `stress` maps a column to "arrhenius", "eyring", "power" or "linear", and `use` gives the level to
     predict at. `times` and `percents` ask for the best law's reliability and gamma-percent lives, with bounds. `tests`
-    adds the Kolmogorov-Smirnov and Anderson-Darling tests, from `runs` simulated samples.
+    adds the Kolmogorov-Smirnov and Anderson-Darling tests, from `runs` simulated samples. `right_truncation` says that
+    the records hold only the units that failed by that age; a column of that name gives each row its own.
     """
     read, plan = records_and_plan(
         records, laws, method=method, form=form, shape=shape, fixed=fixed, stress=stress, use=use,
-        confidence=confidence, bounds=bounds, time_unit=time_unit, as_of=as_of,
+        confidence=confidence, bounds=bounds, time_unit=time_unit, as_of=as_of, right_truncation=right_truncation,
     )  # fmt: skip
     edges = listed(bins)
     if len(edges) == 1:
@@ -88,6 +90,6 @@ def growth(
 def survival(
     records: Any, *, confidence: float = 0.9, time_unit: str | None = None, as_of: str | dt.date | None = None
 ) -> Survival:
-    """The reliability with no law assumed: the Kaplan-Meier estimate, or Turnbull's for inspections."""
+    """The reliability with no law assumed: Kaplan-Meier's, or Turnbull's for inspections and right truncation."""
     read = read_records(records, unit=time_unit and units.time_unit(time_unit), as_of=as_of)
     return nonparametric.survival(read, accept(confidence, Confidence, "confidence"))

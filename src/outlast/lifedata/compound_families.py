@@ -130,7 +130,10 @@ class ByMode(Family):
             return log(Jet(*parts)) + top
 
         share = log_area(self.log_density(theta, t, marks)) - log_area(self.log_density(theta, t))
-        return super().log_between(theta, rows._replace(marks=None)) + share
+        return self.log_within(theta, rows) + share
+
+    def log_within(self, theta: Theta, rows: Rows) -> Jet:
+        return super().log_between(theta, rows._replace(marks=None))
 
     def law(self, theta: Sequence[float], unit: float) -> laws.Law:
         return laws.Competing(tuple(family.law(own, unit) for family, own in self._each(theta)))

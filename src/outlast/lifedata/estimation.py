@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -95,6 +94,11 @@ def maximum_likelihood(
                 return Estimate(likelihood, optimum)
         if highest is None or optimum.height > highest.height:
             highest = optimum
+    if likelihood.sample.records.right_truncation is not None and not remedy:
+        remedy = msg(
+            "Right-truncated records often show only the start of a law, and not its scale. Add the units that did not"
+            " fail in place of the truncation, or fix a parameter with --fix."
+        )
     raise NoAnswerError(
         msg(
             "the likelihood of the {law} law keeps rising towards the edge of its parameters' range, so it has no"
@@ -121,6 +125,10 @@ def _start_from(family: Family, records: Records, unit: float, fixed: Fixed) -> 
 def limited(base: Family, sample: Sample, fixed: Fixed) -> Estimate:
     records = sample.records
     check_spread(base, records, fixed)
+    if records.last_truncation < math.inf and "p" not in fixed:
+        raise NoAnswerError(
+            msg("right-truncated records cannot show how many units never fail. Use the plain form, or --fix p=VALUE.")
+        )
     share = records.failures / (records.units + 1)
     parts = (
         _start_from(base, records.rows(records.failed), sample.unit, fixed),
@@ -221,8 +229,7 @@ def accelerated(base: Family, records: Records, fixed: Fixed, stresses: Sequence
     design = np.vstack([marks[:-1, seen], np.ones(len(weights))]).T * weights[:, None]
     slopes = np.linalg.lstsq(design, (np.log(records.times[seen]) - marks[-1, seen]) * weights)[0][:-1]
     pace: Floats = np.exp(-(slopes @ marks[:-1] + marks[-1]).clip(-300, 300))
-    entry = None if records.entry is None else records.entry * pace
-    at_use = replace(records, lower=records.lower * pace, upper=records.upper * pace, entry=entry)
+    at_use = records.scaled(pace)
     # The ages at the stress of use set the unit, so that the base family's coordinates stay near 0.
     starts = [_start_from(base, at_use, at_use.typical, fixed), *base.starts(Sample(at_use, at_use.typical))]
     remedy = msg("It needs failures at two or more levels of each stress, with some scatter.")
@@ -236,7 +243,7 @@ def shift_floor(estimate: Estimate, confidence: float) -> float | None:
     family, r = likelihood.family, records.failures
     if not (isinstance(family, Shifted) and isinstance(family.base, Exponential) and estimate.at_edge):
         return None
-    if not records.timed or records.entry is not None or r < 2:
+    if not records.timed or records.truncated or r < 2:
         return None
     beyond = records.lower - records.first_failure
     spacing = (records.count @ beyond.clip(0)) / (records.count @ (beyond >= 0))

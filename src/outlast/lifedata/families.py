@@ -107,6 +107,10 @@ class Family:
         a, b = (self.log_density(theta, rows.t + rows.width * node, rows.marks) for node in _GAUSS)
         return (log_sum(a, b) + np.log(rows.width / 2)).where(thin & (abs(a.value - b.value) < 1e-2), wide)
 
+    def log_within(self, theta: Theta, rows: Rows) -> Jet:
+        """The same for a failure of any mode: the chance that a right-truncated unit comes into the records."""
+        return self.log_between(theta, rows)
+
     def law(self, theta: Sequence[float], unit: float) -> laws.Law:
         return LAWS[self.name](**{p.name: p.value(x, unit) for p, x in zip(self.parameters, theta, strict=True)})
 

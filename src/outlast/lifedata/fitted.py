@@ -98,8 +98,9 @@ class Bounder:
 
 
 def has_exact_bounds(estimate: Estimate) -> bool:
-    likelihood = estimate.likelihood
-    return isinstance(likelihood.family, Exponential) and likelihood.sample.records.timed and not likelihood.held
+    likelihood, records = estimate.likelihood, estimate.likelihood.sample.records
+    plain = records.timed and records.right_truncation is None
+    return isinstance(likelihood.family, Exponential) and plain and not likelihood.held
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -115,6 +116,8 @@ class Fit(traits.FromRecords):
     pearson: Pearson | None = None
     kolmogorov_smirnov: Distance | None = field(default=None, metadata=ON_REQUEST)
     anderson_darling: Distance | None = field(default=None, metadata=ON_REQUEST)
+    causes: Mapping[str, str] | None = field(default=None, metadata=ON_REQUEST)
+    """The law of each failure mode, in a fit by mode."""
     warnings: tuple[str, ...] = ()
     _estimate: Estimate = field(metadata=HIDDEN, repr=False)
     _bounder: Bounder | None = field(metadata=HIDDEN, repr=False)

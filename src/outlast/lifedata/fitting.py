@@ -54,6 +54,8 @@ class Fitting(Result):
     damage_law: str | None = None
     units: int
     failures: int
+    right_truncated: int | None = field(default=None, metadata=ON_REQUEST)
+    """The number of units that are in the records only because they failed."""
     time_unit: str | None
     method: Method
     form: Form
@@ -79,7 +81,7 @@ class Fitting(Result):
 
     @cached_property
     def survival(self) -> Survival:
-        """The Kaplan-Meier estimate, or Turnbull's for inspections."""
+        """The Kaplan-Meier estimate, or Turnbull's for inspections and right truncation."""
         return survival(self._records, self.confidence)
 
 
@@ -136,6 +138,8 @@ def fit_records(
     """If every law is refused, this raises `NoAnswerError`, whose `best` lists them with any zero-failure bound."""
     plan, figures = _settled(plan), Figures()
     figures.warn(*records.warnings)
+    if plan.method != "mle":
+        records.refuse_right_truncation(f"--method {plan.method}")
     by_mode = plan.form == "by-mode" and records.failures > 0
     counts = None if plan.stresses or by_mode else binned(records, bins)
     ranking, modes = plan.by_mode(records) if by_mode else (plan.ranked(records, counts), None)
@@ -149,11 +153,12 @@ def fit_records(
         _add_predictions(figures, fits[0], times, percents)
     elif not records.failures:
         figures.add(EXACT, zero_failure=_zero_failure(records, plan))
+    limits = records.right_truncation
     result = Fitting(
         best=fits[0].law if fits else None, fits=fits, refused=ranking.refused, units=records.units,
         failures=records.failures, time_unit=records.time_unit, method=plan.method, form=plan.form,
         confidence=plan.confidence, bins=counts, modes=modes, stresses=tuple(plan.stresses) or None, _records=records,
-        **figures.fields(),
+        right_truncated=None if limits is None else int(records.count @ (limits < math.inf)), **figures.fields(),
     )  # fmt: skip
     if not fits:
         raise NoAnswerError(_reason(result), records.source, best=result)
@@ -196,7 +201,9 @@ def _warn(figures: Figures, records: Records, plan: Plan, best: Fit, bins_unused
     figures.warn(*best.warnings)
     if not records.first_failure:
         figures.warn(msg("Some laws are left out: {reason}", reason=zero_failure(records)))
-    if bins_unused:
+    if bins_unused and records.right_truncation is not None:
+        figures.warn(msg("There is no Pearson's test: it cannot allow for right truncation."))
+    elif bins_unused:
         figures.warn(msg("There is no Pearson's test: not every record falls within one bin. Try --tests."))
     if best.pearson and best.pearson.p_value is not None:
         if min(best.pearson.expected) < _FEWEST_EXPECTED:
@@ -265,7 +272,7 @@ def _tested(
             fit = replace(fit, kolmogorov_smirnov=gap, anderson_darling=area)
             figures.methods |= {"kolmogorov_smirnov": SIMULATED, "anderson_darling": SIMULATED}
         except NoAnswerError as error:
-            names = law_title(fit.law) if records.timed and records.entry is None else "--tests"
+            names = law_title(fit.law) if records.timed and not records.truncated else "--tests"
             figures.warn(msg("No figure for {names}: {reason}", names=names, reason=error.message))
         tested.append(fit)
     return tuple(tested)

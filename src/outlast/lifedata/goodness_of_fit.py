@@ -51,7 +51,7 @@ class Bins:
 
 def binned(records: Records, bins: int | Sequence[float] | None) -> Bins | None:
     """None if some record could lie in either of two bins, as it does when suspensions come among the failures."""
-    if records.entry is not None or not records.failures:
+    if records.truncated or not records.failures:
         return None
     running = ~records.failed & (records.lower > 0)
     for rows in (slice(1000), slice(None)):  # the first rows are mostly enough to show that
@@ -139,6 +139,8 @@ def bootstrap(
 
     A suspended unit keeps its time of suspension. One that failed is given a later one from the others'.
     """
+    if records.right_truncation is not None:
+        raise NoAnswerError(msg("the distance tests cannot allow for right truncation. Compare the laws by AICc."))
     if not records.timed or records.entry is not None or records.units > _MOST_SIMULATED_UNITS:
         raise NoAnswerError(
             msg(

@@ -93,6 +93,7 @@ def _model_named(name: str) -> str:
 
 
 def _history(records: Records, gaps: bool) -> History:
+    records.refuse_right_truncation("growth")
     failed, lower, upper = records.failed, records.lower, records.upper
     if records.entry is not None or (gaps and (not records.timed or (records.count != 1).any())):
         raise InputError(msg("growth takes no entry, and --gaps no counts or intervals. Remove them."), records.source)

@@ -51,7 +51,7 @@ class Likelihood:
         if self._by_sums:
             return self._weibull(*self.coordinates(x))
         family, theta = self.family, self.theta(x)
-        exact, running, between, entered = self.sample.condensed if self.condensed else self.sample.kinds
+        exact, running, between, entered, windows = self.sample.condensed if self.condensed else self.sample.kinds
         total = theta[0] * 0.0 - float(exact.units.sum()) * math.log(self.sample.unit)
         for rows in _chunks(exact):
             total += family.log_density(theta, rows.t, rows.marks).total(rows.units)
@@ -61,13 +61,15 @@ class Likelihood:
             total += family.log_between(theta, rows).total(rows.units)
         for rows in _chunks(entered):
             total -= family.log_reliability(theta, rows.t, rows.marks).total(rows.units)
+        for rows in _chunks(windows):
+            total -= family.log_within(theta, rows).total(rows.units)
         return total
 
     @cached_property
     def _by_sums(self) -> tuple[float, float] | None:
         """For the commonest job, a Weibull law on failures and suspensions: the failures' number and sum of logs."""
         records = self.sample.records
-        if type(self.family) is not Weibull or not records.timed or records.entry is not None:
+        if type(self.family) is not Weibull or not records.timed or records.truncated:
             return None
         y, _, failures = self.sample.logs
         return records.failures, float(failures @ y)

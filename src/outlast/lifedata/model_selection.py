@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -87,12 +88,14 @@ class Plan:
         if has_exact_bounds(estimate):
             return "chi-square"
         records = estimate.likelihood.sample.records
-        large = records.failures >= MANY_FAILURES or (self.form == "by-mode" and not records.timed)
+        # Under right truncation even many failures may leave the likelihood far from quadratic.
+        many = records.failures >= MANY_FAILURES and records.right_truncation is None
+        large = many or (self.form == "by-mode" and not records.timed)
         return "wald" if large or self.form in ("shifted", "two-population") else "likelihood-ratio"
 
     def described(self, estimate: Estimate, bins: Bins | None = None) -> Fit:
         likelihood, optimum, at_edge = estimate
-        family, unit, units = likelihood.family, likelihood.sample.unit, likelihood.sample.records.units
+        family, unit = likelihood.family, likelihood.sample.unit
         try:
             law = likelihood.law(optimum.x)
         except InputError:
@@ -107,7 +110,8 @@ class Plan:
         return Fit(
             law=family.name, parameters=parameters, bounds=bounder.parameters() if bounder else None,
             bounds_method=bounder.method if bounder else None, loglik=optimum.height,
-            aicc=2 * k * units / (units - k - 1) - 2 * optimum.height if units > k + 1 else math.inf,
+            aicc=_aicc(estimate),
+            causes={mode: own.name for mode, own in family.causes.items()} if isinstance(family, ByMode) else None,
             pearson=pearson(law, bins, k, self.confidence) if bins else None,
             warnings=_cautions(law, estimate, bool(self.stresses)), _estimate=estimate, _bounder=bounder,
         )  # fmt: skip
@@ -140,14 +144,14 @@ class Plan:
             return fit.pearson.p_value > 1 - self.confidence
         return fit.aicc < best.aicc + _CLOSE_AICC or fit.aicc == math.inf
 
-    def by_mode(self, records: Records) -> tuple[Ranking, dict[str, Ranking]]:
+    def by_mode(self, records: Records) -> tuple[Ranking, dict[str, Ranking] | None]:
         """Choose a law for each mode with the other modes' failures as suspensions, then fit them together."""
         if records.mode is None or (records.failed & (records.mode < 0)).any():
             row = 0 if records.mode is None else int(np.argmax(records.failed & (records.mode < 0)))
             raise InputError(
                 msg("a failure has no mode. Name each failure's mode in a column called mode."), records.place(row)
             )
-        modes, start, causes = dict[str, Ranking](), list[float](), dict[str, Family]()
+        modes = dict[str, Ranking]()
         marks = np.full(len(records.count), -1.0)
         for index in sorted(set(records.mode[records.failed].tolist()), key=records.modes.__getitem__):
             own, name = records.failed & (records.mode == index), records.modes[index]
@@ -155,24 +159,61 @@ class Plan:
             alone = replace(
                 records, lower=np.where(own, records.lower, records.times), upper=np.where(own, records.upper, np.inf)
             )
-            modes[name] = ranking = replace(self, form="plain").ranked(alone)
-            if ranking.fits:
-                causes[name] = family = FAMILIES[ranking.fits[0].law]
-                start += [p.coordinate(ranking.fits[0].parameters[p.name], records.typical) for p in family.parameters]
-        if lost := next((name for name in modes if name not in causes), None):
+            modes[name] = replace(self, form="plain").ranked(replace(alone, right_truncation=None))
+        if lost := next((name for name, ranking in modes.items() if not ranking.fits), None):
             reason = msg("{place}: {message}", place=lost, message=modes[lost].refused[0].reason)
-            return Ranking((), (Refusal(ByMode.name, reason),)), modes
-        fixed = {f"{mode}.{name}": value for mode in modes for name, value in self.fixed.items()}
+            return Ranking((), (Refusal(ByMode.name, reason),)), modes if records.right_truncation is None else None
         sample = Sample(records, records.typical, marks[None])
-        whole = self.described(
-            estimation.maximum_likelihood(estimation.likelihood_of(ByMode(causes), sample, fixed), [start])
-        )
+        if records.right_truncation is not None:
+            return self._chosen_together(sample, modes), None
+        whole = self.described(self._together(sample, {name: ranking.fits[0] for name, ranking in modes.items()}))
         warnings = [
             msg("{place}: {message}", place=name, message=text)
             for name, ranking in modes.items()
             for text in ranking.fits[0].warnings
         ]
         return Ranking((replace(whole, warnings=(*whole.warnings, *warnings)),), ()), modes
+
+    def _together(self, sample: Sample, alone: Mapping[str, Fit]) -> Estimate:
+        """The modes' laws as competing causes, searched for from each one's fit alone."""
+        causes = {mode: FAMILIES[fit.law] for mode, fit in alone.items()}
+        start = [
+            p.coordinate(alone[mode].parameters[p.name], sample.unit) for mode in alone for p in causes[mode].parameters
+        ]
+        fixed = {f"{mode}.{name}": value for mode in alone for name, value in self.fixed.items()}
+        return estimation.maximum_likelihood(estimation.likelihood_of(ByMode(causes), sample, fixed), [start])
+
+    def _chosen_together(self, sample: Sample, modes: Mapping[str, Ranking]) -> Ranking:
+        """Right truncation ties the modes, since any of them brings a unit into the records.
+
+        Their fits alone, which leave it out, are then only starts. One mode's law after another is changed for as
+        long as that lowers the AICc of the whole.
+        """
+        tried: dict[tuple[Fit, ...], Estimate] = {}
+        reasons = []
+
+        @cache
+        def aicc(choice: tuple[Fit, ...]) -> tuple[float, float]:
+            try:
+                tried[choice] = found = self._together(sample, dict(zip(modes, choice, strict=True)))
+            except NoAnswerError as error:
+                reasons.append(error.message)
+                return math.inf, math.inf
+            return round(_aicc(found), 7), len(found.optimum.x) - found.optimum.height
+
+        best, last = tuple(ranking.fits[0] for ranking in modes.values()), None
+        while best != last:
+            last = best
+            for i, ranking in enumerate(modes.values()):
+                best = min([best, *((*best[:i], fit, *best[i + 1 :]) for fit in ranking.fits)], key=aicc)
+        if best not in tried:
+            return Ranking((), (Refusal(ByMode.name, reasons[0]),))
+        return Ranking((self.described(tried[best]),), ())
+
+
+def _aicc(estimate: Estimate) -> float:
+    k, units = len(estimate.optimum.x) + estimate.at_edge, estimate.likelihood.sample.records.units
+    return 2 * k * units / (units - k - 1) - 2 * estimate.optimum.height if units > k + 1 else math.inf
 
 
 def _cautions(law: Law, estimate: Estimate, accelerated: bool) -> tuple[str, ...]:
@@ -188,6 +229,16 @@ def _cautions(law: Law, estimate: Estimate, accelerated: bool) -> tuple[str, ...
                     time=quantity(records.longest, records.time_unit), share=100 * seen, law=law_title(law.name),
                 )
             )  # fmt: skip
+    if not accelerated and records.last_truncation < math.inf:
+        found.append(
+            msg(
+                "Under the {law} law, {share:.3g}% of units fail by the last right truncation, {time}. The records"
+                " cannot check that share: it comes from the form of the law, and the mean and the reliability rest"
+                " on it.",
+                law=law_title(law.name), share=100 * law.unreliability(records.last_truncation),
+                time=quantity(records.last_truncation, records.time_unit),
+            )
+        )  # fmt: skip
     if estimate.at_edge:
         found.append(
             msg(

@@ -1,6 +1,6 @@
 """What the records say with no law assumed: the Kaplan-Meier and Turnbull estimates, and plotting positions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -9,8 +9,10 @@ from outlast._base.arrays import Floats, Ints
 from outlast._base.errors import LimitError
 from outlast._base.intervals import normal_score
 from outlast._base.messages import msg
-from outlast._base.results import EXACT, NUMERICAL, Interval, Result
+from outlast._base.results import EXACT, NUMERICAL, ON_REQUEST, Interval, Result
+from outlast._base.units import quantity
 from outlast.lifedata.records import Records
+from outlast.lifedata.time_reversal import Reversal
 from outlast.lifedata.turnbull import turnbull
 
 _MOST_RANKS = 20_000_000
@@ -30,9 +32,13 @@ class Survival(Result):
     reliability: Floats
     unreliability: Floats
     bounds: Interval | None
+    given_failure_by: float | None = field(default=None, metadata=ON_REQUEST)
+    """If every unit is right-truncated, the curve is only that of the units that fail by this age."""
 
 
 def survival(records: Records, confidence: float = 0.9) -> Survival:
+    if records.right_truncation is not None:
+        return _in_reverse_time(records)
     bounds = None
     if records.timed:
         times, died, at_risk = risk_sets(records)
@@ -49,6 +55,44 @@ def survival(records: Records, confidence: float = 0.9) -> Survival:
         times=times, reliability=np.exp(-risk), unreliability=-np.expm1(-risk), bounds=bounds,
         methods={"reliability": label, "unreliability": label}, warnings=records.warnings,
     )  # fmt: skip
+
+
+def _in_reverse_time(records: Records) -> Survival:
+    """Turnbull's estimate under right truncation. For failures at known times it is Lynden-Bell's."""
+    reversal, limit, warnings = Reversal(records), records.last_truncation, list(records.warnings)
+    first, last, risk = turnbull(reversal.records)
+    starts, times = reversal.intervals(np.minimum(first, last - 1), last)
+    # What has not yet come in reverse time has already come in age.
+    log_failed = -np.append(0, risk[:-1])[::-1]
+    kept = times[::-1] < np.inf
+    starts, times, log_failed = starts[::-1][kept], times[::-1][kept], log_failed[kept]
+    if limit < np.inf:
+        warnings.append(
+            msg(
+                "The records are right-truncated, so the curve is only that of the units that fail by {time}. What"
+                " share of all units those are cannot be told without a law.",
+                time=quantity(limit, records.time_unit),
+            )
+        )
+    if (log_failed == -np.inf).any():
+        warnings.append(
+            msg(
+                "The earliest failures were all truncated before any later one came, so the curve gives them no weight"
+                " and is too high up to {time}.",
+                time=quantity(float(times[np.argmax(log_failed > -np.inf)]), records.time_unit),
+            )
+        )
+    return Survival(
+        estimator="turnbull", time_unit=records.time_unit, starts=starts, times=times,
+        reliability=0.0 - np.expm1(log_failed), unreliability=np.exp(log_failed), bounds=None,
+        given_failure_by=limit if limit < np.inf else None,
+        methods={"reliability": NUMERICAL, "unreliability": NUMERICAL}, warnings=tuple(warnings),
+    )  # fmt: skip
+
+
+def has_survival(records: Records) -> bool:
+    """Whether there is an estimate with no law assumed."""
+    return records.entry is None or records.right_truncation is None
 
 
 def risk_sets(records: Records) -> tuple[Floats, Floats, Floats]:
@@ -70,10 +114,10 @@ def risk_sets(records: Records) -> tuple[Floats, Floats, Floats]:
 def plotting_positions(records: Records, most: int | None = None) -> tuple[Floats, Floats]:
     """Times, and the log reliability to draw at each; with `most`, only so many, spread over both tails.
 
-    Failures at known times get Johnson's adjusted ranks and Benard's medians. With late entries they get the middle of
-    each Kaplan-Meier step, and inspections get Turnbull's estimate.
+    Failures at known times get Johnson's adjusted ranks and Benard's medians. With truncation they get the middle of
+    each step of the survival curve, and inspections get Turnbull's estimate.
     """
-    if records.timed and records.entry is None:
+    if records.timed and not records.truncated:
         times, died, at_risk = risk_sets(records)
         if most is None and records.failures > _MOST_RANKS:
             raise LimitError(msg("there are more than {n} failures to rank. Use --method mle.", n=_MOST_RANKS))
@@ -87,7 +131,7 @@ def plotting_positions(records: Records, most: int | None = None) -> tuple[Float
     failed = (
         (curve.unreliability + np.append(0, curve.unreliability[:-1])) / 2 if records.timed else curve.unreliability
     )
-    kept = np.flatnonzero(failed < 1)
+    kept = np.flatnonzero((failed > 0) & (failed < 1))
     kept = kept[_spread(len(kept), most)]
     return curve.times[kept], np.log1p(-failed[kept])
 

@@ -122,6 +122,11 @@ class Records:
         """The age before which the records say nothing."""
         return 0.0 if self.entry is None else float(self.entry.min())
 
+    @property
+    def last_truncation(self) -> float:
+        """The age after which the records say nothing, because no unit that failed later would be in them."""
+        return np.inf if self.right_truncation is None else float(self.right_truncation.max())
+
     @cached_property
     def longest(self) -> float:
         """The greatest age at which anything was seen."""

@@ -30,10 +30,13 @@ class Rows(NamedTuple):
 
 
 class Kinds(NamedTuple):
+    """`windows` run from each right-truncated unit's entry to its truncation. `entered` are the other late entries."""
+
     exact: Rows
     running: Rows
     between: Rows
     entered: Rows
+    windows: Rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +52,13 @@ class Sample:
         records = self.records
         rows = Rows(records.lower / self.unit, records.count, self.marks)
         entry = rows._replace(t=0 * rows.t if records.entry is None else records.entry / self.unit)
+        limits = np.inf + rows.t if records.right_truncation is None else records.right_truncation / self.unit
         kinds = (
             rows.part(records.exact),
             rows.part(~records.failed & (rows.t > 0)),
             rows._replace(width=(records.upper - records.lower) / self.unit).part(records.failed & ~records.exact),
-            entry.part(entry.t > 0),
+            entry.part((entry.t > 0) & (limits == np.inf)),
+            entry._replace(width=limits - entry.t).part(limits < np.inf),
         )
         return Kinds(*(map(_merged, kinds) if len(records.count) <= MANY_ROWS else kinds))
 

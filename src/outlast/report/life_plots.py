@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 import scipy
@@ -10,7 +9,7 @@ import scipy
 from outlast._base.arrays import Floats, log_complement
 from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot, Series
-from outlast._base.units import with_unit
+from outlast._base.units import quantity, with_unit
 from outlast.laws.catalogue import law_title
 from outlast.lifedata.accelerated_life import Accelerated
 from outlast.lifedata.fitted import Fit, bounder_of, estimate_of, records_of
@@ -43,9 +42,7 @@ def records_at_use(fit: Fit) -> Records:
     records = records_of(fit)
     if not records.stresses:
         return records
-    pace = _paces(fit, dict(records.stresses))
-    entry = None if records.entry is None else records.entry * pace
-    return replace(records, lower=records.lower * pace, upper=records.upper * pace, entry=entry)
+    return records.scaled(_paces(fit, dict(records.stresses)))
 
 
 def probability_plot(fit: Fit, caption: str, others: Sequence[Fit] = ()) -> Plot:
@@ -55,6 +52,8 @@ def probability_plot(fit: Fit, caption: str, others: Sequence[Fit] = ()) -> Plot
     low, high = float(times.min(initial=records.first_failure)), records.longest
     if records.first_entry:
         log_reliability = log_reliability + fit.life.log_reliability(records.first_entry)
+    if records.last_truncation < math.inf:
+        log_reliability = np.log1p(np.expm1(log_reliability) * fit.life.unreliability(records.last_truncation))
     reach = max((high / low) ** 0.1, 1.02) if in_logs and high > low else 1.5
     grid = np.geomspace(low / reach, high * reach, 121) if in_logs else np.linspace(low / 1.1, high * 1.05 or 1, 121)
     line, points = _height(paper, fit.life.log_reliability(grid)), _height(paper, log_reliability)
@@ -96,8 +95,24 @@ def survival_series(curve: Survival, end: float) -> list[Series]:
 
 
 def _watched(fit: Fit) -> float:
-    """The share that lasts to the first entry: the records show only what becomes of these."""
-    return float(fit.life.reliability(records_of(fit).first_entry)) if records_of(fit).first_entry else 1.0
+    """The share that lasts to the first entry, or fails by the last truncation: the records show only these."""
+    records = records_of(fit)
+    if records.last_truncation < math.inf:
+        return float(fit.life.unreliability(records.last_truncation))
+    return float(fit.life.reliability(records.first_entry)) if records.first_entry else 1.0
+
+
+def _reliability_of_watched(fit: Fit, ages: Floats) -> Floats:
+    if records_of(fit).last_truncation < math.inf:
+        return np.asarray(1 - fit.life.unreliability(ages) / _watched(fit)).clip(0)
+    return np.asarray(fit.life.reliability(ages) / _watched(fit)).clip(0, 1)
+
+
+def among_watched(caption: str, curve: Survival) -> str:
+    if curve.given_failure_by is None:
+        return caption
+    time = quantity(curve.given_failure_by, curve.time_unit)
+    return msg("{caption} It is only of the units that fail by {time}.", caption=caption, time=time)
 
 
 def survival_plot(result: Fitting) -> Plot:
@@ -106,14 +121,14 @@ def survival_plot(result: Fitting) -> Plot:
     series = survival_series(result.survival, end) + [
         Series(
             grid,
-            np.minimum(fit.life.reliability(grid) / _watched(fit), 1),
+            _reliability_of_watched(fit, grid),
             law_title(fit.law),
             kind="dashed" if i else "line",
             colour=i + bool(i),
         )
         for i, fit in enumerate(result.fits[:3])
     ]
-    caption = msg("The share still working, with no law assumed, beside the best laws.")
+    caption = among_watched(msg("The share still working, with no law assumed, beside the best laws."), result.survival)
     return Plot(caption, Axis(time_title(result.time_unit), limits=(0, None)), Axis(msg("Reliability")), series)
 
 
@@ -142,7 +157,7 @@ def histogram(result: Fitting) -> Plot:
     ]
     y = Axis(with_unit(msg("Density"), result.time_unit, -1), limits=(0, 1.5 * heights.max()))
     return Plot(
-        msg("A histogram of lives with the fitted densities."),
+        among_watched(msg("A histogram of lives with the fitted densities."), curve),
         Axis(time_title(result.time_unit)),
         y,
         series,

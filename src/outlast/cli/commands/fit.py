@@ -19,6 +19,11 @@ from outlast.cli.usage import Typed, option
 @click.argument("records", type=PATH)
 @fitting_flags
 @option(
+    "--right-truncation",
+    metavar="AGE",
+    help=msg("The records hold only the units that failed by this age, and the number of the others is unknown."),
+)
+@option(
     "--time",
     "times",
     multiple=True,

@@ -11,8 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from outlast._base.arguments import Duration
-from outlast._base.arrays import Floats
 from outlast._base.doubts import Choice
 from outlast._base.errors import InputError, suggest
 from outlast._base.messages import msg, some
@@ -24,6 +22,7 @@ from outlast.formats.records.meanings import settle_meanings
 from outlast.formats.records.status import read_modes
 from outlast.formats.records.stored import read_as_stored
 from outlast.formats.records.timed import read_intervals, read_times, read_two_lists
+from outlast.formats.records.truncation import read_truncations
 from outlast.formats.records.unused import Judge
 from outlast.formats.records.vocabulary import COLUMNS, HISTORY_COLUMNS
 from outlast.formats.tables import Table, read_table
@@ -40,16 +39,18 @@ def read_records(
     as_of: str | dt.date | None = None,
     history: bool = False,
     gaps: bool = False,
+    right_truncation: float | str | None = None,
 ) -> Records:
     """Times are converted to `unit`, or else stay in their header's. Dated records are cut at the day `as_of`.
 
     A `history` is the failures of one system, and keeps its rows with a count of 0. Its times come out cumulative,
-    unless the caller says that they are `gaps`, and so will add them up itself.
+    unless the caller says that they are `gaps`, and so will add them up itself. `right_truncation` is one age
+    for every row, in place of a column.
     """
     with accounting() as read:
         try:
             table = read_table(source, HISTORY_COLUMNS if history else COLUMNS, bare=True)
-            records = _read(table, unit, stresses, as_of, history, gaps)
+            records = _read(table, unit, stresses, as_of, history, gaps, right_truncation)
         except InputError as error:
             stored = read_as_stored(source, unit, stresses, as_of) if read.tables and read.tables[0].is_stored else None
             if not stored:
@@ -83,14 +84,20 @@ def _fall_back(table: Table, reason: str, records: Records, used: set[str]) -> R
 
 
 def _read(
-    table: Table, unit: str | None, stresses: Sequence[str], as_of: str | dt.date | None, history: bool, gaps: bool
+    table: Table,
+    unit: str | None,
+    stresses: Sequence[str],
+    as_of: str | dt.date | None,
+    history: bool,
+    gaps: bool,
+    right_truncation: float | str | None,
 ) -> Records:
     columns = {name: _stress_column(table, name) for name in stresses}
     table.use(*columns.values())
     settle_meanings(table, history)
     between = _settle_gaps(table, history, gaps)
     lives = _lives(table, unit, as_of, history)
-    records = _records(table, lives, columns)
+    records = _records(table, lives, columns, right_truncation)
     Judge(table, lives, records, history, between or gaps).judge_all()
     ask_about_removals(table, lives)
     if history and between and not gaps:
@@ -147,41 +154,20 @@ def _lives(table: Table, unit: str | None, as_of: str | dt.date | None, history:
     return lives
 
 
-def _records(table: Table, lives: Lives, stresses: dict[str, str]) -> Records:
+def _records(table: Table, lives: Lives, stresses: dict[str, str], right_truncation: float | str | None) -> Records:
     lower, upper, count = lives.lower, lives.upper, lives.count
     if not 0 < count.sum() < _MOST_UNITS:
         raise InputError(msg("the counts add up to {n}. Check them.", n=count.sum()), table.source)
-    entry = _entry(table, lives)
+    entry, limits = read_truncations(table, lives, right_truncation)
     modes, mode = read_modes(table, lives.status)
     lines = table.lines if table.source else range(1, len(table) + 1)
     if not table.source and not isinstance(table.lines, range):  # some rows in memory were passed over
         lines = [line + 1 for line in table.lines]
     return Records(
-        lower if entry is None else np.maximum(lower, entry), upper, count, entry=entry, modes=modes,
+        lower if entry is None else np.maximum(lower, entry), upper, count, entry=entry, right_truncation=limits,
         mode=lives.spread(mode), stresses={name: lives.spread(table.numbers(x)) for name, x in stresses.items()},
-        time_unit=lives.unit, source=table.source,
-        lines=lives.spread(lines),
+        modes=modes, time_unit=lives.unit, source=table.source, lines=lives.spread(lines),
     )  # fmt: skip
-
-
-def _entry(table: Table, lives: Lives) -> Floats | None:
-    if "entry" not in table:
-        return None
-    entry: Floats = lives.spread(table.numbers("entry", Duration, blank=0.0, unit=lives.unit))
-    lower, upper = lives.lower, lives.upper
-    at_once = (entry == lower) & (lower == upper) & (entry > 0)
-    at_once &= bool(((entry < lower) & (lives.count > 0)).any())  # some unit must have been watched for a while
-    late = (entry >= upper) & (entry > 0) | (entry > lower) & ((lower > 0) | (upper == np.inf))
-    text = msg("the unit enters observation only after its time. Give an earlier entry.")
-    refuse_rows(table, late & ~at_once, text, lives.rows)
-    if at_once.any():
-        question = msg(
-            'the unit failed at the very age under "{name}", and counts as a failure with no time at risk. If it was'
-            " found failed, the fit is too pessimistic. Such rows: {n}.",
-            name=table.headers["entry"], n=int(at_once.sum()),
-        )  # fmt: skip
-        table.ask(question, ["entry"], [], row=int(lives.spread(np.arange(len(table)))[np.argmax(at_once)]))
-    return entry if entry.any() else None
 
 
 def _stress_column(table: Table, name: str) -> str:

@@ -13,6 +13,7 @@ from outlast.formats.records.lives import Lives
 from outlast.formats.tables import Table
 from outlast.lifedata.log_rank import log_rank
 from outlast.lifedata.records import Records
+from outlast.lifedata.time_reversal import Reversal
 
 _MOST_GROUPS = 50
 _MOST_OFFERED = 4
@@ -145,10 +146,16 @@ class Groups:
         table.ask(question, [name], choices)
         return True
 
+    @property
+    def can_compare(self) -> bool:
+        """Under right truncation the log-rank test runs in reverse time, which takes no late entry or suspension."""
+        records = self.records
+        return records.right_truncation is None or (records.entry is None and records.failures == records.units)
+
     def raise_split(self, name: str, others: Sequence[Choice] = ()) -> bool:
         """`others` are further things that the column may mean."""
         table, profile, records, codes = self.table, self.table.profile(name), self.records, self._codes(name)
-        if self.history or not records.failures or (profile.is_unique and len(table) > 2):
+        if self.history or not records.failures or not self.can_compare or (profile.is_unique and len(table) > 2):
             return False
         largest = np.argsort(-np.bincount(codes, records.count), kind="stable")[:_MOST_GROUPS]
         kept = np.isin(codes, largest) & (records.count > 0)
@@ -157,7 +164,7 @@ class Groups:
         if not records.failure_count[kept].any():
             return False
         group, sample = np.unique(codes[kept], return_inverse=True)[1], replace(records, lines=None).rows(kept)
-        test = log_rank(sample, group)
+        test = log_rank(sample if sample.right_truncation is None else Reversal(sample).records, group)
         hazards = np.where(test.expected > 0, test.observed / np.maximum(test.expected, 1e-300), 1.0)
         wide = hazards.max() >= _WIDE * hazards.min()
         if test.p_value >= (_LIKELY if wide else _SURE):

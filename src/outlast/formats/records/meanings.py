@@ -12,7 +12,7 @@ from outlast.formats.records.status import given_words, words_of
 from outlast.formats.records.vocabulary import INTERVAL, LEFT, RIGHT
 from outlast.formats.tables import Table
 
-TIMES = ("time", "gap", "lower", "upper", "entry", "suspension time")
+TIMES = ("time", "gap", "lower", "upper", "entry", "right truncation", "suspension time")
 _CLOCKS = ("time", "gap", "lower", "upper", "start", "period")
 _PLAIN_ENDS = frozenset({"start", "end", "stop", "start time", "end time", "начало", "конец", "окончание"})
 """These head dates in a log, the bounds of an interval in Minitab and JMP, and ages of entry and exit in R."""

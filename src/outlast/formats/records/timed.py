@@ -134,7 +134,11 @@ def read_two_lists(table: Table, unit: str | None) -> Lives:
     one_unit = [
         name for name in table.others if table.profile(name).names_an_asset or table.profile(name).says("serial|id$")
     ]
-    for name in [name for name in ("count", "status", "failed", "entry", *one_unit) if name in table and both.any()]:
+    for name in [
+        name
+        for name in ("count", "status", "failed", "entry", "right truncation", *one_unit)
+        if name in table and both.any()
+    ]:
         question = msg(
             'the row has the times of a failure and of a suspension, and "{name}" may belong to either.',
             name=table.headers[name],

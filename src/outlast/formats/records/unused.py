@@ -20,6 +20,7 @@ from outlast.lifedata.records import Records
 
 _COUNTS = ("count", "number failed", *GROUPS)
 _ENTRY = "entry|start|trunc|initial|begin|prior|age at (?!fail|remov|end)|вход|начал"
+_TRUNCATION = "trunc|усечен|^tr$"
 _FEW_UNITS = 10
 _MOST_LEVELS, _MOST_LISTED = 30, 8
 _FEWEST_SHUFFLED = 6
@@ -58,7 +59,11 @@ class Judge:
             if self.survivors.raise_in_column(name, profile) or self.groups.raise_one_asset(name):
                 return
             counts = self._may_count(name, profile)
-            if (counts or profile.says(_ENTRY)) and profile.numbers is not None and self._roles(name):
+            if (
+                (counts or profile.says(f"{_ENTRY}|{_TRUNCATION}"))
+                and profile.numbers is not None
+                and self._roles(name)
+            ):
                 self._numbers.append(name)
                 return
             if name in _COUNTS and profile.numbers is not None:  # its header is known, but the layout has no use for it
@@ -140,7 +145,10 @@ class Judge:
                 table.ask(question, ["time"], lives, advice=NO_FLEET)
 
     def _pass_factor(self, name: str) -> None:
-        self._pass(name, msg("a label") if self.history else msg("does not split the lives"))
+        if self.history or self.groups.can_compare:
+            self._pass(name, msg("a label") if self.history else msg("does not split the lives"))
+        else:
+            self._unknown.append(name)
 
     def _pass(self, name: str, reason: str) -> None:
         if not self.survivors.raise_unexplained(name, self.table.profile(name)):
@@ -233,6 +241,9 @@ class Judge:
             found.append(table.naming({"entry": name}, msg("it is the age from which each unit was watched")))
             if "time" in table.used and self.lives.rows is None:
                 found.append(table.naming({"lower": name}, msg("it is the age at the last inspection before")))
+        if profile.says(_TRUNCATION) and self.records.right_truncation is None and not (x < reach).any():
+            answer = msg("each unit is in the records only because it failed by that age")
+            return [table.naming({"right truncation": name}, answer), *found]
         if "time" in table.used and not table.is_named("time"):
             if not self.lives.told and (~(x < times)).all():
                 found.append(table.naming({"lower": "time", "upper": name}, msg("the unit failed between the two")))

@@ -24,6 +24,11 @@ COLUMNS = {
     "~upper time",
     "entry": "entry time|entry age|truncation|left truncation|вход|начало наблюдения|начальная наработка|усечение|"
     "~age at entry",
+    "right truncation": "right truncation time|right truncation age|right truncation limit|right-truncation|"
+    "right truncated|right-truncated|right truncated at|right trunc|rtrunc|righttruncation|truncation right|"
+    "truncation (right)|trunc right|truncated right|upper truncation|truncation upper|upper truncation limit|"
+    "усечение справа|правое усечение|правостороннее усечение|время усечения справа|наработка усечения справа|"
+    "граница усечения справа|правая граница усечения|верхняя граница усечения",
     "mode": "failure mode|cause|вид отказа|причина|причина отказа|тип отказа|~failure cause|~cause of failure",
     "start": "start date|started|installed|installed on|install date|installation date|date installed|in service|"
     "in-service|in service date|in-service date|date in service|commissioned|ввод|дата ввода|ввод в эксплуатацию|"

@@ -1,12 +1,15 @@
 """`life: {fit: pumps.csv}`: the law that fits the records best."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
 from outlast._base.arguments import Finite, Positive
+from outlast._base.errors import NoAnswerError
+from outlast._base.messages import msg
 from outlast.formats.binding import Binder
-from outlast.formats.reading import reading_for_model
+from outlast.formats.reading import current, reading_for_model
 from outlast.laws import Law
 
 
@@ -38,5 +41,19 @@ def law(
     if key not in binder.memo:
         with reading_for_model(**told):
             records = read_records(fit, unit=binder.unit, stresses=list(stress or ()), as_of=as_of)
-        binder.memo[key] = fit_records(records, plan_for(records, listed(law), shape, {}, stress or {}, use, form=form))
-    return binder.memo[key].law  # type: ignore[no-any-return]
+            may_be_stored = not current().requests
+        plan = plan_for(records, listed(law), shape, {}, stress or {}, use, form=form)
+        try:
+            binder.memo[key] = fit_records(records, plan).law
+        except NoAnswerError as error:
+            if records.right_truncation is None or not may_be_stored:
+                raise
+            # Format 1 was released without that column, and a model that opened then must open now.
+            best = fit_records(replace(records, right_truncation=None), plan).fits[0]
+            warning = msg(
+                "So that the model opens, the right truncation of its records is left out, which makes the lives too"
+                " short. With it, {reason}",
+                reason=error.message,
+            )
+            binder.memo[key] = replace(best, warnings=(warning, *best.warnings)).life
+    return binder.memo[key]  # type: ignore[no-any-return]

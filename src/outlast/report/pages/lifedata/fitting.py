@@ -9,9 +9,9 @@ from outlast._base.plots import Axis, Plot
 from outlast._base.units import quantity, with_unit
 from outlast.laws.catalogue import law_title
 from outlast.lifedata.fitted import Fit, records_of
-from outlast.lifedata.fitting import Fitting
+from outlast.lifedata.fitting import Fitting, fitted_records
 from outlast.lifedata.model_selection import MANY_FAILURES
-from outlast.lifedata.nonparametric import Survival
+from outlast.lifedata.nonparametric import Survival, has_survival
 from outlast.report import life_plots
 from outlast.report.digits import significant, supported, supported_bounds
 from outlast.report.document import Document, Item, KeyFigure, Table, percent, time_title
@@ -75,10 +75,8 @@ def _findings(result: Fitting) -> Iterator[str]:
         yield msg("No law could be fitted.")
         return
     best, name = result.fits[0], _law_name(result)
-    if result.modes:
-        causes = [
-            msg("{key} {value}", key=mode, value=law_title(own.fits[0].law)) for mode, own in result.modes.items()
-        ]
+    if best.causes:
+        causes = [msg("{key} {value}", key=mode, value=law_title(law)) for mode, law in best.causes.items()]
         name = msg("{law} ({parameters})", law=name, parameters=causes)
     if len(result.fits) > 1:
         yield msg("The law that fits best is {law}: {parameters}.", law=name, parameters=_spelled(best))
@@ -88,6 +86,11 @@ def _findings(result: Fitting) -> Iterator[str]:
         "It rests on {failures} {failures:failure|failures} among {units} {units:unit|units}.",
         failures=result.failures, units=result.units,
     )  # fmt: skip
+    if result.right_truncated:
+        yield msg(
+            "The fit allows for right truncation. Units that are in the records only because they failed: {n}.",
+            n=result.right_truncated,
+        )
     if levels := _use_levels(result):
         yield msg("The law and the lives are for {levels}; --use sets another level.", levels=levels)
     if result.mean is not None and result.mean < math.inf:
@@ -157,7 +160,7 @@ def _key_figures(result: Fitting) -> Iterator[KeyFigure]:
     if result.fits:
         best = result.fits[0]
         label = msg("The best law") if len(result.fits) > 1 else msg("Law")
-        yield KeyFigure(label, _law_name(result), None if result.modes else msg("{names}", names=_spelled(best)))
+        yield KeyFigure(label, _law_name(result), None if best.causes else msg("{names}", names=_spelled(best)))
     if result.mean is not None and result.mean < math.inf:
         yield KeyFigure(msg("Mean life"), quantity(_mean_life(result, result.mean), unit), _use_levels(result))
     if life := _life_of_most(result):
@@ -248,10 +251,16 @@ def _paper(fits: Sequence[Fit]) -> Iterator[Plot]:
     caption = msg("Probability paper: the closer the points lie to the line, the better the law fits.")
     if records_of(fits[0]).stresses:
         caption = msg("Probability paper, with every record carried to the stress of use.")
+    if records_of(fits[0]).last_truncation < math.inf:
+        caption = msg("{caption} The height of the last points comes from the fitted law.", caption=caption)
     yield life_plots.probability_plot(fits[0], caption, [] if records_of(fits[0]).stresses else fits[1:3])
 
 
-def _plots(result: Fitting) -> Iterator[Plot]:
+def _plots(result: Fitting) -> Iterator[Item]:
+    if not has_survival(fitted_records(result)):
+        yield msg("With both late entry and right truncation there is no curve without a law, and so no plot of it.")
+        yield from life_plots.life_against_stress(result)
+        return
     yield from _paper(result.fits)
     if result.stresses:
         yield from life_plots.life_against_stress(result)
@@ -268,7 +277,7 @@ def _details(result: Fitting) -> Iterator[Item]:
         edges, expected = result.bins.edges, [fit.pearson.expected for fit in result.fits if fit.pearson]
         rows = list(zip(edges[:-1], edges[1:], result.bins.observed, *expected, strict=True))
         yield Table(header, rows, caption=msg("Units in each bin of Pearson's test: observed and expected"))
-    if not result.stresses and result.failures < MANY_FAILURES:
+    if not result.stresses and result.failures < MANY_FAILURES and has_survival(fitted_records(result)):
         yield _survival_table(result.survival)
 
 
@@ -283,7 +292,9 @@ def _assumptions(result: Fitting) -> Iterator[str]:
         yield msg("Bounds are two-sided, hold for each figure alone, and take the law as right.")
     if result.failures < 20 and result.fits[0].bounds_method in ("likelihood-ratio", "wald"):
         yield msg("With so few failures, bounds hold somewhat less often than their level says.")
-    if result.modes:
+    if result.right_truncated:
+        yield msg("Up to the age of right truncation, early failures were as likely to be recorded as late ones.")
+    if result.fits[0].causes:
         yield msg("Failure modes act independently, and the first to strike ends the life.")
 
 
@@ -300,6 +311,9 @@ def _survival_table(curve: Survival) -> Table:
             [curve.starts, *columns],
         )
     caption = msg("Kaplan-Meier") if curve.estimator == "kaplan-meier" else msg("Turnbull")
+    if curve.given_failure_by is not None:
+        time = quantity(curve.given_failure_by, curve.time_unit)
+        caption = msg("Turnbull, for the units that fail by {time}", time=time)
     return Table(header, list(zip(*(column.tolist() for column in columns), strict=True)), caption=caption)
 
 
@@ -308,13 +322,19 @@ def _(curve: Survival) -> Document:
     document = Document(msg("Life data analysis"), curve)
     document.names = {"reliability": msg("reliability"), "unreliability": msg("unreliability")}
     end = float(curve.times.max(initial=0))
-    document.findings.append(
-        msg(
-            "With no law assumed, {share} of units outlast {time}.",
-            share=percent(float(curve.reliability.min(initial=1))), time=quantity(end, curve.time_unit),
-        )
-    )  # fmt: skip
+    if curve.given_failure_by is None:
+        share, time = percent(float(curve.reliability.min(initial=1))), quantity(end, curve.time_unit)
+        document.findings.append(msg("With no law assumed, {share} of units outlast {time}.", share=share, time=time))
+    else:
+        half = quantity(float(curve.times[curve.reliability <= 0.5][0]), curve.time_unit)
+        document.findings.append(
+            msg(
+                "With no law assumed, half of the units that fail by {time} do so by {half}.",
+                time=quantity(curve.given_failure_by, curve.time_unit), half=half,
+            )
+        )  # fmt: skip
     axes = Axis(time_title(curve.time_unit)), Axis(msg("Reliability"))
-    plot = Plot(msg("The share still working."), *axes, life_plots.survival_series(curve, end))
+    caption = life_plots.among_watched(msg("The share still working."), curve)
+    plot = Plot(caption, *axes, life_plots.survival_series(curve, end))
     document.add(msg("Reliability"), plot, _survival_table(curve))
     return document
