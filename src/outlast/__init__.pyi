@@ -40,8 +40,10 @@ from outlast.laws import Uniform as Uniform
 from outlast.laws import Weibull as Weibull
 from outlast.lifedata.fitted import Fit as Fit
 from outlast.lifedata.fitting import Fitting as Fitting
+from outlast.lifedata.groups.comparison import GroupComparison as GroupComparison
 from outlast.lifedata.growth import Growth as Growth
 from outlast.lifedata.nonparametric import Survival as Survival
+from outlast.lifedata.regression.results import Regression as Regression
 from outlast.maintenance.maintaining import maintain as maintain
 from outlast.maintenance.optimizing import MaintenancePolicy as MaintenancePolicy
 from outlast.maintenance.planning import Maintenance as Maintenance

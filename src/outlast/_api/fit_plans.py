@@ -8,6 +8,7 @@ from outlast._base import units
 from outlast._base.arguments import Confidence, accept
 from outlast.formats.fit_options import listed, plan_for, relations
 from outlast.formats.records import read_records
+from outlast.formats.records.factors import Asked
 from outlast.lifedata.model_selection import Bounds, Form, Method, Plan
 from outlast.lifedata.records import Records
 
@@ -21,14 +22,18 @@ def records_and_plan(
     shape: float | None = None,
     fixed: Mapping[str, float] | None = None,
     stress: Mapping[str, str] | Sequence[str] | str | None = None,
-    use: Mapping[str, float] | float | None = None,
+    use: Mapping[str, float | str] | float | str | None = None,
     confidence: float = 0.9,
     bounds: Bounds = "auto",
     time_unit: str | None = None,
     as_of: str | dt.date | None = None,
     right_truncation: float | str | None = None,
+    asked: Asked | None = None,
 ) -> tuple[Records, Plan]:
-    """Each argument is that of `outlast.fit`, with the same default, so a caller passes only those that it takes."""
+    """Each argument is that of `outlast.fit`, with the same default, so a caller passes only those that it takes.
+
+    `asked` is for a caller that can compare groups.
+    """
     stresses = relations(stress)
     read = read_records(
         records,
@@ -36,6 +41,7 @@ def records_and_plan(
         stresses=list(stresses),
         as_of=as_of,
         right_truncation=right_truncation,
+        asked=asked,
     )
     plan = plan_for(
         read, listed(laws), shape, fixed or {}, stresses, use, method=accept(method, Method, "method"),

@@ -1,9 +1,11 @@
 """Fitting records, wherever they are kept."""
 
 import datetime as dt
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any, overload
 
+from outlast._api.fit_factors import Categories, Columns, factors_asked, regression_of
 from outlast._api.fit_plans import records_and_plan
 from outlast._base import units
 from outlast._base.arguments import Confidence, Count, Duration, Lifetime, Percent, PositiveCount, accept
@@ -12,12 +14,22 @@ from outlast.formats.fit_options import listed
 from outlast.formats.records import read_records
 from outlast.lifedata import nonparametric
 from outlast.lifedata.fitting import Fitting, fit_records
+from outlast.lifedata.groups.comparison import GroupComparison, compare_groups
 from outlast.lifedata.growth import Growth, fit_growth
 from outlast.lifedata.model_selection import Bounds, Form, Method
 from outlast.lifedata.nonparametric import Survival
+from outlast.lifedata.records import Records
+from outlast.lifedata.regression.cox import Ties
+from outlast.lifedata.regression.results import Regression
 
 
-@keeps_inputs
+@overload
+def fit(records: Any, laws: Columns = None, *, by: str, **options: Any) -> GroupComparison: ...
+@overload
+def fit(records: Any, laws: Columns = None, *, covariates: Sequence[str] | str, **options: Any) -> Regression: ...
+@overload
+def fit(records: Any, laws: Columns = None, **options: Any) -> Fitting: ...
+@keeps_inputs  # type: ignore[misc]
 def fit(
     records: Any,
     laws: Sequence[str] | str | None = None,
@@ -27,7 +39,7 @@ def fit(
     shape: float | None = None,
     fixed: Mapping[str, float] | None = None,
     stress: Mapping[str, str] | Sequence[str] | str | None = None,
-    use: Mapping[str, float] | float | None = None,
+    use: Mapping[str, float | str] | float | str | None = None,
     confidence: float = 0.9,
     bounds: Bounds = "auto",
     bins: int | Sequence[float] | str | None = None,
@@ -39,7 +51,12 @@ def fit(
     time_unit: str | None = None,
     as_of: str | dt.date | None = None,
     right_truncation: float | str | None = None,
-) -> Fitting:
+    by: str | None = None,
+    strata: Columns = None,
+    covariates: Columns = None,
+    categories: Categories = None,
+    ties: Ties | None = None,
+) -> Fitting | GroupComparison | Regression:
     """Fit life laws to failure records, and rank them. The result's `law` is the best.
 
     `records` is a file, a data frame, a mapping of columns or a list of lives. `shape` and `fixed` hold parameters at
@@ -47,9 +64,16 @@ def fit(
     predict at. `times` and `percents` ask for the best law's reliability and gamma-percent lives, with bounds. `tests`
     adds the Kolmogorov-Smirnov and Anderson-Darling tests, from `runs` simulated samples. `right_truncation` says that
     the records hold only the units that failed by that age; a column of that name gives each row its own.
+
+    The result is a `Fitting`. With `by`, a column, it is a `GroupComparison`: a fit for each group, and tests of
+    whether they differ within any `strata`. With `covariates` it is a `Regression`, at the levels of `use`.
+    `categories` lists covariates whose numbers are labels, or maps categories to their reference levels. `ties` is
+    Cox's rule, Efron's by default.
     """
+    asked = factors_asked(by, strata, covariates, categories, ties, use)
     read, plan = records_and_plan(
-        records, laws, method=method, form=form, shape=shape, fixed=fixed, stress=stress, use=use,
+        records, laws, method=method, form=form, shape=shape, fixed=fixed, stress=stress, asked=asked,
+        use=None if asked.covariates else use,
         confidence=confidence, bounds=bounds, time_unit=time_unit, as_of=as_of, right_truncation=right_truncation,
     )  # fmt: skip
     edges = listed(bins)
@@ -57,11 +81,17 @@ def fit(
         bins = accept(edges[0], PositiveCount, "bins")
     else:
         bins = accept(edges, Sequence[Duration], "bins", read.time_unit)
-    return fit_records(
-        read, plan, bins=bins or None, times=accept(listed(times, False), Sequence[Duration], "time", read.time_unit),
-        percents=accept(listed(percents), Sequence[Percent], "percent"),
-        tests=accept(runs, PositiveCount, "runs") if tests else 0, seed=accept(seed, Count, "seed"),
-    )  # fmt: skip
+    questions: dict[str, Any] = {
+        "bins": bins or None,
+        "times": accept(listed(times, False), Sequence[Duration], "time", read.time_unit),
+        "percents": accept(listed(percents), Sequence[Percent], "percent"),
+        "tests": accept(runs, PositiveCount, "runs") if tests else 0,
+        "seed": accept(seed, Count, "seed"),
+    }
+    if asked.covariates:
+        return regression_of(read, plan, asked, ties, use, questions)
+    fitted: Callable[[Records], Fitting] = partial(fit_records, plan=plan, **questions)
+    return compare_groups(read, plan, fitted) if asked.by else fitted(read)
 
 
 @keeps_inputs

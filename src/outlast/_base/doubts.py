@@ -8,14 +8,21 @@ from typing import Any
 
 from outlast._base.messages import Message, msg
 
+_FLAGS = {"columns": "--column", "categories": "--category"}
+"""Where a flag gives one of the things that its argument lists."""
+
 
 @dataclass(frozen=True)
 class Choice:
-    """One answer: the arguments of `outlast.reading` that give it, and the `command` to use if it is another."""
+    """One answer: the arguments of `outlast.reading` that give it, and the `command` to use if it is another.
+
+    `arguments` are those of the command's own function, where the answer changes the question.
+    """
 
     answer: str
     options: Mapping[str, Any] = field(default_factory=dict)
     command: str | None = None
+    arguments: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def flags(self) -> str:
@@ -23,8 +30,8 @@ class Choice:
         return " ".join(f"{flag} {quoted(value)}" for flag, value in self._flags())
 
     def _flags(self) -> Iterator[tuple[str, str]]:
-        for name, value in self.options.items():
-            flag = "--column" if name == "columns" else "--" + name.replace("_", "-")
+        for name, value in {**self.options, **self.arguments}.items():
+            flag = _FLAGS.get(name, "--" + name.replace("_", "-"))
             if isinstance(value, Mapping):
                 yield from ((flag, f"{key}={item}") for key, item in value.items())
             elif name == "ignore":

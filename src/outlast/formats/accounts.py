@@ -19,12 +19,13 @@ class ColumnAccount:
 
 @dataclass(frozen=True)
 class ChoiceAccount:
-    """`options` are arguments of `outlast.reading`, and `flags` the same for the command line."""
+    """`options` are arguments of `outlast.reading`, `arguments` those of the command, and `flags` say both."""
 
     answer: str
     options: dict[str, object]
     flags: str
     command: str | None
+    arguments: dict[str, object]
 
 
 @dataclass(frozen=True)

@@ -77,7 +77,8 @@ class Assignment:
 
     def _gives_way(self, column: Column) -> bool:
         rivals = [other for other in self.columns if other.meaning == column.meaning and other is not column]
-        if any(other.named for other in rivals):
+        rivals = [other for other in rivals if other.named or word_of(other.label) not in self.wanted.factors]
+        if any(other.named for other in rivals) or (rivals and word_of(column.label) in self.wanted.factors):
             return True
         return column.weak and any(not other.weak or _is_constant(column) for other in rivals)
 

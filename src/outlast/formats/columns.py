@@ -265,13 +265,13 @@ class Columns:
         return ColumnAccount(column.label, role, meaning, whole.unit if meaning else None, self._harmless.get(name))
 
     def as_data(self) -> TableAccount:
+        def account(one: Choice) -> ChoiceAccount:
+            return ChoiceAccount(one.answer, dict(one.options), one.flags, one.command, dict(one.arguments))
+
         doubts = tuple(
-            DoubtAccount(
-                found.question, found.columns, found.refuses,
-                tuple(ChoiceAccount(c.answer, dict(c.options), c.flags, c.command) for c in found.choices),
-            )
+            DoubtAccount(found.question, found.columns, found.refuses, tuple(map(account, found.choices)))
             for found in self.doubts
-        )  # fmt: skip
+        )
         meanings = tuple(name.replace(" ", "_") for name in self.meanings)
         columns = tuple(map(self._account_of, self._all))
         return TableAccount(self.source, len(self), tuple(self.notes), meanings, columns, doubts)
@@ -287,6 +287,9 @@ class Columns:
             mark = partial(Columns._likely_mark, weakref.proxy(self))
             self._profiles[column.label] = Profile(column.label, column.cells, mark)
         return self._profiles[column.label]
+
+    def ignored_profiles(self) -> list[Profile]:
+        return [Profile(column.label, column.cells) for column in self._all if column.ignored]
 
     def _likely_mark(self) -> str:
         return "," if self.options.decimal == "comma" or (not self.options.decimal and self.marks == {","}) else "."

@@ -51,11 +51,14 @@ class Wanted:
     """The columns that a caller wants, each with its other spellings. With none, the wordiest row is the header.
 
     A spelling after "~" is weak: it gives way to any other column of that meaning. `named` are the headers that the
-    user has given a meaning.
+    user has given a meaning, and `factors` those that the user compares the rows by, which give way even to a weak one.
     """
 
-    def __init__(self, columns: Mapping[str, str], named: Iterable[tuple[str, str]] = ()) -> None:
+    def __init__(
+        self, columns: Mapping[str, str], named: Iterable[tuple[str, str]] = (), factors: Iterable[str] = ()
+    ) -> None:
         self.names, self.spellings = list(columns), _spellings(tuple(columns.items()))
+        self.factors = frozenset(map(word_of, factors))
         self._weak = _weak_spellings(tuple(columns.values()))
         own = [part for meaning, header in named if self.recognise(meaning)[0] for part in (header, *header.split("+"))]
         self._named = {word_of(header) for header in own if not header.strip().isdigit()}

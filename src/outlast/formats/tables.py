@@ -153,16 +153,24 @@ class Table(Columns):
 
 
 def read_table(
-    source: Any, columns: Mapping[str, str], *, sheet: str | None = None, bare: bool = False, optional: bool = False
+    source: Any,
+    columns: Mapping[str, str],
+    *,
+    sheet: str | None = None,
+    bare: bool = False,
+    optional: bool = False,
+    factors: Iterable[str] = (),
 ) -> Table:
     """Read a path ("-" is standard input), a data frame, a mapping of columns or a list of row mappings.
 
     `columns` maps each wanted name to its other spellings, parted by "|". `sheet` may list spellings likewise;
     a path may name its own, as in "book.xlsx[Pumps]". With `bare`, a plain list of numbers is taken as the first
-    column. An `optional` table may have no rows, and its sheet may be missing.
+    column. An `optional` table may have no rows, and its sheet may be missing. A header among `factors` leaves its
+    meaning to any other column that has it.
     """
     options = current()
-    wanted = Wanted(columns, [(one.meaning, one.header) for one in options.requests if one.kind == "columns"])
+    meanings = [(one.meaning, one.header) for one in options.requests if one.kind == "columns"]
+    wanted = Wanted(columns, meanings, factors)
     place, names = None, some(list(columns), 8) if columns else "name, a, b, ..."
     if isinstance(source, str | os.PathLike):
         path, named = _split_sheet(Path(source))

@@ -29,7 +29,7 @@ Bounds: TypeAlias = Literal["auto", "likelihood-ratio", "wald"]
 
 MANY_FAILURES = 1000
 """With so many, Wald bounds are close to those of the likelihood ratio, and cost far less."""
-_CLOSE_AICC = 2.0
+CLOSE_AICC = 2.0
 """The usual rule: a smaller difference is no evidence for either law."""
 _FORMS = {
     "plain": estimation.plain,
@@ -142,7 +142,7 @@ class Plan:
     def _as_good(self, fit: Fit, best: Fit) -> bool:
         if self.method == "moments" and fit.pearson and fit.pearson.p_value is not None:
             return fit.pearson.p_value > 1 - self.confidence
-        return fit.aicc < best.aicc + _CLOSE_AICC or fit.aicc == math.inf
+        return fit.aicc < best.aicc + CLOSE_AICC or fit.aicc == math.inf
 
     def by_mode(self, records: Records) -> tuple[Ranking, dict[str, Ranking] | None]:
         """Choose a law for each mode with the other modes' failures as suspensions, then fit them together."""

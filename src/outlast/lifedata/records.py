@@ -10,6 +10,7 @@ import numpy as np
 from outlast._base.arrays import Bools, Floats, Ints
 from outlast._base.errors import InputError
 from outlast._base.messages import msg
+from outlast.lifedata.factors import Factor
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -17,7 +18,8 @@ class Records:
     """Each row stands for `count` units that failed after `lower` and by `upper`.
 
     Equal ends are an exact failure, and an infinite `upper` is a unit still running. Units were watched from the age
-    `entry` on, which is never above `lower`. `mode` indexes `modes`, and is -1 where none is given.
+    `entry` on, which is never above `lower`. `mode` indexes `modes`, and is -1 where none is given. `factors` are
+    there only if the reader was asked for them, to compare the lives by.
 
     A unit is in the records only because it failed by the age `right_truncation`, which is never below `upper`. That
     is infinite for a unit that would be there in any case, and None if all would. Whatever takes records must allow
@@ -33,6 +35,7 @@ class Records:
     mode: Ints | None = None
     modes: tuple[str, ...] = ()
     stresses: Mapping[str, Floats] = field(default_factory=dict)
+    factors: Mapping[str, Factor] = field(default_factory=dict)
     time_unit: str | None = None
     source: str | None = None
     lines: Sequence[int] | None = None
@@ -51,7 +54,8 @@ class Records:
         columns["right_truncation"] = limits if limits is not None and (limits < np.inf).any() else None
         lines = np.flatnonzero(kept) + 1 if self.lines is None else cut(self.lines)
         stresses = {name: cut(column) for name, column in self.stresses.items()}
-        return replace(self, **columns, lines=lines, stresses=stresses)  # type: ignore[arg-type]
+        factors = {name: factor.rows(kept) for name, factor in self.factors.items()}
+        return replace(self, **columns, lines=lines, stresses=stresses, factors=factors)  # type: ignore[arg-type]
 
     def scaled(self, factor: Floats | float) -> "Records":
         """With every age in a row multiplied by the factor."""

@@ -22,12 +22,22 @@ _MOST_POINTS = 300
 _PERCENTS = (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 0.3, 1, 2, 5, 10, 20, 30, 50, 70, 90, 99, 99.9, 99.999)
 
 
-def _height(law: str, log_reliability: Floats) -> Floats:
+def paper_height(law: str, log_reliability: Floats) -> Floats:
     """The scale on which the law is a straight line; Weibull paper for a law that has none of its own."""
     with np.errstate(all="ignore"):
         if law in ("normal", "truncated_normal", "lognormal", "dn"):
             return -np.asarray(scipy.special.ndtri_exp(log_reliability))
         return log_complement(log_reliability) - log_reliability if law == "loglogistic" else np.log(-log_reliability)
+
+
+def paper_axis(paper: str, limits: tuple[float, float]) -> Axis:
+    ticks: dict[float, object] = {}
+    for position, share in zip(
+        paper_height(paper, np.log1p(-np.array(_PERCENTS) / 100)).tolist(), _PERCENTS, strict=True
+    ):
+        if position > max(ticks, default=-math.inf) + (limits[1] - limits[0]) / 16:
+            ticks[position] = share
+    return Axis(msg("Failed, %"), limits=limits, ticks=ticks)
 
 
 def _paces(fit: Fit, levels: dict[str, Floats]) -> Floats:
@@ -56,27 +66,23 @@ def probability_plot(fit: Fit, caption: str, others: Sequence[Fit] = ()) -> Plot
         log_reliability = np.log1p(np.expm1(log_reliability) * fit.life.unreliability(records.last_truncation))
     reach = max((high / low) ** 0.1, 1.02) if in_logs and high > low else 1.5
     grid = np.geomspace(low / reach, high * reach, 121) if in_logs else np.linspace(low / 1.1, high * 1.05 or 1, 121)
-    line, points = _height(paper, fit.life.log_reliability(grid)), _height(paper, log_reliability)
+    line, points = paper_height(paper, fit.life.log_reliability(grid)), paper_height(paper, log_reliability)
     series = [Series(grid, line, law_title(fit.law), colour=0)]
     seen = np.concatenate([points, np.clip(line, points.min(initial=0) - 1, points.max(initial=-5) + 1.5)])
     if bounder := bounder_of(fit):
         ages = grid[::8]
         bounds = fit.reliability_bounds(ages)
         with np.errstate(divide="ignore"):
-            lower, upper = (_height(paper, np.log(side)).clip(-50, 50) for side in (bounds.high, bounds.low))
+            lower, upper = (paper_height(paper, np.log(side)).clip(-50, 50) for side in (bounds.high, bounds.low))
         label = msg("{level}% bounds", level=100 * bounder.confidence)
         series.append(Series(ages, lower, label, kind="band", upper=upper, colour=0))
     series.append(Series(times, points, msg("records"), kind="points", colour=1))
     for i, other in enumerate(others, 2):
-        heights = _height(paper, other.life.log_reliability(grid))
+        heights = paper_height(paper, other.life.log_reliability(grid))
         series.append(Series(grid, heights, law_title(other.law), kind="dashed", colour=i))
     limits = float(np.nanmin(seen)) - 0.3, float(np.nanmax(seen)) + 0.3
-    ticks: dict[float, object] = {}
-    for position, share in zip(_height(paper, np.log1p(-np.array(_PERCENTS) / 100)).tolist(), _PERCENTS, strict=True):
-        if position > max(ticks, default=-math.inf) + (limits[1] - limits[0]) / 16:
-            ticks[position] = share
     x = Axis(time_title(records.time_unit), log=in_logs, limits=(grid[0], grid[-1]))
-    return Plot(caption, x, Axis(msg("Failed, %"), limits=limits, ticks=ticks), series)
+    return Plot(caption, x, paper_axis(paper, limits), series)
 
 
 def survival_series(curve: Survival, end: float) -> list[Series]:

@@ -23,6 +23,26 @@ from outlast.cli.usage import Typed, option
     metavar="AGE",
     help=msg("The records hold only the units that failed by this age, and the number of the others is unknown."),
 )
+@option("--by", metavar="COLUMN", help=msg("Fit each group under this column, and test whether they differ."))
+@option(
+    "--strata", multiple=True, metavar="COLUMN", help=msg("Compare the groups only within each value of this column.")
+)
+@option(
+    "--covariates",
+    multiple=True,
+    metavar="A,B",
+    help=msg("Regress the lives on these columns, by a life law and by Cox's model."),
+)
+@option(
+    "--category",
+    "categories",
+    multiple=True,
+    metavar="COLUMN[=LEVEL]",
+    help=msg("A covariate whose numbers are labels, or a category's reference level. Repeat it for several."),
+)
+@option(
+    "--ties", type=Typed(Literal["efron", "breslow"]), help=msg("Cox's rule for tied failures; Efron's by default.")
+)
 @option(
     "--time",
     "times",
@@ -51,4 +71,5 @@ from outlast.cli.usage import Typed, option
 def command(records: Path, **options: Any) -> Result:
     from outlast._api.fitting import fit
 
-    return fit(records, **options)
+    result: Result = fit(records, **options)
+    return result

@@ -17,6 +17,8 @@ from outlast._base.messages import msg, some
 from outlast.formats.accounting import accounting
 from outlast.formats.records.counted import is_counted, read_counted
 from outlast.formats.records.dated import ask_about_removals, read_dates
+from outlast.formats.records.factor_checks import raise_within_factors, refuse_followed_group
+from outlast.formats.records.factors import Asked, read_factors, take_columns
 from outlast.formats.records.lives import Lives, refuse_rows
 from outlast.formats.records.meanings import settle_meanings
 from outlast.formats.records.status import read_modes
@@ -40,17 +42,19 @@ def read_records(
     history: bool = False,
     gaps: bool = False,
     right_truncation: float | str | None = None,
+    asked: Asked | None = None,
 ) -> Records:
     """Times are converted to `unit`, or else stay in their header's. Dated records are cut at the day `as_of`.
 
     A `history` is the failures of one system, and keeps its rows with a count of 0. Its times come out cumulative,
     unless the caller says that they are `gaps`, and so will add them up itself. `right_truncation` is one age
-    for every row, in place of a column.
+    for every row, in place of a column. A caller that can compare groups says in `asked` which factors it wants.
     """
     with accounting() as read:
         try:
-            table = read_table(source, HISTORY_COLUMNS if history else COLUMNS, bare=True)
-            records = _read(table, unit, stresses, as_of, history, gaps, right_truncation)
+            factors = asked.headers if asked else ()
+            table = read_table(source, HISTORY_COLUMNS if history else COLUMNS, bare=True, factors=factors)
+            records = _read(table, unit, stresses, as_of, history, gaps, right_truncation, asked)
         except InputError as error:
             stored = read_as_stored(source, unit, stresses, as_of) if read.tables and read.tables[0].is_stored else None
             if not stored:
@@ -91,14 +95,24 @@ def _read(
     history: bool,
     gaps: bool,
     right_truncation: float | str | None,
+    asked: Asked | None,
 ) -> Records:
+    factors = take_columns(table, asked) if asked else {}
     columns = {name: _stress_column(table, name) for name in stresses}
     table.use(*columns.values())
     settle_meanings(table, history)
     between = _settle_gaps(table, history, gaps)
+    if asked and factors:
+        refuse_followed_group(table, "--by" if asked.by else "--covariates")
     lives = _lives(table, unit, as_of, history)
     records = _records(table, lives, columns, right_truncation)
-    Judge(table, lives, records, history, between or gaps).judge_all()
+    if asked and factors:
+        records = replace(records, factors=read_factors(table, lives, asked, factors))
+        raise_within_factors(table, lives, records, list(factors.values()))
+    judge = Judge(table, lives, records, history, between or gaps, asked)
+    for name in factors.values():
+        judge.groups.raise_histories(name)
+    judge.judge_all()
     ask_about_removals(table, lives)
     if history and between and not gaps:
         table.warnings()  # a doubt that refuses comes first

@@ -76,6 +76,12 @@ def are_periods(times: Floats) -> bool:
     return len(times) > 2 and bool(steps[0] > 0 and np.allclose(steps, steps[0]))
 
 
+def follows_one_group(table: Table) -> str | None:
+    """The column, if any, with which each row is read from the one above."""
+    names = ["cumulative failures", *_FOLLOWED, *["inspected"] * ("lower" in table and "upper" in table)]
+    return next((name for name in names if name in table), None)
+
+
 def read_counted(table: Table, unit: str | None, history: bool) -> Lives:
     if not any(name in table for name in COUNTS):
         table.require("number failed", among=[name for name in table.others if table.profile(name).holds_counts])

@@ -9,8 +9,10 @@ from outlast._base.arrays import Bools, Ints
 from outlast._base.doubts import Choice
 from outlast._base.messages import msg
 from outlast.formats.records.dated import NO_FLEET
+from outlast.formats.records.factors import Asked
 from outlast.formats.records.lives import Lives
 from outlast.formats.tables import Table
+from outlast.lifedata.factors import combinations
 from outlast.lifedata.log_rank import log_rank
 from outlast.lifedata.records import Records
 from outlast.lifedata.time_reversal import Reversal
@@ -28,10 +30,13 @@ _FEWEST_SHOWN = 5
 
 
 class Groups:
-    """`gaps` is set where the times are those between failures."""
+    """`gaps` is set where the times are those between failures, and `asked` where the caller can compare groups."""
 
-    def __init__(self, table: Table, lives: Lives, records: Records, history: bool, gaps: bool) -> None:
+    def __init__(
+        self, table: Table, lives: Lives, records: Records, history: bool, gaps: bool, asked: Asked | None
+    ) -> None:
         self.table, self.lives, self.records, self.history, self.gaps = table, lives, records, history, gaps
+        self.asked = None if records.stresses or records.right_truncation is not None else asked
 
     def _codes(self, name: str) -> Ints:
         return np.asarray(self.lives.spread(self.table.profile(name).codes), np.int64)
@@ -108,6 +113,23 @@ class Groups:
         table.ask(question, [name], choices, refuse=refuse, advice=NO_FLEET)
         return True
 
+    def raise_histories(self, name: str) -> None:
+        """The user compares the lives by this column, but each of its values may be one unit with a rising age."""
+        table, profile = self.table, self.table.profile(name)
+        if self.gaps or "time" not in table.used or table.is_named("time") or self.lives.rows is not None:
+            return
+        if not profile.names_a_unit or profile.is_unique or not all(any(map(str.isdigit, x)) for x in profile.sample):
+            return
+        rising, ended = self._look_like_histories(name)
+        if rising:
+            question = msg(
+                'values repeat under "{name}", as in a log of repairable units. Ages that go on across repairs are not'
+                " lives.",
+                name=profile.header,
+            )
+            choice = table.naming({"time": "time"}, msg("each row is a life from new"))
+            table.ask(question, [name], [choice], refuse=ended, advice=NO_FLEET)
+
     def _raise_several_systems(self, name: str) -> bool:
         table, profile = self.table, self.table.profile(name)
         restarts = not self.gaps and (np.diff(self.records.times) < 0).any() and self._look_like_histories(name)[0]
@@ -164,7 +186,7 @@ class Groups:
         if not records.failure_count[kept].any():
             return False
         group, sample = np.unique(codes[kept], return_inverse=True)[1], replace(records, lines=None).rows(kept)
-        test = log_rank(sample if sample.right_truncation is None else Reversal(sample).records, group)
+        test = log_rank(sample if sample.right_truncation is None else Reversal(sample).records, group, _strata(sample))
         hazards = np.where(test.expected > 0, test.observed / np.maximum(test.expected, 1e-300), 1.0)
         wide = hazards.max() >= _WIDE * hazards.min()
         if test.p_value >= (_LIKELY if wide else _SURE):
@@ -175,14 +197,29 @@ class Groups:
             name=profile.header, p=max(test.p_value, 1e-300),
         )  # fmt: skip
         each = self._each(name)
-        choices = [*others, *each[:_MOST_OFFERED], table.ignoring([name], msg("you want them pooled"))]
+        compared = [self.asked.choice_for(profile.header)] if self.asked else []
+        choices = [*others, *compared, *each[:_MOST_OFFERED], table.ignoring([name], msg("you want them pooled"))]
         advice = None
-        if profile.numbers is not None and not profile.names_a_label and not table.options.in_model:
+        if (
+            profile.numbers is not None
+            and not profile.names_a_label
+            and not (table.options.in_model or records.factors)
+        ):
             advice = msg(
                 "If it is a stress, give --stress {name}:RELATION, with arrhenius, eyring, power or linear.",
                 name=profile.header,
             )
         elif len(each) > _MOST_OFFERED:
             advice = msg("Its other values are chosen likewise.")
-        table.ask(question, [name], choices, refuse=bool(wide and shown and test.p_value < _SURE), advice=advice)
+        # Whoever names factors has chosen what to allow for, and is only told of the rest.
+        refuse = bool(wide and shown and test.p_value < _SURE) and not records.factors
+        table.ask(question, [name], choices, refuse=refuse, advice=advice)
         return True
+
+
+def _strata(records: Records) -> Ints | None:
+    """A column that only goes with the factors in use splits nothing. Too many strata would leave nothing to test."""
+    if not records.factors:
+        return None
+    strata = combinations(list(records.factors.values()))
+    return strata if _FEWEST_SHOWN * (strata.max() + 1) <= records.units else None

@@ -227,7 +227,7 @@ def _settle_unit(table: Table) -> None:
     """A column may give the unit of the times in its row."""
     for name in table.others if "time unit" not in table else ():
         profile = table.profile(name)
-        if profile.is_empty or not all(map(units.find_unit, profile.sample)):
+        if name in table.used or profile.is_empty or not all(map(units.find_unit, profile.sample)):
             continue
         if profile.says("unit|uom|ед|размерн") or (len(profile.sample) > 1 and max(map(len, profile.sample)) > 1):
             table.reassign(name, "time unit")

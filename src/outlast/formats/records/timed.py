@@ -107,22 +107,28 @@ def _status_by_time(table: Table, times: Floats) -> Status | None:
     if kind := given_words(table).get(word):
         heed_words(table, [word])
         return Status("time", ~last if kind == "suspended" else np.ones(len(table), bool))
-    weights = counts(table)
-    tied = weights[last].sum()
-    if tied >= _FEWEST_TIED and not last.all():
-        most_elsewhere = np.bincount(np.unique(times[~last], return_inverse=True)[1], weights[~last]).max()
-        if tied > 2 * most_elsewhere:
-            question = msg(
-                'there is no status, so all units count as failed; but {n} share the longest time under "{name}", as'
-                " the survivors of a test would.",
-                n=int(tied), name=table.headers["time"],
-            )  # fmt: skip
-            choices = [
-                Choice(msg("those units did not fail"), {"suspended_words": [word]}),
-                Choice(msg("they failed"), {"failed_words": [word]}),
-            ]
-            table.ask(question, ["time"], choices)
+    if tied := survivors_at_end(times, counts(table)):
+        question = msg(
+            'there is no status, so all units count as failed; but {n} share the longest time under "{name}", as'
+            " the survivors of a test would.",
+            n=tied, name=table.headers["time"],
+        )  # fmt: skip
+        choices = [
+            Choice(msg("those units did not fail"), {"suspended_words": [word]}),
+            Choice(msg("they failed"), {"failed_words": [word]}),
+        ]
+        table.ask(question, ["time"], choices)
     return None
+
+
+def survivors_at_end(times: Floats, weights: Floats) -> int:
+    """The number of units at the longest time, if they are so many that a test seems to have stopped there."""
+    last = times == times.max()
+    tied = int(weights[last].sum())
+    if tied < _FEWEST_TIED or last.all():
+        return 0
+    most_elsewhere = np.bincount(np.unique(times[~last], return_inverse=True)[1], weights[~last]).max()
+    return tied if tied > 2 * most_elsewhere else 0
 
 
 def read_two_lists(table: Table, unit: str | None) -> Lives:

@@ -10,6 +10,7 @@ from outlast._base.messages import msg, some
 from outlast.formats.profiles import Profile
 from outlast.formats.records.counted import GROUPS, are_periods, group_choices
 from outlast.formats.records.dated import NO_FLEET
+from outlast.formats.records.factors import Asked
 from outlast.formats.records.groups import Groups
 from outlast.formats.records.lives import Lives
 from outlast.formats.records.survivors import Survivors
@@ -30,9 +31,11 @@ _FEWEST_SHUFFLED = 6
 class Judge:
     """`history` is set where the rows are the failures of one system, so that no group of lives can differ."""
 
-    def __init__(self, table: Table, lives: Lives, records: Records, history: bool, gaps: bool) -> None:
+    def __init__(
+        self, table: Table, lives: Lives, records: Records, history: bool, gaps: bool, asked: Asked | None
+    ) -> None:
         self.table, self.lives, self.records, self.history = table, lives, records, history
-        self.groups = Groups(table, lives, records, history, gaps)
+        self.groups = Groups(table, lives, records, history, gaps, asked)
         self.survivors = Survivors(table, lives, history)
         self._numbers: list[str] = []
         self._unknown: list[str] = []

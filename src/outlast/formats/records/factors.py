@@ -1,0 +1,172 @@
+"""The columns that `fit` is asked to compare the lives by, or to regress them on."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from outlast._base.doubts import Choice
+from outlast._base.errors import InputError, suggest
+from outlast._base.messages import msg, some
+from outlast.formats.headers import word_of
+from outlast.formats.records.lives import Lives, refuse_rows
+from outlast.formats.tables import Table
+from outlast.lifedata.factors import Category, Factor, Measure, level_key
+
+BLANK = "(blank)"
+"""The name of the group of rows whose cell is empty."""
+_ALSO_FACTORS = ("entry", "start")
+"""Known before the life began, so the life may depend on them."""
+_STATUSES = ("status", "failed", "censored")
+_CLOCKS = ("time", "gap", "upper", "start")
+
+
+@dataclass(frozen=True)
+class Asked:
+    """The columns as the user named them. `categories` are covariates that are so even if they hold numbers."""
+
+    by: str | None = None
+    strata: Sequence[str] = ()
+    covariates: Sequence[str] = ()
+    categories: Mapping[str, str | None] = field(default_factory=dict)
+
+    @property
+    def headers(self) -> list[str]:
+        return [*filter(None, [self.by]), *self.strata, *self.covariates]
+
+    def choice_for(self, header: str) -> Choice:
+        """The answer that takes one more column into account."""
+        if self.covariates:
+            return Choice(msg("you want it allowed for"), arguments={"covariates": [*self.covariates, header]})
+        if self.by:
+            return Choice(msg("you want it allowed for"), arguments={"strata": [*self.strata, header]})
+        return Choice(msg("you want the groups compared"), arguments={"by": header})
+
+
+def take_columns(table: Table, asked: Asked) -> dict[str, str]:
+    """The table's name for each column that was asked for. It is then used, and has no other meaning by its header."""
+    taken: dict[str, str] = {}
+    lists = {"--by": [asked.by] if asked.by else [], "--strata": asked.strata, "--covariates": asked.covariates}
+    for flag, given in lists.items():
+        for header in _rejoined(table, given):
+            name = _without_meaning(table, _column(table, header, flag), flag)
+            if name in taken.values():
+                raise InputError(msg('"{name}" is named twice. Give it once.', name=header), flag)
+            taken[header] = name
+    # A column that keeps its meaning is still for the layout to use, or for the judge to raise.
+    table.use(*(name for name in taken.values() if name not in _ALSO_FACTORS))
+    return taken
+
+
+def _find(table: Table, header: str) -> str | None:
+    for same in (str.strip, word_of):
+        if found := [name for name, label in table.headers.items() if same(label) == same(header)]:
+            return found[0]
+    return None
+
+
+def _rejoined(table: Table, parts: Sequence[str]) -> Iterator[str]:
+    """A list that was cut at its commas, with headers such as "Load, kN" whole again."""
+    start = 0
+    while start < len(parts):
+        joined = ((end, mark.join(parts[start:end])) for end in range(len(parts), start, -1) for mark in (", ", ","))
+        start, header = next(((end, text) for end, text in joined if _find(table, text)), (start + 1, parts[start]))
+        yield header
+
+
+def _column(table: Table, header: str, flag: str) -> str:
+    if name := _find(table, header):
+        return name
+    if word_of(header) in map(word_of, table.labels):
+        raise InputError(msg('"{name}" is given a meaning and is ignored too. Choose one.', name=header), flag)
+    remedy = suggest(header, [table.headers[other] for other in table.others] or table.headers.values())
+    raise InputError(msg('there is no column "{name}". {remedy}', name=header, remedy=remedy), table.source)
+
+
+def _without_meaning(table: Table, name: str, flag: str) -> str:
+    """A header such as "frequency" or "state" may be a factor's, unless the lives cannot be read without it."""
+    if name in table.others or name in _ALSO_FACTORS:
+        return name
+    header = table.headers[name]
+    if name == "mode":
+        raise InputError(
+            msg('"{name}" holds modes of failure, which are known only after it. Use --form by-mode.', name=header),
+            flag,
+        )
+    kin = _STATUSES if name in _STATUSES else _CLOCKS if name in _CLOCKS else ()
+    is_spare = any(other in table for other in kin if other != name) if kin else name == "count" or table.is_weak(name)
+    if table.is_named(name) or not is_spare:
+        raise InputError(
+            msg(
+                '"{name}" is read as {meaning}, which is part of the life itself. Name another column, or give that'
+                " meaning to another with --column.",
+                name=header, meaning=name.replace(" ", "_"),
+            ),
+            flag,
+        )  # fmt: skip
+    table.note(msg('"{name}" is not read as {meaning}', name=header, meaning=name.replace(" ", "_")))
+    return table.reassign(name, None)
+
+
+def read_factors(table: Table, lives: Lives, asked: Asked, columns: Mapping[str, str]) -> dict[str, Factor]:
+    categories = {word_of(name) for name in asked.categories}
+    factors: dict[str, Factor] = {}
+    for header, name in columns.items():
+        if not asked.covariates or word_of(header) in categories or _holds_words(table, name):
+            factors[header] = _category(table, lives, header, name, blanks=not asked.covariates)
+        else:
+            factors[header] = _measure(table, lives, header, name)
+    return factors
+
+
+def _holds_words(table: Table, name: str) -> bool:
+    """Numbers with a slip among them are no words: the slip is then named."""
+    cells = table.raw(name)
+    if isinstance(cells, np.ndarray) and cells.dtype.kind in "bfiu":
+        return False
+    if (profile := table.profile(name)).is_dates:
+        raise InputError(
+            msg(
+                '"{name}" holds dates. Give a number such as the year in their place, or take each date as a level'
+                " with --category.",
+                name=profile.header,
+            ),
+            table.source,
+        )
+    return profile.is_text
+
+
+def _measure(table: Table, lives: Lives, header: str, name: str) -> Measure:
+    values, profile = table.numbers(name), table.profile(name)
+    if (profile.names_a_group or profile.names_an_id) and profile.is_whole and len(profile.words) > 2:
+        question = msg(
+            '"{name}" is taken as a quantity, with the same effect from each number to the next.', name=profile.header
+        )
+        choice = Choice(msg("its numbers are only labels"), arguments={"categories": [header]})
+        table.ask(question, [name], [choice])
+    return Measure(header, lives.spread(values))
+
+
+def _category(table: Table, lives: Lives, header: str, name: str, blanks: bool) -> Category:
+    """With `blanks`, empty cells are a level of their own. Numbers come first, by size, and then words."""
+    table.use(name)
+    profile = table.profile(name)
+    if not blanks:
+        refuse_rows(table, profile.blank, msg("{name} is empty. Fill it in, or remove the row.", name=profile.header))
+    elif profile.blank.any():
+        question = msg(
+            'rows with nothing under "{name}" are kept together as "{blank}". Such rows: {n}.',
+            name=profile.header, blank=BLANK, n=int(profile.blank.sum()),
+        )  # fmt: skip
+        advice = msg("Fill them in, or choose the other rows with --where.")
+        table.ask(question, [name], [], advice=advice, row=int(np.argmax(profile.blank)))
+    words, spellings = [word or BLANK for word in profile.words], dict[float | str, list[str]]()
+    for word in sorted(words, key=lambda word: (len(word), word)):
+        spellings.setdefault(level_key(word), []).append(word)
+    if joined := [" = ".join(alike) for alike in spellings.values() if len(alike) > 1]:
+        table.note(msg('under "{name}", {values}', name=profile.header, values=some(joined)))
+    keys = sorted(spellings, key=lambda key: (key == BLANK, isinstance(key, str), key))
+    places = {key: place for place, key in enumerate(keys)}
+    codes = lives.spread(np.array([places[level_key(word)] for word in words])[profile.codes])
+    whole = Category(header, tuple(spellings[key][0] for key in keys), codes)
+    return whole if lives.rows is None else whole.rows(np.ones(len(codes), bool))

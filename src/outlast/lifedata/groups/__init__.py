@@ -1,0 +1,1 @@
+"""Groups of units: a law for each, and tests of whether they differ."""

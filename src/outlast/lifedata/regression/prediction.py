@@ -1,0 +1,109 @@
+"""The law, the reliability and the lives that a regression gives at chosen levels of its covariates."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from outlast._base.arguments import Finite, accept
+from outlast._base.arrays import Floats
+from outlast._base.errors import InputError, NoAnswerError, suggest
+from outlast._base.messages import msg
+from outlast._base.results import NUMERICAL, Figures, Interval
+from outlast.laws import Law, traits
+from outlast.laws.catalogue import LAWS
+from outlast.lifedata.factors import Category, level_key
+from outlast.lifedata.records import Records
+from outlast.lifedata.regression.accelerated_failure_time import LogLives
+from outlast.lifedata.regression.design import Design, level_named
+from outlast.lifedata.regression.effects import Estimator, ratio
+from outlast.lifedata.regression.log_laws import LOG_LAWS
+
+TOLERANCE = 1e-8
+
+
+class Use(NamedTuple):
+    """The level of each covariate, and the same as `values` of the design's columns. `given` are the user's own."""
+
+    levels: dict[str, float | str]
+    values: Floats
+    given: list[str]
+
+
+def levels_of_use(records: Records, design: Design, use: Any) -> Use:
+    """A number that is not given is at its mean over the units, and a category at its reference."""
+    names = {level_key(term.name): term.name for term in design.terms}
+    if use is not None and not isinstance(use, Mapping):
+        if len(names) != 1:
+            raise InputError(msg("there are several covariates. Write --use COLUMN=LEVEL for each."))
+        use = {design.terms[0].name: use}
+    given = {}
+    for name, level in (use or {}).items():
+        if (key := level_key(str(name))) not in names:
+            remedy = suggest(str(name), names.values())
+            raise InputError(msg('"{name}" is not a covariate. {remedy}', name=name, remedy=remedy), "--use")
+        if names[key] in given:
+            raise InputError(msg('"{name}" is named twice. Give it once.', name=name), "--use")
+        given[names[key]] = level
+    levels, values = dict[str, float | str](), np.zeros(design.size)
+    for term in design.terms:
+        factor = term.factor
+        if isinstance(factor, Category):
+            code = level_named(factor, given[term.name]) if term.name in given else term.reference or 0
+            levels[term.name], values[term.columns] = factor.levels[code], np.array(term.others) == code
+        else:
+            mean = float(records.count @ factor.values) / records.units
+            levels[term.name] = values[term.columns] = accept(given.get(term.name, mean), Finite, "use")
+    return Use(levels, values, list(given))
+
+
+def _law(name: str, location: float, shape: float) -> Law:
+    parameters = {
+        "lognormal": {"mu": location, "sigma": 1 / shape},
+        "exponential": {"mean": ratio(location)},
+    }.get(name, {"scale": ratio(location), "shape": shape})
+    try:
+        return LAWS[name](**parameters)
+    except InputError:
+        raise NoAnswerError(msg("at these levels the life is beyond the range of numbers. Check --use.")) from None
+
+
+def add_predictions(
+    figures: Figures,
+    name: str,
+    lives: LogLives,
+    estimator: Estimator,
+    use: Use,
+    times: Sequence[float],
+    percents: Sequence[float],
+) -> None:
+    location, shape, log_law = lives.location_form(use.values), lives.shape_form, LOG_LAWS[name]
+    if estimator.found.limit(location) is not None:
+        raise NoAnswerError(msg("at these levels the law rests on a coefficient with no finite estimate. Check --use."))
+    law = _law(name, estimator.value(location, shape), estimator.value(shape))
+    figures.values["_law"] = law = traits.with_time_unit(law, lives.records.time_unit)
+    keys = {"lognormal": ("mu", "sigma"), "exponential": ()}.get(name, ("scale", "shape"))
+    parameters = {key: getattr(law, key) for key in keys} or {"mean": law.mean}
+    figures.add(NUMERICAL, TOLERANCE, parameters=parameters, mean=law.mean)
+    if times:
+        working, failed = tuple(law.reliability(times).tolist()), tuple(law.unreliability(times).tolist())
+        figures.add(NUMERICAL, TOLERANCE, reliability=working, unreliability=failed)
+        figures.values["times"] = tuple(times)
+        scores = np.full((len(times), 2), -np.inf)
+        for ends, time in zip(scores, times, strict=True):
+            if time:
+                ends[:] = estimator.bounds_of(estimator.figure(math.log(time) * shape - location))
+        with np.errstate(all="ignore"):
+            high, low = (np.exp(log_law.log_reliability(side.clip(-1e3, 700))[0]).tolist() for side in scores.T)
+        figures.bounds["reliability"] = Interval(low, high)
+    if percents:
+        found = dict(zip(percents, law.percent_life(percents).tolist(), strict=True))
+        figures.add(NUMERICAL, TOLERANCE, percent_life=found)
+        above, pace = estimator.figure(location), estimator.figure(shape)
+        lowest, highest = {}, {}
+        for percent in found:
+            z = log_law.score(percent / 100)
+            logs = estimator.bounds_of(lambda x, z=z: (above(x) + z) / pace(x))  # type: ignore[misc]
+            lowest[percent], highest[percent] = map(ratio, logs)
+        figures.bounds["percent_life"] = Interval(lowest, highest)

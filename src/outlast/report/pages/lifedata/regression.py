@@ -1,0 +1,283 @@
+"""The report of `fit --covariates`."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+
+from outlast._base.messages import msg, some
+from outlast._base.units import quantity, with_unit
+from outlast.laws.catalogue import law_title
+from outlast.lifedata.factors import Measure
+from outlast.lifedata.regression.cautions import drifting
+from outlast.lifedata.regression.design import INTERCEPT
+from outlast.lifedata.regression.effects import ratio
+from outlast.lifedata.regression.residuals import records_at_use
+from outlast.lifedata.regression.results import (
+    CoxRegression,
+    Effects,
+    Ends,
+    LifeRegression,
+    Regression,
+    regressed_records,
+)
+from outlast.report import group_plots
+from outlast.report.digits import significant, supported, supported_bounds
+from outlast.report.document import Document, Item, KeyFigure, Table, percent, time_title
+from outlast.report.key_figures import bounded_figure
+from outlast.report.laws import parameter_title, spelled
+from outlast.report.pages import page
+from outlast.report.pages.lifedata.chi_square import chi_square_table, p_text
+from outlast.report.pages.lifedata.fitting import bound_titles, refusals
+
+_MOST_TOLD = 8
+"""Effects that get a sentence."""
+_WIDEST_STEP = 1.5
+"""In the log of a ratio that a sentence gives."""
+
+
+@page.register
+def _(result: Regression) -> Document:
+    document = Document(msg("Regression of lives"), result, findings=list(_findings(result)))
+    document.key_figures += _key_figures(result)
+    document.names = {
+        "regression": msg("the regression of life"), "cox": msg("Cox's model"), "bounds": msg("bounds"),
+        "parameters": msg("the law at the chosen levels"), "mean": msg("mean life"), "reliability": msg("reliability"),
+        "unreliability": msg("unreliability"), "percent_life": msg("percent lives"),
+    }  # fmt: skip
+    if life := result.regression:
+        document.add(msg("Regression of life: {law}", law=law_title(life.law)), *_life_tables(life, result.confidence))
+    if result.parameters:
+        document.add(msg("At {levels}", levels=_levels(result)), *_predictions(result), partial(_plots, result))
+    if cox := result.cox:
+        document.add(msg("Cox's proportional hazards"), *_cox_tables(cox, result.confidence))
+    document.assumptions += _assumptions(result)
+    return document
+
+
+def _levels(result: Regression) -> str:
+    return msg("{names}", names=[msg("{key} {value}", key=name, value=level) for name, level in result.use.items()])
+
+
+def _findings(result: Regression) -> Iterator[str]:
+    life, cox = result.regression, result.cox
+    model = life or cox
+    assert model
+    yield from _verdicts(model, result.confidence)
+    if life:
+        yield from _effects(result, life, msg("the life"))
+        if cox and (
+            other := [name for name in life.terms if _matters(life, name, result) != _matters(cox, name, result)]
+        ):
+            yield msg("Cox's model, which assumes no law, gives the other verdict on {names}.", names=some(other))
+        spread = {"sigma": life.sigma} if life.shape is None else {"shape": life.shape}
+        ends = (life.sigma_bounds if life.shape is None else life.shape_bounds) or (*spread.values(),) * 2
+        rounded = {key: supported(value, ends[0], ends[1]) for key, value in spread.items()}
+        yield msg(
+            "The law is {law}, with {parameters} at all levels.", law=law_title(life.law), parameters=spelled(rounded)
+        )
+    elif cox:
+        yield from _effects(result, cox, msg("the hazard"))
+    if figure := _life_of_most(result):
+        low, high = supported_bounds(*figure[1:])
+        yield msg(
+            "At {levels}, {share} of units last {life} or more ({level} bounds: {low} to {high}). --use sets other"
+            " levels.",
+            levels=_levels(result), share=percent(0.9), life=quantity(supported(*figure), result.time_unit),
+            level=percent(result.confidence), low=low, high=high,
+        )  # fmt: skip
+    yield msg(
+        "It rests on {failures} {failures:failure|failures} among {units} {units:unit|units}.",
+        failures=result.failures, units=result.units,
+    )  # fmt: skip
+
+
+def _matters(model: Effects, name: str, result: Regression) -> bool:
+    test = model.terms[name]
+    return test is not None and test.p_value < 1 - result.confidence
+
+
+def _verdicts(model: Effects, confidence: float) -> Iterator[str]:
+    shown, unshown = list[str](), list[str]()
+    for name, test in model.terms.items():
+        if test:
+            told = msg("{law} ({parameters})", law=name, parameters=p_text(test.p_value))
+            (shown if test.p_value < 1 - confidence else unshown).append(told)
+    level = percent(confidence)
+    if shown:
+        yield msg("At {level} confidence, the life depends on {names}.", level=level, names=some(shown, _MOST_TOLD))
+    if unshown:
+        yield msg(
+            "At {level} confidence, the records do not show an effect of {names}. That does not prove that there is"
+            " none.",
+            level=level, names=some(unshown, _MOST_TOLD),
+        )  # fmt: skip
+    if not shown and len(model.terms) > 1 and model.overall and model.overall.p_value < 1 - confidence:
+        yield msg("Taken together, the covariates do matter ({p}).", p=p_text(model.overall.p_value))
+
+
+def _effects(result: Regression, model: Effects, what: str) -> Iterator[str]:
+    """`what` is the thing whose log the model's coefficients are of."""
+    told, level = [], percent(result.confidence)
+    for name, factor in regressed_records(result).factors.items():
+        if isinstance(factor, Measure) and (ends := model.bounds[name]):
+            step = _step(factor, model.coefficients[name], ends)
+            told.append(
+                msg(
+                    "For each rise of {step} in {name}, {what} is multiplied by {ratio} ({level} bounds: {low} to"
+                    " {high}).",
+                    step=step, name=name, what=what, level=level, **_ratio(model.coefficients[name], ends, step),
+                )
+            )  # fmt: skip
+    categories = [one for one in result.covariates if one.levels]
+    for one in categories:
+        for name in (f"{one.name}={value}" for value in one.levels or () if value != one.reference):
+            if ends := model.bounds[name]:
+                told.append(
+                    msg(
+                        "With {name}, {what} is {ratio} times that with {reference} ({level} bounds: {low} to {high}).",
+                        name=name, reference=f"{one.name}={one.reference}", what=what, level=level,
+                        **_ratio(model.coefficients[name], ends, 1.0),
+                    )
+                )  # fmt: skip
+    yield from told if len(told) <= _MOST_TOLD else ()
+    if references := [f"{one.name}={one.reference}" for one in categories]:
+        yield msg("Each level is compared with its reference: {names}.", names=references)
+
+
+def _step(factor: Measure, coefficient: float, ends: Ends) -> float:
+    """A power of ten that lies within the range of the records, and changes the ratio by a readable amount."""
+    reach = max(abs(x) for x in (*ends, coefficient) if math.isfinite(x))
+    step = min(float(factor.values.max() - factor.values.min()), _WIDEST_STEP / reach if reach else math.inf)
+    return float(10.0 ** math.floor(math.log10(step) + 1e-9))
+
+
+def _ratio(coefficient: float, ends: Ends, step: float) -> dict[str, float]:
+    value, low, high = (ratio(step * x) for x in (coefficient, *ends))
+    lower, upper = supported_bounds(low, high, target=1.0)
+    return {"ratio": supported(value, low, high), "low": lower, "high": upper}
+
+
+def _life_of_most(result: Regression) -> tuple[float, float, float] | None:
+    """The age that 90% of units reach, and its bounds."""
+    life = (result.percent_life or {}).get(90, 0)
+    if not (result.bounds and 0 < life < math.inf):
+        return None
+    return life, result.bounds["percent_life"].low[90], result.bounds["percent_life"].high[90]
+
+
+def _key_figures(result: Regression) -> Iterator[KeyFigure]:
+    if life := result.regression:
+        spread = {"sigma": life.sigma} if life.shape is None else {"shape": life.shape}
+        note = msg("{names}", names=spelled({key: significant(value) for key, value in spread.items()}))
+        yield KeyFigure(msg("Law"), law_title(life.law), note)
+    if model := result.regression or result.cox:
+        shown = [name for name in model.terms if _matters(model, name, result)]
+        yield KeyFigure(msg("Life depends on"), some(shown, 3) if shown else msg("not shown"))
+    if figure := _life_of_most(result):
+        label = msg("Life that {share} reach", share=percent(0.9))
+        key = bounded_figure(label, *figure, result.confidence, result.time_unit)
+        yield replace(key, note=msg("{law} ({parameters})", law=key.note, parameters=_levels(result)))
+    yield KeyFigure(msg("Failures"), result.failures, msg("among {n} {n:unit|units}", n=result.units))
+
+
+def _coefficients(model: Effects, caption: str, confidence: float) -> Table:
+    rows = [
+        (
+            msg("intercept") if name == INTERCEPT else name,
+            value,
+            model.standard_errors[name],
+            *_ends(model.bounds[name]),
+        )
+        for name, value in model.coefficients.items()
+    ]
+    header = [msg("Term of the model"), msg("Estimate"), msg("Standard error"), *bound_titles(confidence)]
+    return Table(header, rows, caption=caption, brief=30)
+
+
+def _ends(ends: Ends | None) -> tuple[float | None, float | None]:
+    return ends or (None, None)
+
+
+def _ratios(
+    title: str, ratios: Mapping[str, float], bounds: Mapping[str, Ends | None], confidence: float, brief: int = 30
+) -> Table:
+    rows = [(name, value, *_ends(bounds[name])) for name, value in ratios.items()]
+    caption = msg("For one more of a number, or for a level against its reference")
+    return Table([msg("Term of the model"), title, *bound_titles(confidence)], rows, caption=caption, brief=brief)
+
+
+def _tests(model: Effects) -> Table:
+    tests = dict(model.terms)
+    if len(tests) > 1:
+        tests[msg("all together")] = model.overall
+    return chi_square_table(msg("Covariate"), tests, msg("The test of each covariate, with the others kept"))
+
+
+def _life_tables(life: LifeRegression, confidence: float) -> Iterator[Item]:
+    table = _coefficients(life, msg("Coefficients of ln scale"), confidence)
+    if life.shape is None:
+        spread = parameter_title("sigma"), life.sigma, None, *_ends(life.sigma_bounds)
+    else:
+        spread = parameter_title("shape"), life.shape, None, *_ends(life.shape_bounds)
+    yield replace(table, rows=[*table.rows, spread])
+    yield _ratios(msg("Life ratio"), life.life_ratios, life.life_ratio_bounds, confidence)
+    if life.hazard_ratios and life.hazard_ratio_bounds:
+        yield _ratios(msg("Hazard ratio"), life.hazard_ratios, life.hazard_ratio_bounds, confidence, brief=0)
+    yield _tests(life)
+    rows = [
+        (law_title(one.law), one.loglik, life.loglik_null if one.law == life.law else None, one.aicc)
+        for one in life.laws
+        if not one.reason
+    ]
+    yield Table([msg("Law"), msg("Log-likelihood"), msg("Without covariates"), "AICc"], rows)
+    yield from refusals((law_title(one.law), one.reason) for one in life.laws if one.reason)
+
+
+def _cox_tables(cox: CoxRegression, confidence: float) -> Iterator[Item]:
+    yield _coefficients(cox, msg("Coefficients of ln hazard"), confidence)
+    yield _ratios(msg("Hazard ratio"), cox.hazard_ratios or {}, cox.hazard_ratio_bounds or {}, confidence)
+    yield _tests(cox)
+    if cox.proportionality:
+        table = chi_square_table(msg("Covariate"), cox.proportionality, msg("Does the hazard ratio change with age?"))
+        yield table if drifting(cox) else replace(table, brief=0)
+    ties = {"efron": msg("Efron"), "breslow": msg("Breslow")}[cox.ties]
+    header = [msg("Rule for ties"), msg("Log partial likelihood"), msg("Without covariates")]
+    yield Table(header, [(ties, cox.loglik, cox.loglik_null)])
+
+
+def _predictions(result: Regression) -> Iterator[Item]:
+    bounds, titles, unit = result.bounds or {}, bound_titles(result.confidence), result.time_unit
+    figures = [(parameter_title(key), value) for key, value in (result.parameters or {}).items() if key != "mean"]
+    yield Table([msg("Figure"), msg("Value")], [*figures, (with_unit(msg("Mean life"), unit), result.mean)])
+    if result.times and result.reliability:
+        ends = bounds["reliability"]
+        rows = list(zip(result.times, result.reliability, ends.low, ends.high, strict=True))
+        yield Table([time_title(unit), msg("Reliability"), *titles], rows, brief=50)
+    if result.percent_life:
+        ends = bounds["percent_life"]
+        lives = [(share, life, ends.low[share], ends.high[share]) for share, life in result.percent_life.items()]
+        yield Table([msg("Still working, %"), with_unit(msg("Life"), unit), *titles], lives, brief=50)
+
+
+def _plots(result: Regression) -> Iterator[Item]:
+    caption = msg(
+        "Probability paper, with every record carried to these levels. Points off the line speak against the model."
+    )
+    assert result.regression
+    drawn = records_at_use(result), result.law
+    if plot := group_plots.paper_plot(caption, result.regression.law, {msg("records"): drawn}):
+        yield plot
+
+
+def _assumptions(result: Regression) -> Iterator[str]:
+    yield msg(
+        "Units are independent, their covariates never change, and none was suspended for looking likely to fail."
+    )
+    yield msg("The effects multiply one another, and each rise of a number by the same step has the same effect.")
+    yield msg("An effect may come from anything else that goes with the covariate and is not in the model.")
+    if result.regression:
+        yield msg("The regression of life is fitted by maximum likelihood, with one shape at all levels.")
+    if result.cox:
+        yield msg("Cox's model assumes no law, but takes each hazard ratio as the same at all ages.")
+    yield msg("Bounds are two-sided, hold for each figure alone, and take the law as right.")
