@@ -77,7 +77,7 @@ def test_pearsons_test_takes_a_test_stopped_at_one_time_but_not_scattered_suspen
     assert (stopped.bins.observed[-1], sum(stopped.bins.observed)) == (5, 17)
     scattered = outlast.fit({"time": TWELVE, "status": list("FFS" * 4)}, "weibull", bins=4)
     assert scattered.fits[0].pearson is None
-    assert "no Pearson's test" in scattered.warnings[-1]
+    assert any("no Pearson's test" in warning for warning in scattered.warnings)
 
 
 def test_distance_tests_allow_for_the_fitting():

@@ -71,10 +71,10 @@ def test_the_flags_of_the_title_block_are_refused_without_a_report(cli, station,
 
 
 def test_a_command_can_add_a_line(cli, station, tmp_path, monkeypatch):
-    from outlast._api import fitting
+    from outlast._api import fit_plans
 
-    read = fitting.read_records
-    monkeypatch.setattr(fitting, "read_records", lambda *a, **k: add_title_line("Set", "x=2") or read(*a, **k))
+    read = fit_plans.read_records
+    monkeypatch.setattr(fit_plans, "read_records", lambda *a, **k: add_title_line("Set", "x=2") or read(*a, **k))
     cli("fit", str(station[1]), "--report", "r.html")
     assert "<dt>Set</dt><dd>x=2</dd>" in text_of(tmp_path / "r.html")
 

@@ -10,7 +10,9 @@ from outlast.formats.fit_options import listed, plan_for, relations
 from outlast.formats.records import read_records
 from outlast.formats.records.factors import Asked
 from outlast.lifedata.model_selection import Bounds, Form, Method, Plan
+from outlast.lifedata.moments_and_regression import Regress
 from outlast.lifedata.records import Records
+from outlast.lifedata.sides import Sides
 
 
 def records_and_plan(
@@ -25,6 +27,8 @@ def records_and_plan(
     use: Mapping[str, float | str] | float | str | None = None,
     confidence: float = 0.9,
     bounds: Bounds = "auto",
+    sides: Sides = "both",
+    regress: Regress | None = None,
     time_unit: str | None = None,
     as_of: str | dt.date | None = None,
     right_truncation: float | str | None = None,
@@ -46,6 +50,7 @@ def records_and_plan(
     plan = plan_for(
         read, listed(laws), shape, fixed or {}, stresses, use, method=accept(method, Method, "method"),
         form=accept(form, Form, "form"), bounds=accept(bounds, Bounds, "bounds"),
-        confidence=accept(confidence, Confidence, "confidence"),
+        confidence=accept(confidence, Confidence, "confidence"), sides=accept(sides, Sides, "sides"),
+        regress=None if regress is None else accept(regress, Regress, "regress"),
     )  # fmt: skip
     return read, plan

@@ -17,10 +17,12 @@ from outlast.lifedata.fitting import Fitting, fit_records
 from outlast.lifedata.groups.comparison import GroupComparison, compare_groups
 from outlast.lifedata.growth import Growth, fit_growth
 from outlast.lifedata.model_selection import Bounds, Form, Method
+from outlast.lifedata.moments_and_regression import Regress
 from outlast.lifedata.nonparametric import Survival
 from outlast.lifedata.records import Records
 from outlast.lifedata.regression.cox import Ties
 from outlast.lifedata.regression.results import Regression
+from outlast.lifedata.sides import Sides
 
 
 @overload
@@ -42,6 +44,8 @@ def fit(
     use: Mapping[str, float | str] | float | str | None = None,
     confidence: float = 0.9,
     bounds: Bounds = "auto",
+    sides: Sides = "both",
+    regress: Regress | None = None,
     bins: int | Sequence[float] | str | None = None,
     times: Iterable[float | str] | float | str | None = None,
     percents: Iterable[float] | float | None = None,
@@ -63,7 +67,9 @@ def fit(
     known values. `stress` maps a column to "arrhenius", "eyring", "power" or "linear", and `use` gives the level to
     predict at. `times` and `percents` ask for the best law's reliability and gamma-percent lives, with bounds. `tests`
     adds the Kolmogorov-Smirnov and Anderson-Darling tests, from `runs` simulated samples. `right_truncation` says that
-    the records hold only the units that failed by that age; a column of that name gives each row its own.
+    the records hold only the units that failed by that age; a column of that name gives each row its own. `sides` asks
+    for "lower" or "upper" bounds alone, and `bounds="small-sample"` suits few failures. Rank regression is of "time" on
+    probability, unless `regress` is "probability".
 
     The result is a `Fitting`. With `by`, a column, it is a `GroupComparison`: a fit for each group, and tests of
     whether they differ within any `strata`. With `covariates` it is a `Regression`, at the levels of `use`.
@@ -73,7 +79,7 @@ def fit(
     asked = factors_asked(by, strata, covariates, categories, ties, use)
     read, plan = records_and_plan(
         records, laws, method=method, form=form, shape=shape, fixed=fixed, stress=stress, asked=asked,
-        use=None if asked.covariates else use,
+        use=None if asked.covariates else use, sides=sides, regress=regress,
         confidence=confidence, bounds=bounds, time_unit=time_unit, as_of=as_of, right_truncation=right_truncation,
     )  # fmt: skip
     edges = listed(bins)

@@ -105,6 +105,9 @@ class Accelerated(Family):
     def log_reliability(self, theta: Theta, t: Times, marks: Floats | None = None) -> Jet:
         return self.base.log_reliability(theta[: self.size], exp(self.log_pace(theta, marks)) * t)
 
+    def log_mean(self, theta: Theta) -> Jet:
+        return self.base.log_mean(theta[: self.size])
+
     def law(self, theta: Sequence[float], unit: float) -> Law:
         return self.base.law(theta[: self.size], unit)
 

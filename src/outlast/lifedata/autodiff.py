@@ -5,7 +5,7 @@ work on it as far as `_UFUNCS` lists them, so a law's own formulas can be differ
 records, and has length one where nothing depends on them.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias, overload
 
@@ -114,6 +114,11 @@ def variables(values: Floats, free: Any = slice(None)) -> list[Jet]:
     return [Jet(values[i : i + 1], slope, flat) for i, slope in enumerate(slopes)]
 
 
+def constants(values: Sequence[Floats]) -> list[Jet]:
+    """Jets with no derivatives, for a formula's value at many points at once."""
+    return [Jet(value, np.zeros((0, 1)), np.zeros((0, 0, 1))) for value in values]
+
+
 def value_of(x: Times) -> Floats:
     return x.value if isinstance(x, Jet) else x
 
@@ -169,6 +174,10 @@ def log_sum(a: Jet, b: Jet) -> Jet:
     first = a.value >= b.value
     high, low = a.where(first, b), b.where(first, a)
     return high + softplus(low - high).where(low.value - high.value > -700, 0.0)
+
+
+def log_gamma(x: Jet) -> Jet:
+    return x.through(scipy.special.gammaln(x.value), scipy.special.digamma(x.value), scipy.special.zeta(2, x.value))
 
 
 def log_mills_ratio(z: Jet) -> Jet:

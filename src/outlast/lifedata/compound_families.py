@@ -10,7 +10,7 @@ import numpy as np
 from outlast import laws
 from outlast._base.arrays import Floats
 from outlast.lifedata.autodiff import Jet, Times, exp, log, log_rest, log_sum, softplus, value_of
-from outlast.lifedata.families import Family, Parameter, Theta
+from outlast.lifedata.families import Family, Normal, Parameter, Theta
 from outlast.lifedata.sample import Rows
 
 T = TypeVar("T")
@@ -30,6 +30,9 @@ class Shifted(Family):
         age = exp(theta[-1]) + (t - self.first)
         begun = age.value > 0
         return self.base.log_reliability(theta[:-1], age.where(begun, 1.0)).where(begun, 0.0)
+
+    def log_mean(self, theta: Theta) -> Jet:
+        return log(exp(self.base.log_mean(theta[:-1])) + (self.first - exp(theta[-1])))
 
     def law(self, theta: Sequence[float], unit: float) -> laws.Law:
         return self.base.law(theta[:-1], unit).shifted(self.parameters[-1].value(theta[-1], unit))
@@ -70,6 +73,12 @@ class TwoPopulations(Family):
 
     def log_reliability(self, theta: Theta, t: Times, marks: Floats | None = None) -> Jet:
         return _blended(theta[-1], *(self.base.log_reliability(half, t) for half in self.halves(theta)))
+
+    def log_mean(self, theta: Theta) -> Jet:
+        first, second = (
+            half[0] if type(self.base) is Normal else exp(self.base.log_mean(half)) for half in self.halves(theta)
+        )
+        return log(first * exp(-softplus(-theta[-1])) + second * exp(-softplus(theta[-1])))
 
     def law(self, theta: Sequence[float], unit: float) -> laws.Law:
         p = self.parameters[-1].value(theta[-1], unit)
@@ -134,6 +143,11 @@ class ByMode(Family):
 
     def log_within(self, theta: Theta, rows: Rows) -> Jet:
         return super().log_between(theta, rows._replace(marks=None))
+
+    def knots(self, theta: Sequence[float]) -> Floats:
+        """Nothing is left beyond the last knot of the cause that ends first."""
+        each = [family.knots(own) for family, own in self._each(theta)]
+        return np.concatenate(each).clip(max=min(own[-1] for own in each))
 
     def law(self, theta: Sequence[float], unit: float) -> laws.Law:
         return laws.Competing(tuple(family.law(own, unit) for family, own in self._each(theta)))

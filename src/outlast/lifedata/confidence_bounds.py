@@ -134,6 +134,16 @@ def profile(likelihood: Function, optimum: Optimum, figure: Function, z: float) 
     return centre + errors * signed_error, x
 
 
+def along_profile(
+    likelihood: Function, optimum: Optimum, figure: Function, z: float, last: Floats
+) -> tuple[float, Floats]:
+    """The same at less cost, given the `last` point that was found on that side, for a z not far from this one."""
+    with np.errstate(all="ignore"):
+        slope, gradient = likelihood(last).slope[:, 0], figure(last).slope[:, 0]
+        multiplier = float(-slope @ gradient / (gradient @ gradient))
+    return _near_wald_point(likelihood, optimum, figure, last, z, multiplier) or profile(likelihood, optimum, figure, z)
+
+
 def _near_wald_point(
     likelihood: Function, optimum: Optimum, figure: Function, wald_point: Floats, z: float, multiplier: float
 ) -> tuple[float, Floats] | None:

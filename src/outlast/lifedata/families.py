@@ -14,9 +14,10 @@ import scipy
 
 from outlast import laws
 from outlast._base.arrays import Floats
+from outlast._base.errors import InputError
 from outlast.laws import traits
 from outlast.laws.catalogue import LAWS
-from outlast.laws.standard_normal import log_above, log_phi
+from outlast.laws.standard_normal import hazard_and_excess, log_above, log_phi
 from outlast.lifedata import gamma_derivatives
 from outlast.lifedata.autodiff import (
     Jet,
@@ -24,6 +25,7 @@ from outlast.lifedata.autodiff import (
     exp,
     expm1,
     log,
+    log_gamma,
     log_mills_ratio,
     log_rest,
     log_sum,
@@ -37,6 +39,11 @@ Starts: TypeAlias = Iterator[Sequence[float]]
 _THIN = 1e-4
 """Where an interval adds less than this share to the cumulative hazard, a difference would lose four digits."""
 _GAUSS = 0.5 - math.sqrt(1 / 12), 0.5 + math.sqrt(1 / 12)
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_KNOTS = -np.exp(np.append([-24, -18, -13, -9, -6, -4, -3, -2], np.arange(-1, 6.6, 0.5)))
+"""Log reliabilities, from -4e-11 to -665."""
+_UNENDED = 1e-6
+"""A last node that still adds this share of the area shows a tail too heavy to have a mean."""
 
 
 @dataclass(frozen=True)
@@ -114,6 +121,27 @@ class Family:
     def law(self, theta: Sequence[float], unit: float) -> laws.Law:
         return LAWS[self.name](**{p.name: p.value(x, unit) for p, x in zip(self.parameters, theta, strict=True)})
 
+    def log_mean(self, theta: Theta) -> Jet:
+        """Without a formula, the area under the reliability: Gauss's rule in log time, between the law's `knots`."""
+        try:
+            knots = self.knots([float(x) for x in theta])
+        except InputError:
+            return theta[0] * math.nan
+        edges = np.log(np.unique(knots[(knots > 0) & (knots < np.inf)]))
+        if len(edges) < 2:
+            return theta[0] * math.nan
+        halves = np.diff(edges)[:, None] / 2
+        t = np.exp(edges[:-1, None] + halves * (1 + _NODES))
+        log_working = self.log_reliability(theta, t.ravel())
+        working, weights = exp(log_working).where(log_working > -700, 0.0), (t * halves * _WEIGHTS).ravel()
+        area = working.total(weights) + math.exp(edges[0])
+        has_ended = working.value[-1] * weights[-1] < _UNENDED * area.value
+        return log(area).where(has_ended, math.inf)
+
+    def knots(self, theta: Sequence[float]) -> Floats:
+        """Ages between which the reliability is smooth in log time, from where it leaves 1 to where it is 0."""
+        return traits.life_at(self.law(theta, 1.0), _KNOTS)
+
     def derived(self, theta: Theta, unit: float) -> dict[str, Jet]:
         """Further figures to report with the parameters."""
         return {}
@@ -122,12 +150,18 @@ class Family:
 class Exponential(Family):
     name, parameters, takes_zero = "exponential", (Parameter("mean", power=1),), True
 
+    def log_mean(self, theta: Theta) -> Jet:
+        return theta[0]
+
     def starts(self, sample: Sample) -> Starts:
         yield [math.log(sample.crude_mean)]
 
 
 class Rayleigh(Family):
     name, parameters = "rayleigh", (Parameter("mode", power=1),)
+
+    def log_mean(self, theta: Theta) -> Jet:
+        return theta[0] + math.log(math.pi / 2) / 2
 
     def starts(self, sample: Sample) -> Starts:
         yield [log_scale(sample, 2.0) - math.log(2) / 2]
@@ -154,6 +188,9 @@ class Weibull(Family):
     def log_reliability(self, theta: Theta, t: Times, marks: Floats | None = None) -> Jet:
         return -exp(_score(theta, t))
 
+    def log_mean(self, theta: Theta) -> Jet:
+        return theta[0] + log_gamma(1 + exp(-theta[1]))
+
     def starts(self, sample: Sample) -> Starts:
         y, _, failures = sample.logs
         lead = y.max() - failures @ y / sample.records.failures
@@ -178,12 +215,18 @@ class Loglogistic(Family):
     def log_reliability(self, theta: Theta, t: Times, marks: Floats | None = None) -> Jet:
         return -softplus(_score(theta, t))
 
+    def log_mean(self, theta: Theta) -> Jet:
+        return (theta[0] + log_gamma(1 + exp(-theta[1])) + log_gamma(-expm1(-theta[1]))).where(theta[1] > 0, math.inf)
+
     def starts(self, sample: Sample) -> Starts:
         return Weibull().starts(sample)
 
 
 class Normal(Family):
     name, parameters, takes_zero = "normal", (Parameter("mean", "linear", 1), Parameter("sd", power=1)), True
+
+    def log_mean(self, theta: Theta) -> Jet:
+        return log(theta[0])
 
     def starts(self, sample: Sample) -> Starts:
         mean, sd = sample.moments
@@ -212,6 +255,12 @@ class TruncatedNormal(Normal):
             return log_above(cut + beyond) - log_above(cut)
         return -beyond * (cut + beyond * 0.5) + (log_mills_ratio(cut + beyond) - log_mills_ratio(cut))
 
+    def log_mean(self, theta: Theta) -> Jet:
+        """Sigma times the mean excess of the standard normal over the cut."""
+        cut = -theta[0] * exp(-theta[1])
+        hazard, excess, variance = hazard_and_excess(cut.value)
+        return theta[1] + log(cut.through(excess, -variance, hazard * (excess * excess - variance)))
+
     def _scores(self, theta: Theta, t: Times) -> tuple[Jet, Jet]:
         """The parent's standard score at time 0, and how much higher it is at t."""
         precision = exp(-theta[1])
@@ -220,6 +269,9 @@ class TruncatedNormal(Normal):
 
 class Lognormal(Family):
     name, parameters = "lognormal", (Parameter("mu", "log time"), Parameter("sigma"))
+
+    def log_mean(self, theta: Theta) -> Jet:
+        return theta[0] + exp(2 * theta[1]) * 0.5
 
     def starts(self, sample: Sample) -> Starts:
         mean, sd = sample.log_moments
@@ -257,6 +309,9 @@ class DN(Family):
         share = 2 * exp(-2 * theta[1]) + log_above(late) - first
         return first + log_rest(share).where(~(share.value < -700), 0.0)
 
+    def log_mean(self, theta: Theta) -> Jet:
+        return theta[0]
+
     def starts(self, sample: Sample) -> Starts:
         y, _, failures = sample.logs
         yield [math.log(sample.crude_mean), math.log(sample.crude_mean * (failures @ np.exp(-y)) / failures.sum()) / 2]
@@ -288,6 +343,9 @@ class Gamma(Family):
         by_au: Floats = -hazard * (u - scipy.special.digamma(a) - by_a)
         da, du = shape - a, y - u
         return y.through(value, -hazard, -hazard * (a - x + hazard)) + da * (by_a + da * (by_aa / 2) + du * by_au)
+
+    def log_mean(self, theta: Theta) -> Jet:
+        return theta[0] - theta[1]
 
     def starts(self, sample: Sample) -> Starts:
         mean, sd = sample.moments

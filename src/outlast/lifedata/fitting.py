@@ -17,12 +17,14 @@ from outlast.lifedata.accelerated_life import Stress
 from outlast.lifedata.damage_number import BELOW_ONE, suggested_law
 from outlast.lifedata.estimation import zero_failure
 from outlast.lifedata.families import FAMILIES, USUAL
-from outlast.lifedata.fitted import Fit
+from outlast.lifedata.fitted import Fit, estimate_of, share_bounds
 from outlast.lifedata.goodness_of_fit import Bins, binned, bootstrap
 from outlast.lifedata.model_selection import Form, Method, Plan, Ranking, Refusal
-from outlast.lifedata.moments_and_regression import mean_and_sd
+from outlast.lifedata.moments_and_regression import Regress, mean_and_sd
 from outlast.lifedata.nonparametric import Survival, survival
+from outlast.lifedata.rank_bounds import why_no_bounds
 from outlast.lifedata.records import Records
+from outlast.lifedata.sides import Sides, check_sides
 
 _TOLERANCE = 1e-8
 _FEWEST_EXPECTED = 5
@@ -31,6 +33,8 @@ _CLEAR_REJECTION = 0.01
 """At the usual confidence, one true law in ten would be warned of."""
 _NOTABLE_SHARE = 1e-3
 """Of lives below zero. Less does not show in the third digit of a reliability."""
+FEW_FAILURES = 20
+"""With fewer, the 90% likelihood-ratio bounds can miss on one side half as often again as they should."""
 _FORM_PARAMETERS = {"shifted": ("shift",), "limited-failure": ("p",), "two-population": ("p",)}
 
 
@@ -58,8 +62,11 @@ class Fitting(Result):
     """The number of units that are in the records only because they failed."""
     time_unit: str | None
     method: Method
+    regress: Regress | None = field(default=None, metadata=ON_REQUEST)
     form: Form
     confidence: float
+    sides: Sides = "both"
+    """Of the bounds on parameters, lives and reliability. Those on unreliability are on the other side."""
     bins: Bins | None = None
     modes: Mapping[str, Ranking] | None = field(default=None, metadata=ON_REQUEST)
     stresses: tuple[Stress, ...] | None = field(default=None, metadata=ON_REQUEST)
@@ -82,7 +89,7 @@ class Fitting(Result):
     @cached_property
     def survival(self) -> Survival:
         """The Kaplan-Meier estimate, or Turnbull's for inspections and right truncation."""
-        return survival(self._records, self.confidence)
+        return survival(self._records, self.confidence, self.sides)
 
 
 def fitted_records(result: Fitting) -> Records:
@@ -125,6 +132,18 @@ def _settled(plan: Plan) -> Plan:
     return replace(plan, laws=laws if plan.laws or not having else having)
 
 
+def _check_bounds(figures: Figures, records: Records, plan: Plan) -> None:
+    check_sides(plan.confidence, plan.sides)
+    if plan.regress and plan.method != "rank":
+        raise InputError(msg("--regress is for rank regression. Give --method rank, or leave it out."))
+    if plan.sides != "both" and plan.method == "moments":
+        raise InputError(msg("the method of moments gives no bounds. Leave out --sides, or use --method mle."))
+    if plan.bounds == "small-sample" and (reason := plan.why_not_small_sample(records)):
+        raise InputError(reason)
+    if plan.bounds != "auto" and plan.method != "mle":
+        figures.warn(msg("--bounds {way} is for maximum likelihood, and is not used.", way=plan.bounds))
+
+
 def fit_records(
     records: Records,
     plan: Plan,
@@ -134,12 +153,17 @@ def fit_records(
     percents: Sequence[float] = (),
     tests: int = 0,
     seed: int = 0,
+    law_only: bool = False,
 ) -> Fitting:
-    """If every law is refused, this raises `NoAnswerError`, whose `best` lists them with any zero-failure bound."""
-    plan, figures = _settled(plan), Figures()
+    """If every law is refused, this raises `NoAnswerError`, whose `best` lists them with any zero-failure bound.
+
+    A caller that wants the `law_only` is spared the bounds on the mean, and the advice on the bounds of `fit`.
+    """
+    plan, figures = replace(_settled(plan), seed=seed), Figures()
     figures.warn(*records.warnings)
     if plan.method != "mle":
         records.refuse_right_truncation(f"--method {plan.method}")
+    _check_bounds(figures, records, plan)
     by_mode = plan.form == "by-mode" and records.failures > 0
     counts = None if plan.stresses or by_mode else binned(records, bins)
     ranking, modes = plan.by_mode(records) if by_mode else (plan.ranked(records, counts), None)
@@ -151,12 +175,16 @@ def fit_records(
         _warn(figures, records, plan, fits[0], bins is not None and counts is None)
         _add_damage(figures, records, plan, fits)
         _add_predictions(figures, fits[0], times, percents)
+        if not law_only:
+            _add_mean_bounds(figures, fits[0])
+            _advise_on_bounds(figures, records, plan, fits[0])
     elif not records.failures:
         figures.add(EXACT, zero_failure=_zero_failure(records, plan))
     limits = records.right_truncation
     result = Fitting(
         best=fits[0].law if fits else None, fits=fits, refused=ranking.refused, units=records.units,
         failures=records.failures, time_unit=records.time_unit, method=plan.method, form=plan.form,
+        regress=(plan.regress or "time") if plan.method == "rank" else None, sides=plan.sides,
         confidence=plan.confidence, bins=counts, modes=modes, stresses=tuple(plan.stresses) or None, _records=records,
         right_truncated=None if limits is None else int(records.count @ (limits < math.inf)), **figures.fields(),
     )  # fmt: skip
@@ -190,7 +218,10 @@ def _label(figures: Figures, plan: Plan, fits: Sequence[Fit]) -> None:
         numerical.append("pearson")
     figures.methods |= dict.fromkeys(numerical, NUMERICAL)
     figures.tolerances |= dict.fromkeys(numerical, _TOLERANCE)
-    names = {"likelihood-ratio": msg("likelihood-ratio"), "wald": msg("Wald"), "chi-square": msg("chi-square")}
+    names = {
+        "likelihood-ratio": msg("likelihood-ratio"), "wald": msg("Wald"), "chi-square": msg("chi-square"),
+        "small-sample": msg("small-sample (r*)"), "simulation": SIMULATED,
+    }  # fmt: skip
     for fit in fits:
         if fit.bounds_method:
             apart = fit.bounds_method == "chi-square" and len(fits) > 1
@@ -250,7 +281,7 @@ def _add_predictions(figures: Figures, best: Fit, times: Sequence[float], percen
         figures.add(NUMERICAL, _TOLERANCE, reliability=working, unreliability=failed)
         figures.values["times"] = tuple(times)
         if best.bounds is not None:
-            figures.bounds["reliability"] = best.reliability_bounds(times)
+            figures.bounds |= share_bounds(best, times)
     if percents:
         lives = dict(zip(percents, np.maximum(law.percent_life(percents), 0).tolist(), strict=True))
         figures.add(NUMERICAL, _TOLERANCE, percent_life=lives)
@@ -258,6 +289,25 @@ def _add_predictions(figures: Figures, best: Fit, times: Sequence[float], percen
             ends = {percent: best.life_bounds(percent) for percent in lives}
             low, high = ({percent: getattr(end, side) for percent, end in ends.items()} for side in ("low", "high"))
             figures.bounds["percent_life"] = Interval(low, high)
+
+
+def _add_mean_bounds(figures: Figures, best: Fit) -> None:
+    if best.bounds is not None and best.life.mean < math.inf:
+        figures.bounds["mean"] = best.mean_bounds()
+
+
+def _advise_on_bounds(figures: Figures, records: Records, plan: Plan, best: Fit) -> None:
+    if plan.method == "rank" and (reason := why_no_bounds(estimate_of(best).likelihood)):
+        figures.warn(reason)
+    rough = best.bounds and best.bounds_method in ("likelihood-ratio", "wald") and records.failures < FEW_FAILURES
+    if rough and not plan.why_not_small_sample(records):
+        figures.warn(
+            msg(
+                "With {n} {n:failure|failures}, these bounds hold less often than their level says. outlast fit"
+                " --bounds small-sample corrects them.",
+                n=records.failures,
+            )
+        )
 
 
 def _tested(

@@ -10,8 +10,9 @@ import numpy as np
 from outlast._base.arrays import Floats
 from outlast._base.errors import InputError
 from outlast.laws import Law
+from outlast.lifedata.accelerated_life import Accelerated
 from outlast.lifedata.autodiff import Jet, exp, log, variables
-from outlast.lifedata.families import Family, Normal, Weibull
+from outlast.lifedata.families import Family, Normal, Theta, Weibull
 from outlast.lifedata.sample import CHUNK, MANY_ROWS, Rows, Sample
 
 
@@ -102,6 +103,17 @@ class Likelihood:
     @property
     def lives_in_logs(self) -> bool:
         return type(self.family) is not Normal
+
+    @property
+    def mean_in_logs(self) -> bool:
+        return type(self.family.base if isinstance(self.family, Accelerated) else self.family) is not Normal
+
+    def mean(self, x: Floats) -> Jet:
+        return self.mean_at(self.theta(x))
+
+    def mean_at(self, theta: Theta) -> Jet:
+        """The mean life in the sample's unit, or its log."""
+        return self.family.log_mean(theta) if self.mean_in_logs else theta[0]
 
     def life(self, percent: float, x: Floats) -> Jet:
         """A gamma-percent life in the sample's unit, or its log. Each chord step from the root adds a derivative."""

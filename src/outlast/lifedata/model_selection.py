@@ -18,14 +18,18 @@ from outlast.lifedata.accelerated_life import Stress
 from outlast.lifedata.compound_families import ByMode
 from outlast.lifedata.estimation import Estimate
 from outlast.lifedata.families import FAMILIES, Family
-from outlast.lifedata.fitted import Bounder, BoundsMethod, Fit, estimate_of, has_exact_bounds
+from outlast.lifedata.fitted import Fit, estimate_of
 from outlast.lifedata.goodness_of_fit import Bins, pearson
+from outlast.lifedata.likelihood_bounds import Bounder, BoundsMethod, has_exact_bounds
+from outlast.lifedata.moments_and_regression import Regress
+from outlast.lifedata.rank_bounds import RankBounder, why_no_bounds
 from outlast.lifedata.records import Records
 from outlast.lifedata.sample import Sample
+from outlast.lifedata.sides import Sides
 
 Method: TypeAlias = Literal["mle", "moments", "rank"]
 Form: TypeAlias = Literal["plain", "shifted", "limited-failure", "two-population", "by-mode"]
-Bounds: TypeAlias = Literal["auto", "likelihood-ratio", "wald"]
+Bounds: TypeAlias = Literal["auto", "likelihood-ratio", "wald", "small-sample"]
 
 MANY_FAILURES = 1000
 """With so many, Wald bounds are close to those of the likelihood ratio, and cost far less."""
@@ -64,6 +68,9 @@ class Plan:
     stresses: Sequence[Stress] = ()
     bounds: Bounds = "auto"
     confidence: float = 0.9
+    sides: Sides = "both"
+    regress: Regress | None = None
+    seed: int = 0
 
     def estimate(self, family: Family, sample: Sample) -> Estimate:
         if not sample.records.failures:
@@ -72,9 +79,9 @@ class Plan:
             )
         if self.stresses:
             return estimation.accelerated(family, sample.records, self.fixed, self.stresses)
-        way = {"moments": moments_and_regression.by_moments, "rank": moments_and_regression.by_ranks}.get(
-            self.method
-        ) or _FORMS[self.form]
+        if self.method == "rank":
+            return moments_and_regression.by_ranks(family, sample, self.fixed, self.regress or "time")
+        way = moments_and_regression.by_moments if self.method == "moments" else _FORMS[self.form]
         return way(family, sample, self.fixed)
 
     def refit(self, name: str, records: Records) -> Law:
@@ -93,6 +100,22 @@ class Plan:
         large = many or (self.form == "by-mode" and not records.timed)
         return "wald" if large or self.form in ("shifted", "two-population") else "likelihood-ratio"
 
+    def why_not_small_sample(self, records: Records) -> str | None:
+        if self.method != "mle":
+            return msg("--bounds small-sample is for maximum likelihood. Leave out --method, or --bounds.")
+        if self.form != "plain":
+            return msg("--bounds small-sample is for the plain form. Leave out --form, or --bounds.")
+        if not records.timed:
+            return msg("--bounds small-sample needs the time of each failure, and some are intervals. Leave it out.")
+        return None
+
+    def _bounder(self, estimate: Estimate) -> Bounder | RankBounder | None:
+        if self.method == "mle":
+            return Bounder(estimate, self.bounds_method(estimate), self.confidence, self.sides)
+        if self.method == "moments" or why_no_bounds(estimate.likelihood):
+            return None
+        return RankBounder(estimate, self.regress or "time", self.confidence, self.sides, self.seed)
+
     def described(self, estimate: Estimate, bins: Bins | None = None) -> Fit:
         likelihood, optimum, at_edge = estimate
         family, unit = likelihood.family, likelihood.sample.unit
@@ -105,11 +128,12 @@ class Plan:
         values = zip(family.parameters, likelihood.coordinates(optimum.x).tolist(), strict=True)
         parameters = {p.name: self.fixed.get(p.name, p.value(x, unit)) for p, x in values}
         parameters |= {name: float(jet) for name, jet in family.derived(likelihood.theta(optimum.x), unit).items()}
-        bounder = Bounder(estimate, self.bounds_method(estimate), self.confidence) if self.method == "mle" else None
+        bounder = self._bounder(estimate)
         k = len(optimum.x) + at_edge
         return Fit(
             law=family.name, parameters=parameters, bounds=bounder.parameters() if bounder else None,
-            bounds_method=bounder.method if bounder else None, loglik=optimum.height,
+            bounds_method=bounder.method if bounder else None, sides=self.sides, loglik=optimum.height,
+            correlation=moments_and_regression.correlation(estimate) if self.method == "rank" else None,
             aicc=_aicc(estimate),
             causes={mode: own.name for mode, own in family.causes.items()} if isinstance(family, ByMode) else None,
             pearson=pearson(law, bins, k, self.confidence) if bins else None,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import scipy
@@ -18,8 +18,12 @@ from outlast.lifedata.families import Family
 from outlast.lifedata.likelihood import Likelihood
 from outlast.lifedata.newton import Optimum, maximize
 from outlast.lifedata.nonparametric import plotting_positions
+from outlast.lifedata.probability_paper import abscissa, ordinate
 from outlast.lifedata.records import Records
 from outlast.lifedata.sample import Sample
+
+Regress: TypeAlias = Literal["time", "probability"]
+"""Which of the two is regressed on the other: X on Y, or Y on X."""
 
 _MATCHED = 1e-7
 """A relative miss of the moments that is the search's own error."""
@@ -34,7 +38,6 @@ _FROM_MOMENTS: dict[str, Callable[[float, float], laws.Law]] = {
     "dn": lambda mean, sd: laws.DN(mean, sd / mean),
     "loglogistic": lambda mean, sd: laws.Loglogistic(mean, 2 + mean / sd),  # only a start with a finite variance
 }
-_ON_PLAIN_TIME = ("exponential", "normal", "truncated_normal")
 
 
 def mean_and_sd(records: Records) -> tuple[float, float]:
@@ -68,18 +71,21 @@ def by_moments(family: Family, sample: Sample, fixed: Fixed) -> Estimate:
     return estimate
 
 
-def by_ranks(family: Family, sample: Sample, fixed: Fixed) -> Estimate:
-    """Least squares in the direction of time, on the scale that the law's paper has."""
+def by_ranks(family: Family, sample: Sample, fixed: Fixed, regress: Regress = "time") -> Estimate:
+    """Least squares in the direction of time or of probability, on the scales of the law's paper."""
     check_spread(family, sample.records, fixed)
     likelihood = likelihood_of(family, sample, fixed)
     times, log_reliability = plotting_positions(sample.records)
-    entry = sample.records.first_entry
+    entry, name = sample.records.first_entry, family.name
     if len(np.unique(times)) < len(likelihood.free):
         raise NoAnswerError(msg("there are too few distinct failure times to draw a line through. Use --method mle."))
 
     def misses(law: laws.Law) -> Floats:
-        lives = traits.life_at(law, log_reliability + (law.log_reliability(entry) if entry else 0))
-        return (lives - times) / sample.unit if family.name in _ON_PLAIN_TIME else np.log(lives / times)
+        at_entry = law.log_reliability(entry) if entry else 0
+        if regress == "probability":
+            return ordinate(name, law.log_reliability(times) - at_entry) - ordinate(name, log_reliability)
+        lives = traits.life_at(law, log_reliability + at_entry)
+        return abscissa(name, lives / sample.unit) - abscissa(name, times / sample.unit)
 
     start = np.array(next(family.starts(sample)))[likelihood.free]
     optimum = maximize(likelihood.quick, start)
@@ -89,6 +95,18 @@ def by_ranks(family: Family, sample: Sample, fixed: Fixed) -> Estimate:
             msg("no {law} law lies closest to the points. Use another law.", law=law_title(family.name))
         )
     return estimate
+
+
+def correlation(estimate: Estimate) -> float | None:
+    """Between the failures and the law's lives at their ranks. For a straight law, that of the points on its paper."""
+    likelihood = estimate.likelihood
+    sample, law, name = likelihood.sample, likelihood.law(estimate.optimum.x), likelihood.family.name
+    (times, log_reliability), entry = plotting_positions(sample.records), sample.records.first_entry
+    lives = traits.life_at(law, log_reliability + (law.log_reliability(entry) if entry else 0))
+    if len(np.unique(times)) < 2:
+        return None
+    with np.errstate(all="ignore"):
+        return float(np.corrcoef(abscissa(name, times / sample.unit), abscissa(name, lives / sample.unit))[0, 1])
 
 
 def _least_squares(likelihood: Likelihood, x: Floats, misses: Callable[[laws.Law], Floats]) -> tuple[Estimate, float]:

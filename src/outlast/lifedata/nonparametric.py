@@ -7,11 +7,11 @@ import numpy as np
 
 from outlast._base.arrays import Floats, Ints
 from outlast._base.errors import LimitError
-from outlast._base.intervals import normal_score
 from outlast._base.messages import msg
 from outlast._base.results import EXACT, NUMERICAL, ON_REQUEST, Interval, Result
 from outlast._base.units import quantity
 from outlast.lifedata.records import Records
+from outlast.lifedata.sides import Sides, normal_scores
 from outlast.lifedata.time_reversal import Reversal
 from outlast.lifedata.turnbull import turnbull
 
@@ -32,11 +32,12 @@ class Survival(Result):
     reliability: Floats
     unreliability: Floats
     bounds: Interval | None
+    sides: Sides = "both"
     given_failure_by: float | None = field(default=None, metadata=ON_REQUEST)
     """If every unit is right-truncated, the curve is only that of the units that fail by this age."""
 
 
-def survival(records: Records, confidence: float = 0.9) -> Survival:
+def survival(records: Records, confidence: float = 0.9, sides: Sides = "both") -> Survival:
     if records.right_truncation is not None:
         return _in_reverse_time(records)
     bounds = None
@@ -45,14 +46,15 @@ def survival(records: Records, confidence: float = 0.9) -> Survival:
         starts = times
         with np.errstate(all="ignore"):
             risk = np.cumsum(-np.log1p(-died / at_risk))
-            spread = np.exp(normal_score(confidence) * np.sqrt(np.cumsum(died / at_risk / (at_risk - died))) / risk)
-            bounds = Interval(np.nan_to_num(np.exp(-risk * spread)), np.exp(-risk / spread))
+            error = np.sqrt(np.cumsum(died / at_risk / (at_risk - died))) / risk
+            low, high = (np.exp(-risk * np.exp(-z * error)) for z in normal_scores(confidence, sides))
+            bounds = Interval(np.nan_to_num(low), np.ones(len(times)) if sides == "lower" else high)
     else:
         starts, times, risk = turnbull(records)
     label = EXACT if records.timed else NUMERICAL
     return Survival(
         estimator="kaplan-meier" if records.timed else "turnbull", time_unit=records.time_unit, starts=starts,
-        times=times, reliability=np.exp(-risk), unreliability=-np.expm1(-risk), bounds=bounds,
+        times=times, reliability=np.exp(-risk), unreliability=-np.expm1(-risk), bounds=bounds, sides=sides,
         methods={"reliability": label, "unreliability": label}, warnings=records.warnings,
     )  # fmt: skip
 
@@ -121,7 +123,7 @@ def plotting_positions(records: Records, most: int | None = None) -> tuple[Float
         times, died, at_risk = risk_sets(records)
         if most is None and records.failures > _MOST_RANKS:
             raise LimitError(msg("there are more than {n} failures to rank. Use --method mle.", n=_MOST_RANKS))
-        order, ends = _spread(records.failures, most), np.cumsum(died)
+        order, ends = spread_ranks(records.failures, most), np.cumsum(died)
         step = np.searchsorted(ends, order, "right")
         before = np.append(0, np.cumsum(np.log1p(-died / (at_risk + 1))))[step]
         within = np.log1p(-(order + 1 - (ends - died)[step]) / (at_risk[step] + 1))
@@ -132,11 +134,11 @@ def plotting_positions(records: Records, most: int | None = None) -> tuple[Float
         (curve.unreliability + np.append(0, curve.unreliability[:-1])) / 2 if records.timed else curve.unreliability
     )
     kept = np.flatnonzero((failed > 0) & (failed < 1))
-    kept = kept[_spread(len(kept), most)]
+    kept = kept[spread_ranks(len(kept), most)]
     return curve.times[kept], np.log1p(-failed[kept])
 
 
-def _spread(count: int, most: int | None) -> Ints:
+def spread_ranks(count: int, most: int | None) -> Ints:
     if most is None or count <= most:
         return np.arange(count)
     reach = np.log(2 * count)

@@ -10,9 +10,10 @@ from outlast._base.plots import Axis, Plot, Series
 from outlast.laws import Law
 from outlast.lifedata.fitting import Fitting, fitted_records
 from outlast.lifedata.nonparametric import plotting_positions
+from outlast.lifedata.probability_paper import paper_height
 from outlast.lifedata.records import Records
 from outlast.report.document import time_title
-from outlast.report.life_plots import paper_axis, paper_height, survival_series
+from outlast.report.life_plots import paper_axis, survival_series
 
 MOST_GROUPS = 8
 """There are so many colours."""

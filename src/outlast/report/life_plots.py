@@ -4,30 +4,22 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import scipy
 
-from outlast._base.arrays import Floats, log_complement
+from outlast._base.arrays import Floats
 from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot, Series
 from outlast._base.units import quantity, with_unit
 from outlast.laws.catalogue import law_title
 from outlast.lifedata.accelerated_life import Accelerated
-from outlast.lifedata.fitted import Fit, bounder_of, estimate_of, records_of
+from outlast.lifedata.fitted import Fit, confidence_of, estimate_of, records_of
 from outlast.lifedata.fitting import Fitting, fitted_records
 from outlast.lifedata.nonparametric import Survival, plotting_positions
+from outlast.lifedata.probability_paper import paper_height
 from outlast.lifedata.records import Records
 from outlast.report.document import time_title
 
 _MOST_POINTS = 300
 _PERCENTS = (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 0.3, 1, 2, 5, 10, 20, 30, 50, 70, 90, 99, 99.9, 99.999)
-
-
-def paper_height(law: str, log_reliability: Floats) -> Floats:
-    """The scale on which the law is a straight line; Weibull paper for a law that has none of its own."""
-    with np.errstate(all="ignore"):
-        if law in ("normal", "truncated_normal", "lognormal", "dn"):
-            return -np.asarray(scipy.special.ndtri_exp(log_reliability))
-        return log_complement(log_reliability) - log_reliability if law == "loglogistic" else np.log(-log_reliability)
 
 
 def paper_axis(paper: str, limits: tuple[float, float]) -> Axis:
@@ -69,13 +61,20 @@ def probability_plot(fit: Fit, caption: str, others: Sequence[Fit] = ()) -> Plot
     line, points = paper_height(paper, fit.life.log_reliability(grid)), paper_height(paper, log_reliability)
     series = [Series(grid, line, law_title(fit.law), colour=0)]
     seen = np.concatenate([points, np.clip(line, points.min(initial=0) - 1, points.max(initial=-5) + 1.5)])
-    if bounder := bounder_of(fit):
+    if confidence := confidence_of(fit):
         ages = grid[::8]
         bounds = fit.reliability_bounds(ages)
         with np.errstate(divide="ignore"):
             lower, upper = (paper_height(paper, np.log(side)).clip(-50, 50) for side in (bounds.high, bounds.low))
-        label = msg("{level}% bounds", level=100 * bounder.confidence)
-        series.append(Series(ages, lower, label, kind="band", upper=upper, colour=0))
+        if fit.sides == "both":
+            label = msg("{level}% bounds", level=100 * confidence)
+            series.append(Series(ages, lower, label, kind="band", upper=upper, colour=0))
+        elif fit.sides == "lower":
+            label = msg("upper {level}% bound on the share failed", level=100 * confidence)
+            series.append(Series(ages, upper, label, kind="dashed", colour=0))
+        else:
+            label = msg("lower {level}% bound on the share failed", level=100 * confidence)
+            series.append(Series(ages, lower, label, kind="dashed", colour=0))
     series.append(Series(times, points, msg("records"), kind="points", colour=1))
     for i, other in enumerate(others, 2):
         heights = paper_height(paper, other.life.log_reliability(grid))
@@ -95,7 +94,11 @@ def survival_series(curve: Survival, end: float) -> list[Series]:
 
     name = msg("Kaplan-Meier") if curve.estimator == "kaplan-meier" else msg("Turnbull")
     series = [Series(corners, levels(curve.reliability), name, colour=1)]
-    if curve.bounds:
+    if curve.bounds and curve.sides != "both":
+        label = msg("Lower bound") if curve.sides == "lower" else msg("Upper bound")
+        bound = curve.bounds.low if curve.sides == "lower" else curve.bounds.high
+        series.append(Series(corners, levels(bound), label, kind="dashed", colour=1))
+    elif curve.bounds:
         series.append(Series(corners, levels(curve.bounds.low), kind="band", upper=levels(curve.bounds.high), colour=1))
     return series
 

@@ -60,14 +60,28 @@ from outlast.cli.usage import Typed, option
 )
 @option(
     "--bounds",
-    type=Typed(Literal["auto", "likelihood-ratio", "wald"]),
+    type=Typed(Literal["auto", "likelihood-ratio", "wald", "small-sample"]),
     default="auto",
-    help=msg("How bounds are found."),
+    help=msg("How bounds are found. With few failures, small-sample keeps closest to the confidence."),
+)
+@option(
+    "--sides",
+    type=Typed(Literal["both", "lower", "upper"]),
+    default="both",
+    help=msg("Two-sided bounds, or one-sided ones at the same confidence."),
+    show_default=True,
+)
+@option(
+    "--regress",
+    type=Typed(Literal["time", "probability"]),
+    help=msg("For --method rank: time on probability (X on Y, the default), or probability on time (Y on X)."),
 )
 @option("--bins", metavar="EDGES|COUNT", help=msg("For Pearson's test: 0,200,400 or a number of equal bins."))
 @option("--tests", is_flag=True, help=msg("Add the Kolmogorov-Smirnov and Anderson-Darling tests."))
 @option("--runs", type=Typed(PositiveCount), default=499, help=msg("Samples for those tests."))
-@option("--seed", type=Typed(Count), default=0, help=msg("The seed of those samples."))
+@option(
+    "--seed", type=Typed(Count), default=0, help=msg("The seed of those samples, and of the bounds of rank regression.")
+)
 def command(records: Path, **options: Any) -> Result:
     from outlast._api.fitting import fit
 

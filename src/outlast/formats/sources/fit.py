@@ -44,12 +44,12 @@ def law(
             may_be_stored = not current().requests
         plan = plan_for(records, listed(law), shape, {}, stress or {}, use, form=form)
         try:
-            binder.memo[key] = fit_records(records, plan).law
+            binder.memo[key] = fit_records(records, plan, law_only=True).law
         except NoAnswerError as error:
             if records.right_truncation is None or not may_be_stored:
                 raise
             # Format 1 was released without that column, and a model that opened then must open now.
-            best = fit_records(replace(records, right_truncation=None), plan).fits[0]
+            best = fit_records(replace(records, right_truncation=None), plan, law_only=True).fits[0]
             warning = msg(
                 "So that the model opens, the right truncation of its records is left out, which makes the lives too"
                 " short. With it, {reason}",

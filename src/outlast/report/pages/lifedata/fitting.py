@@ -3,19 +3,22 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
+from typing import Any
 
 from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot
+from outlast._base.results import Interval
 from outlast._base.units import quantity, with_unit
 from outlast.laws.catalogue import law_title
 from outlast.lifedata.fitted import Fit, records_of
-from outlast.lifedata.fitting import Fitting, fitted_records
+from outlast.lifedata.fitting import FEW_FAILURES, Fitting, fitted_records
 from outlast.lifedata.model_selection import MANY_FAILURES
 from outlast.lifedata.nonparametric import Survival, has_survival
+from outlast.lifedata.sides import Sides, asked_for
 from outlast.report import life_plots
 from outlast.report.digits import significant, supported, supported_bounds
 from outlast.report.document import Document, Item, KeyFigure, Table, percent, time_title
-from outlast.report.key_figures import bounded_figure, figures_table
+from outlast.report.key_figures import figures_table
 from outlast.report.laws import parameter_title, spelled
 from outlast.report.pages import page
 
@@ -86,6 +89,8 @@ def _findings(result: Fitting) -> Iterator[str]:
         "It rests on {failures} {failures:failure|failures} among {units} {units:unit|units}.",
         failures=result.failures, units=result.units,
     )  # fmt: skip
+    if best.correlation is not None:
+        yield msg("The correlation coefficient on its probability paper is {r:.4g}.", r=best.correlation)
     if result.right_truncated:
         yield msg(
             "The fit allows for right truncation. Units that are in the records only because they failed: {n}.",
@@ -94,19 +99,20 @@ def _findings(result: Fitting) -> Iterator[str]:
     if levels := _use_levels(result):
         yield msg("The law and the lives are for {levels}; --use sets another level.", levels=levels)
     if result.mean is not None and result.mean < math.inf:
-        yield msg("The mean life is {mean}.", mean=quantity(_mean_life(result, result.mean), unit))
+        mean, note = _rounded(result, result.mean, _mean_ends(result))
+        yield (
+            msg("The mean life is {mean} ({bounds}).", mean=mean, bounds=note)
+            if note
+            else msg("The mean life is {mean}.", mean=mean)
+        )
     if life := _life_of_most(result):
-        if result.bounds:
-            ends = result.bounds["percent_life"]
-            life = supported(life, ends.low[90], ends.high[90])
-            low, high = supported_bounds(ends.low[90], ends.high[90])
+        age, note = _rounded(result, life, _life_ends(result))
+        if note:
             yield msg(
-                "Of such units, {share} last {life} or more ({level} bounds: {low} to {high}).",
-                share=percent(0.9), life=quantity(life, unit), level=level, low=low, high=high,
-            )  # fmt: skip
+                "Of such units, {share} last {life} or more ({bounds}).", share=percent(0.9), life=age, bounds=note
+            )
         else:
-            life = significant(life)
-            yield msg("Of such units, {share} last {life} or more.", share=percent(0.9), life=quantity(life, unit))
+            yield msg("Of such units, {share} last {life} or more.", share=percent(0.9), life=age)
     weibull = next((fit for fit in result.fits if fit.law == "weibull" and result.form == "plain"), None)
     if weibull and weibull.bounds and "shape" in weibull.bounds:
         low, high = weibull.bounds["shape"]
@@ -114,6 +120,10 @@ def _findings(result: Fitting) -> Iterator[str]:
             yield msg("The failure rate rises with age (Weibull shape above 1): the units wear out.")
         elif high < 1:
             yield msg("The failure rate falls with age (Weibull shape below 1): early failures prevail.")
+        elif result.sides == "lower":
+            yield msg("The records do not show that the failure rate rises with age (Weibull shape may be 1 or less).")
+        elif result.sides == "upper":
+            yield msg("The records do not show that the failure rate falls with age (Weibull shape may be 1 or more).")
         else:
             yield msg("The records do not show that the failure rate changes with age (Weibull shape may be 1).")
     if result.damage_number is not None and result.damage_law:
@@ -132,18 +142,28 @@ def _spelled(fit: Fit) -> list[str]:
     return spelled({key: supported(x, *fit.bounds.get(key, (x, x))) for key, x in fit.parameters.items()})
 
 
-def _mean_life(result: Fitting, mean: float) -> float:
-    """Unless it is a parameter, it has no bounds. Its digits then follow the standard error of the mean of as many
-    lives as there are failures, or the bounds of the 90% life if those are wider.
-    """
-    best = result.fits[0]
-    if best.bounds and "mean" in best.bounds and math.isclose(best.parameters["mean"], mean):
-        return supported(mean, *best.bounds["mean"])
-    error = result.law.sd / math.sqrt(max(result.failures, 1))
-    if result.bounds and (life := _life_of_most(result)):
-        ends = result.bounds["percent_life"]
-        error = max(error, min(life - ends.low[90], ends.high[90] - life))
-    return supported(mean, mean - error, mean + error)
+def _mean_ends(result: Fitting) -> Interval | None:
+    return (result.bounds or {}).get("mean")
+
+
+def _life_ends(result: Fitting) -> Interval | None:
+    ends = (result.bounds or {}).get("percent_life")
+    return ends and Interval(ends.low[90], ends.high[90])
+
+
+def _rounded(result: Fitting, life: float, ends: Interval | None) -> tuple[str, str | None]:
+    """A life with the digits that its bounds support, and those bounds in words."""
+    if ends is None:
+        return quantity(significant(life), result.time_unit), None
+    level, rounded = percent(result.confidence), quantity(supported(life, ends.low, ends.high), result.time_unit)
+    if result.sides == "lower":
+        low = supported_bounds(ends.low, max(2 * life - ends.low, ends.low))[0]
+        return rounded, msg("one-sided lower {level} bound: {bound}", level=level, bound=low)
+    if result.sides == "upper":
+        high = supported_bounds(min(2 * life - ends.high, ends.high), ends.high)[1]
+        return rounded, msg("one-sided upper {level} bound: {bound}", level=level, bound=high)
+    low, high = supported_bounds(ends.low, ends.high)
+    return rounded, msg("{level} bounds: {low} to {high}", level=level, low=low, high=high)
 
 
 def _life_of_most(result: Fitting) -> float | None:
@@ -162,14 +182,11 @@ def _key_figures(result: Fitting) -> Iterator[KeyFigure]:
         label = msg("The best law") if len(result.fits) > 1 else msg("Law")
         yield KeyFigure(label, _law_name(result), None if best.causes else msg("{names}", names=_spelled(best)))
     if result.mean is not None and result.mean < math.inf:
-        yield KeyFigure(msg("Mean life"), quantity(_mean_life(result, result.mean), unit), _use_levels(result))
+        mean, bounds = _rounded(result, result.mean, _mean_ends(result))
+        notes = [note for note in (_use_levels(result), bounds) if note]
+        yield KeyFigure(msg("Mean life"), mean, msg("{names}", names=notes) if notes else None)
     if life := _life_of_most(result):
-        label = msg("Life that {share} reach", share=percent(0.9))
-        if result.bounds:
-            ends = result.bounds["percent_life"]
-            yield bounded_figure(label, life, ends.low[90], ends.high[90], level, unit)
-        else:
-            yield KeyFigure(label, quantity(significant(life), unit))
+        yield KeyFigure(msg("Life that {share} reach", share=percent(0.9)), *_rounded(result, life, _life_ends(result)))
     yield KeyFigure(msg("Failures"), result.failures, msg("among {n} {n:unit|units}", n=result.units))
 
 
@@ -187,46 +204,57 @@ def _use_levels(result: Fitting) -> str | None:
     return msg("{names}", names=levels) if levels else None
 
 
-def bound_titles(confidence: float) -> list[str]:
-    return [
-        msg("Lower {level} bound", level=percent(confidence)),
-        msg("Upper {level} bound", level=percent(confidence)),
-    ]
+def bound_titles(confidence: float, sides: Sides = "both") -> list[str]:
+    level = percent(confidence)
+    if sides == "both":
+        return [msg("Lower {level} bound", level=level), msg("Upper {level} bound", level=level)]
+    titles = msg("One-sided lower {level} bound", level=level), msg("One-sided upper {level} bound", level=level)
+    return asked_for(titles, sides)
 
 
 def parameter_table(fits: Sequence[Fit], confidence: float) -> Table:
+    sides = fits[0].sides
     rows = [
         (
             law_title(fit.law) if len(fits) > 1 else None,
             parameter_title(name),
             value,
-            *(fit.bounds or {}).get(name, (None, None)),
+            *asked_for((fit.bounds or {}).get(name, (None, None)), sides),
         )
         for fit in fits
         for name, value in fit.parameters.items()
     ]
-    header = [msg("Law"), msg("Parameter"), msg("Estimate"), *bound_titles(confidence)]
+    header = [msg("Law"), msg("Parameter"), msg("Estimate"), *bound_titles(confidence, sides)]
     return Table(header, rows, brief=30).without_empty_columns()
 
 
 def _predictions(result: Fitting) -> Iterator[Table]:
-    bounds, titles = result.bounds or {}, bound_titles(result.confidence)
+    def bounds_on(name: str, sides: Sides = result.sides) -> tuple[list[str], list[Any]]:
+        ends = (result.bounds or {}).get(name)
+        return (bound_titles(result.confidence, sides), asked_for((ends.low, ends.high), sides)) if ends else ([], [])
+
     if result.times and result.reliability:
-        ends = [bounds["reliability"].low, bounds["reliability"].high] if bounds else []
-        header = [time_title(result.time_unit), msg("Reliability"), *titles[: len(ends)]]
-        yield Table(header, list(zip(result.times, result.reliability, *ends, strict=True)), brief=50)
+        titles, ends = bounds_on("reliability")
+        header, columns = [time_title(result.time_unit), msg("Reliability"), *titles], [result.reliability, *ends]
+        yield Table(header, list(zip(result.times, *columns, strict=True)), brief=50)
+        if ends and result.unreliability and result.sides != "both":
+            titles, ends = bounds_on("unreliability", "upper" if result.sides == "lower" else "lower")
+            header, columns = [header[0], msg("Unreliability"), *titles], [result.unreliability, *ends]
+            yield Table(header, list(zip(result.times, *columns, strict=True)), brief=50)
     if result.mean is not None:
-        yield figures_table({with_unit(msg("Mean life"), result.time_unit): result.mean})
+        titles, ends = bounds_on("mean")
+        row = with_unit(msg("Mean life"), result.time_unit), result.mean, *ends
+        yield Table([msg("Figure"), msg("Value"), *titles], [row], brief=0)
     if result.percent_life:
-        sides = [bounds["percent_life"].low, bounds["percent_life"].high] if bounds else []
-        header = [msg("Still working, %"), with_unit(msg("Life"), result.time_unit), *titles[: len(sides)]]
-        rows = [(share, life, *(side[share] for side in sides)) for share, life in result.percent_life.items()]
+        titles, ends = bounds_on("percent_life")
+        header = [msg("Still working, %"), with_unit(msg("Life"), result.time_unit), *titles]
+        rows = [(share, life, *(end[share] for end in ends)) for share, life in result.percent_life.items()]
         yield Table(header, rows, brief=50)
 
 
 def _ranking(fits: Sequence[Fit]) -> Table:
     header = [
-        msg("Law"), msg("Parameters"), msg("Log-likelihood"), "AICc", "χ²", msg("df"), msg("Pearson p"),
+        msg("Law"), msg("Parameters"), msg("Correlation"), msg("Log-likelihood"), "AICc", "χ²", msg("df"), msg("Pearson p"),
         msg("Kolmogorov-Smirnov p"), msg("Anderson-Darling p"),
     ]  # fmt: skip
     rows = []
@@ -238,6 +266,7 @@ def _ranking(fits: Sequence[Fit]) -> Table:
             (
                 law_title(fit.law),
                 msg("{names}", names=spelled(fit.parameters)),
+                fit.correlation,
                 fit.loglik,
                 fit.aicc,
                 *pearson,
@@ -285,13 +314,28 @@ def _assumptions(result: Fitting) -> Iterator[str]:
     yield {
         "mle": msg("The laws are fitted by maximum likelihood and ranked by AICc, the lower the better."),
         "moments": msg("The laws match the sample's mean and standard deviation, and are ranked by Pearson's p-value."),
-        "rank": msg("The laws are fitted by regression of time on median ranks, and ranked by AICc."),
+        "rank": msg("The laws are fitted by regression of median ranks on time, and ranked by AICc.")
+        if result.regress == "probability"
+        else msg("The laws are fitted by regression of time on median ranks, and ranked by AICc."),
     }[result.method]
     yield msg("Units are alike and independent, and none was suspended for looking likely to fail.")
     if result.bounds:
-        yield msg("Bounds are two-sided, hold for each figure alone, and take the law as right.")
-    if result.failures < 20 and result.fits[0].bounds_method in ("likelihood-ratio", "wald"):
+        yield {
+            "both": msg("Bounds are two-sided, hold for each figure alone, and take the law as right."),
+            "lower": msg(
+                "Bounds are one-sided and lower, and so upper on the share failed. They hold for each figure alone,"
+                " and take the law as right."
+            ),
+            "upper": msg(
+                "Bounds are one-sided and upper, and so lower on the share failed. They hold for each figure alone,"
+                " and take the law as right."
+            ),
+        }[result.sides]
+    way = result.fits[0].bounds_method
+    if result.failures < FEW_FAILURES and way in ("likelihood-ratio", "wald"):
         yield msg("With so few failures, bounds hold somewhat less often than their level says.")
+    if way == "simulation":
+        yield msg("The bounds come from simulated tests like this one, each put through the same regression.")
     if result.right_truncated:
         yield msg("Up to the age of right truncation, early failures were as likely to be recorded as late ones.")
     if result.fits[0].causes:
@@ -302,8 +346,8 @@ def _survival_table(curve: Survival) -> Table:
     header, columns = [time_title(curve.time_unit), msg("Reliability")], [curve.times, curve.reliability]
     if curve.bounds:
         header, columns = (
-            [*header, msg("Lower bound"), msg("Upper bound")],
-            [*columns, curve.bounds.low, curve.bounds.high],
+            [*header, *asked_for((msg("Lower bound"), msg("Upper bound")), curve.sides)],
+            [*columns, *asked_for((curve.bounds.low, curve.bounds.high), curve.sides)],
         )
     else:
         header, columns = (
