@@ -15,9 +15,10 @@ from outlast.lifedata.log_rank import failures_are_ordered, log_rank
 from outlast.lifedata.model_selection import Plan
 from outlast.lifedata.records import Records
 from outlast.lifedata.regression.design import MOST_COEFFICIENTS
+from outlast.lifedata.sides import Sides
 from outlast.lifedata.supported import PLAIN_RECORDS, refuse_unsupported
 
-SUPPORTED_PLAN = frozenset({"laws", "method", "form", "fixed", "bounds", "confidence"})
+SUPPORTED_PLAN = frozenset({"laws", "method", "form", "fixed", "bounds", "confidence", "sides", "regress"})
 """Each group is fitted by the whole plan. These are the fields under which the tests still mean what they say."""
 _TOLERANCE = 1e-8
 _FEWEST_FAILURES = 10
@@ -68,6 +69,8 @@ class GroupComparison(Result):
     failures: int
     time_unit: str | None
     confidence: float
+    sides: Sides = "both"
+    """Of the groups' bounds. The tests of a difference are two-sided in any case."""
     groups: Mapping[str, GroupFitting]
     comparison: GroupTests
 
@@ -99,7 +102,8 @@ def compare_groups(records: Records, plan: Plan, fit: Callable[[Records], Fittin
     _gather(figures, groups, records.warnings)
     result = GroupComparison(
         by=by.name, strata=tuple(factor.name for factor in strata), units=records.units, failures=records.failures,
-        time_unit=records.time_unit, confidence=plan.confidence, groups=groups, comparison=tests,
+        time_unit=records.time_unit, confidence=plan.confidence, sides=plan.sides,
+        groups=groups, comparison=tests,
         methods=figures.methods, tolerances=figures.tolerances, warnings=tuple(figures.warnings),
     )  # fmt: skip
     if not records.failures:

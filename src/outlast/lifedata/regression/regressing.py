@@ -49,6 +49,8 @@ def regress(
     """The records' factors are the covariates. If one model has no answer, the other still stands."""
     refuse_unsupported(records, PLAIN_RECORDS | {"factors"}, _FLAG)
     refuse_unsupported(plan, SUPPORTED_PLAN, _FLAG)
+    if plan.bounds == "small-sample":
+        raise not_together(_FLAG, "--bounds small-sample")
     laws = _laws(plan)
     if INTERCEPT in records.factors:
         raise InputError(msg('"{name}" is the name of the constant. Rename the column.', name=INTERCEPT), _FLAG)

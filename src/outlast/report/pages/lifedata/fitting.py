@@ -254,8 +254,8 @@ def _predictions(result: Fitting) -> Iterator[Table]:
 
 def _ranking(fits: Sequence[Fit]) -> Table:
     header = [
-        msg("Law"), msg("Parameters"), msg("Correlation"), msg("Log-likelihood"), "AICc", "χ²", msg("df"), msg("Pearson p"),
-        msg("Kolmogorov-Smirnov p"), msg("Anderson-Darling p"),
+        msg("Law"), msg("Parameters"), msg("Correlation"), msg("Log-likelihood"), "AICc", "χ²", msg("df"),
+        msg("Pearson p"), msg("Kolmogorov-Smirnov p"), msg("Anderson-Darling p"),
     ]  # fmt: skip
     rows = []
     for fit in fits:

@@ -9,6 +9,7 @@ from outlast.laws.catalogue import law_title
 from outlast.lifedata.fitting import fitted_records
 from outlast.lifedata.groups.comparison import GroupComparison, GroupFitting, LogRankTest
 from outlast.lifedata.groups.weibull_tests import WeibullTests
+from outlast.lifedata.sides import asked_for
 from outlast.lifedata.significance import ChiSquareTest
 from outlast.report import group_plots
 from outlast.report.digits import significant
@@ -142,17 +143,18 @@ def _laws(result: GroupComparison) -> Table:
 
 
 def _predictions(result: GroupComparison) -> Iterator[Table]:
+    sides = result.sides
     lives: list[tuple[object, ...]] = []
     reliabilities: list[tuple[object, ...]] = []
     for name, group in result.groups.items():
         bounds = group.bounds or {}
         for i, (time, value) in enumerate(zip(group.times or (), group.reliability or (), strict=True)):
             ends = bounds.get("reliability")
-            reliabilities.append((name, time, value, ends and ends.low[i], ends and ends.high[i]))
+            reliabilities.append((name, time, value, *asked_for([ends and ends.low[i], ends and ends.high[i]], sides)))
         for share, life in (group.percent_life or {}).items():
             ends = bounds.get("percent_life")
-            lives.append((name, share, life, ends and ends.low[share], ends and ends.high[share]))
-    titles, unit = bound_titles(result.confidence), result.time_unit
+            lives.append((name, share, life, *asked_for([ends and ends.low[share], ends and ends.high[share]], sides)))
+    titles, unit = bound_titles(result.confidence, sides), result.time_unit
     if reliabilities:
         header = [result.by, time_title(unit), msg("Reliability"), *titles]
         yield Table(header, reliabilities, brief=50).without_empty_columns()
