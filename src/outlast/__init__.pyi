@@ -2,6 +2,7 @@ from outlast._api.calculators import calc as calc
 from outlast._api.fitting import fit as fit
 from outlast._api.fitting import growth as growth
 from outlast._api.fitting import survival as survival
+from outlast._api.forecasting import forecast as forecast
 from outlast._api.models import export as export
 from outlast._api.models import load as load
 from outlast._api.power import adequacy as adequacy
@@ -40,6 +41,7 @@ from outlast.laws import Uniform as Uniform
 from outlast.laws import Weibull as Weibull
 from outlast.lifedata.fitted import Fit as Fit
 from outlast.lifedata.fitting import Fitting as Fitting
+from outlast.lifedata.forecast.results import Forecast as Forecast
 from outlast.lifedata.groups.comparison import GroupComparison as GroupComparison
 from outlast.lifedata.growth import Growth as Growth
 from outlast.lifedata.nonparametric import Survival as Survival

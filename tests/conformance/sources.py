@@ -42,6 +42,18 @@ def _worn(name, causes, law):
 
 _START = datetime(2020, 1, 1)
 _DATES = [(_START, _START + timedelta(hours=round(time))) for time in _LIVES] + [(_START, "")]
+_WARRANTIES = [
+    (
+        "lot,shipped,40,80,120",
+        [("A", 100, 12, 52, 87), ("B", 100, 13, 53, "")],
+        {"returns": "cumulative", "returns_by": "age", "return_age": "period-end"},
+    ),
+    (
+        "period,shipped,80,120,160",
+        [(40, 100, 12, 40, 35), (80, 100, "", 13, 40)],
+        {"returns": "per-period", "returns_by": "calendar", "return_age": "interval"},
+    ),
+]
 _PARTS = {
     "parts.csv": _table("name,count,rate", [("relay", 2, 2e-4), ("lamp", 1, 3e-4)]),
     "phases.csv": _table("name,duration,factor", [("day", 16, 2), ("night", 8, 0.5)]),
@@ -76,6 +88,10 @@ SOURCES = [
         suspended_words=["kept"],
         where={"site": "east"},
         ignore=["bay"],
+    ),
+    *(
+        _fitted(f"fit, warranty, {', '.join(keys.values())}", header, rows, **keys)
+        for header, rows, keys in _WARRANTIES
     ),
     *map(_stressed, ("arrhenius", "power", "eyring", "linear")),
     life(

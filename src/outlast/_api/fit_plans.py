@@ -9,6 +9,8 @@ from outlast._base.arguments import Confidence, accept
 from outlast.formats.fit_options import listed, plan_for, relations
 from outlast.formats.records import read_records
 from outlast.formats.records.factors import Asked
+from outlast.formats.records.service import Service
+from outlast.formats.shape_priors import with_shape_prior
 from outlast.lifedata.model_selection import Bounds, Form, Method, Plan
 from outlast.lifedata.moments_and_regression import Regress
 from outlast.lifedata.records import Records
@@ -22,6 +24,7 @@ def records_and_plan(
     method: Method = "mle",
     form: Form = "plain",
     shape: float | None = None,
+    shape_prior: Any = None,
     fixed: Mapping[str, float] | None = None,
     stress: Mapping[str, str] | Sequence[str] | str | None = None,
     use: Mapping[str, float | str] | float | str | None = None,
@@ -33,10 +36,11 @@ def records_and_plan(
     as_of: str | dt.date | None = None,
     right_truncation: float | str | None = None,
     asked: Asked | None = None,
+    service: Service | None = None,
 ) -> tuple[Records, Plan]:
     """Each argument is that of `outlast.fit`, with the same default, so a caller passes only those that it takes.
 
-    `asked` is for a caller that can compare groups.
+    `asked` is for a caller that can compare groups, and `service` for one that forecasts.
     """
     stresses = relations(stress)
     read = read_records(
@@ -44,6 +48,7 @@ def records_and_plan(
         unit=time_unit and units.time_unit(time_unit),
         stresses=list(stresses),
         as_of=as_of,
+        service=service,
         right_truncation=right_truncation,
         asked=asked,
     )
@@ -53,4 +58,4 @@ def records_and_plan(
         confidence=accept(confidence, Confidence, "confidence"), sides=accept(sides, Sides, "sides"),
         regress=None if regress is None else accept(regress, Regress, "regress"),
     )  # fmt: skip
-    return read, plan
+    return read, plan if shape_prior is None else with_shape_prior(plan, shape_prior)

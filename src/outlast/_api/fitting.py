@@ -39,6 +39,7 @@ def fit(
     method: Method = "mle",
     form: Form = "plain",
     shape: float | None = None,
+    shape_prior: Any = None,
     fixed: Mapping[str, float] | None = None,
     stress: Mapping[str, str] | Sequence[str] | str | None = None,
     use: Mapping[str, float | str] | float | str | None = None,
@@ -75,11 +76,14 @@ def fit(
     whether they differ within any `strata`. With `covariates` it is a `Regression`, at the levels of `use`.
     `categories` lists covariates whose numbers are labels, or maps categories to their reference levels. `ties` is
     Cox's rule, Efron's by default.
+
+    `shape_prior` is what is known of a Weibull shape: a 90% range `(1.5, 4)`, or a mapping such as
+    `{"median": 2.5, "error_factor": 1.6}` or `{"mu": 0.9, "sigma": 0.3}`. The bounds are then credible ones.
     """
     asked = factors_asked(by, strata, covariates, categories, ties, use)
     read, plan = records_and_plan(
         records, laws, method=method, form=form, shape=shape, fixed=fixed, stress=stress, asked=asked,
-        use=None if asked.covariates else use, sides=sides, regress=regress,
+        use=None if asked.covariates else use, sides=sides, regress=regress, shape_prior=shape_prior,
         confidence=confidence, bounds=bounds, time_unit=time_unit, as_of=as_of, right_truncation=right_truncation,
     )  # fmt: skip
     edges = listed(bins)

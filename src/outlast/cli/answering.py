@@ -32,6 +32,7 @@ CONFIDENCE = option("--confidence", type=Typed(Confidence), default=0.9, help=ms
 
 TABLES = ("column", "ignore", "where", "encoding", "delimiter", "decimal", "sheet")
 RECORDS = (*TABLES, "failed_words", "suspended_words", "status_one", "dates")
+LIVES = (*RECORDS, "returns", "returns_by", "return_age")
 
 
 @dataclass

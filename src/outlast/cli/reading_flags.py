@@ -34,6 +34,21 @@ READING_FLAGS = {
     "dates": _flag(
         "--dates", type=Typed(Literal["dmy", "mdy"]), help=msg("Whether day or month comes first in dates.")
     ),
+    "returns": _flag(
+        "--returns",
+        type=Typed(Literal["per-period", "cumulative"]),
+        help=msg("Whether a warranty table counts each period's returns, or all so far."),
+    ),
+    "returns_by": _flag(
+        "--returns-by",
+        type=Typed(Literal["calendar", "age"]),
+        help=msg("Whether numbers over a warranty table's returns are periods of the calendar, or ages."),
+    ),
+    "return_age": _flag(
+        "--return-age",
+        type=Typed(Literal["interval", "period-end"]),
+        help=msg("Whether a return failed within its period, which is the default, or at its end."),
+    ),
 }
 
 

@@ -41,6 +41,9 @@ class Reading:
     sheet: str | None = None
     status_one: Literal["failed", "suspended"] | None = None
     dates: Literal["dmy", "mdy"] | None = None
+    returns: Literal["per-period", "cumulative"] | None = None
+    returns_by: Literal["calendar", "age"] | None = None
+    return_age: Literal["interval", "period-end"] | None = None
     failed_words: tuple[str, ...] = ()
     suspended_words: tuple[str, ...] = ()
     requests: tuple[Request, ...] = ()
@@ -50,7 +53,7 @@ class Reading:
     paths: list[Path] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        for name in ("decimal", "status_one", "dates"):
+        for name in ("decimal", "status_one", "dates", "returns", "returns_by", "return_age"):
             if (value := getattr(self, name)) is not None:
                 accept(value, parameters(Reading)[name].hint, name)
 
@@ -97,15 +100,20 @@ def reading(
     failed_words: Sequence[str] | str | None = None,
     suspended_words: Sequence[str] | str | None = None,
     where: Mapping[str, object] | None = None,
+    returns: Literal["per-period", "cumulative"] | None = None,
+    returns_by: Literal["calendar", "age"] | None = None,
+    return_age: Literal["interval", "period-end"] | None = None,
 ) -> Iterator[ReadingLog]:
     """Read files with these options, on top of any already in force. `status_one` is what a status of 1 means.
 
     `columns` maps a meaning to the header that has it, and `ignore` lists headers that do not matter. `failed_words`
     and `suspended_words` are those of a status. `where` keeps the rows with this value under this header. The `tables`
-    of what this gives say how each table was read.
+    of what this gives say how each table was read. In a warranty table, `returns` says whether the counts are running
+    totals, `returns_by` what numbers over them mean, and `return_age` when in its period a return failed.
     """
     outer = current()
     plain = {"encoding": encoding, "delimiter": delimiter, "decimal": decimal, "sheet": sheet, "dates": dates}
+    plain |= {"returns": returns, "returns_by": returns_by, "return_age": return_age}
     given: dict[str, Any] = {name: x for name, x in (plain | {"status_one": status_one}).items() if x is not None}
     for name, value in ("columns", columns), ("where", where):
         if value is not None and not isinstance(value, Mapping):

@@ -160,13 +160,14 @@ def read_table(
     bare: bool = False,
     optional: bool = False,
     factors: Iterable[str] = (),
+    totals: bool = False,
 ) -> Table:
     """Read a path ("-" is standard input), a data frame, a mapping of columns or a list of row mappings.
 
     `columns` maps each wanted name to its other spellings, parted by "|". `sheet` may list spellings likewise;
     a path may name its own, as in "book.xlsx[Pumps]". With `bare`, a plain list of numbers is taken as the first
     column. An `optional` table may have no rows, and its sheet may be missing. A header among `factors` leaves its
-    meaning to any other column that has it.
+    meaning to any other column that has it. With `totals`, the caller sees to a row of totals itself.
     """
     options = current()
     meanings = [(one.meaning, one.header) for one in options.requests if one.kind == "columns"]
@@ -205,7 +206,7 @@ def read_table(
     if options.accounting:
         options.accounting.add(table)
     table.refuse_rivals()
-    if place:
+    if place and not totals:
         table.refuse_totals()
     for name, text in grid.cautions:
         if name in table.headers.values():

@@ -245,15 +245,19 @@ class TruncatedNormal(Normal):
 
     def log_density(self, theta: Theta, t: Times, marks: Floats | None = None) -> Jet:
         cut, beyond = self._scores(theta, t)
-        if float(cut) <= 0:
-            return log_phi(cut + beyond) - log_above(cut) - theta[1]
-        return -beyond * (cut + beyond * 0.5) - log_mills_ratio(cut) - theta[1]
+        near = log_phi(cut + beyond) - log_above(cut) - theta[1]
+        if not (far := cut.value > 0).any():
+            return near
+        return (-beyond * (cut + beyond * 0.5) - log_mills_ratio(cut) - theta[1]).where(far, near)
 
     def log_reliability(self, theta: Theta, t: Times, marks: Floats | None = None) -> Jet:
         cut, beyond = self._scores(theta, t)
-        if float(cut) <= 0:
-            return log_above(cut + beyond) - log_above(cut)
-        return -beyond * (cut + beyond * 0.5) + (log_mills_ratio(cut + beyond) - log_mills_ratio(cut))
+        near = log_above(cut + beyond) - log_above(cut)
+        if not (far := cut.value > 0).any():
+            return near
+        return (-beyond * (cut + beyond * 0.5) + (log_mills_ratio(cut + beyond) - log_mills_ratio(cut))).where(
+            far, near
+        )
 
     def log_mean(self, theta: Theta) -> Jet:
         """Sigma times the mean excess of the standard normal over the cut."""
@@ -331,6 +335,8 @@ class Gamma(Family):
 
     def log_reliability(self, theta: Theta, t: Times, marks: Floats | None = None) -> Jet:
         shape, y = exp(theta[0]), theta[1] + log(t)
+        if shape.value.ndim > 1:  # a column of a posterior's nodes, with no derivatives
+            return y.through(gamma_derivatives.log_upper_tail(shape.value, y.value), 0.0, 0.0)
         a, u = float(shape), value_of(y)
         if not 1e-100 < a < 1e12:
             return y * math.nan

@@ -14,6 +14,7 @@ from outlast._base.errors import NoAnswerError
 from outlast._base.messages import msg
 from outlast._base.results import HIDDEN, ON_REQUEST, Interval
 from outlast.laws import Law, traits
+from outlast.lifedata.credible_bounds import CredibleBounder
 from outlast.lifedata.estimation import Estimate
 from outlast.lifedata.goodness_of_fit import Distance, Pearson
 from outlast.lifedata.likelihood_bounds import Bounder, BoundsMethod
@@ -45,7 +46,7 @@ class Fit(traits.FromRecords):
     """The law of each failure mode, in a fit by mode."""
     warnings: tuple[str, ...] = ()
     _estimate: Estimate = field(metadata=HIDDEN, repr=False)
-    _bounder: Bounder | RankBounder | None = field(metadata=HIDDEN, repr=False)
+    _bounder: Bounder | RankBounder | CredibleBounder | None = field(metadata=HIDDEN, repr=False)
 
     @cached_property
     def life(self) -> Law:
@@ -111,7 +112,7 @@ class Fit(traits.FromRecords):
         return traits.with_time_unit(self._estimate.likelihood.law(x), self._records.time_unit)
 
     @property
-    def _needed_bounder(self) -> Bounder | RankBounder:
+    def _needed_bounder(self) -> Bounder | RankBounder | CredibleBounder:
         if self._bounder is None:
             raise NoAnswerError(msg("bounds come from the likelihood. Fit with --method mle."))
         return self._bounder
@@ -131,6 +132,11 @@ def records_of(fit: Fit) -> Records:
 def bounder_of(fit: Fit) -> Bounder | None:
     """None unless the fit is by maximum likelihood."""
     return fit._bounder if isinstance(fit._bounder, Bounder) else None
+
+
+def credible_bounder_of(fit: Fit) -> CredibleBounder | None:
+    """None unless the fit has a prior."""
+    return fit._bounder if isinstance(fit._bounder, CredibleBounder) else None
 
 
 def confidence_of(fit: Fit) -> float | None:

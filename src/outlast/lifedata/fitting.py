@@ -17,13 +17,14 @@ from outlast.lifedata.accelerated_life import Stress
 from outlast.lifedata.damage_number import BELOW_ONE, suggested_law
 from outlast.lifedata.estimation import zero_failure
 from outlast.lifedata.families import FAMILIES, USUAL
-from outlast.lifedata.fitted import Fit, estimate_of, share_bounds
+from outlast.lifedata.fitted import Fit, credible_bounder_of, estimate_of, share_bounds
 from outlast.lifedata.goodness_of_fit import Bins, binned, bootstrap
 from outlast.lifedata.model_selection import Form, Method, Plan, Ranking, Refusal
 from outlast.lifedata.moments_and_regression import Regress, mean_and_sd
 from outlast.lifedata.nonparametric import Survival, survival
 from outlast.lifedata.rank_bounds import why_no_bounds
 from outlast.lifedata.records import Records
+from outlast.lifedata.shape_prior import PosteriorFigures, add_posterior
 from outlast.lifedata.sides import Sides, check_sides
 
 _TOLERANCE = 1e-8
@@ -77,6 +78,7 @@ class Fitting(Result):
     unreliability: tuple[float, ...] | None = field(default=None, metadata=ON_REQUEST)
     percent_life: Mapping[float, float] | None = field(default=None, metadata=ON_REQUEST)
     bounds: Mapping[str, Interval] | None = field(default=None, metadata=ON_REQUEST)
+    posterior: PosteriorFigures | None = field(default=None, metadata=ON_REQUEST)
     _records: Records = field(metadata=HIDDEN)
 
     @property
@@ -164,8 +166,11 @@ def fit_records(
     if plan.method != "mle":
         records.refuse_right_truncation(f"--method {plan.method}")
     _check_bounds(figures, records, plan)
+    if plan.shape_prior and (tests or bins):
+        flag = "--tests" if tests else "--bins"
+        raise InputError(msg("{name} does not go with {other}. Remove one of them.", name=flag, other="--shape-prior"))
     by_mode = plan.form == "by-mode" and records.failures > 0
-    counts = None if plan.stresses or by_mode else binned(records, bins)
+    counts = None if plan.stresses or plan.shape_prior or by_mode else binned(records, bins)
     ranking, modes = plan.by_mode(records) if by_mode else (plan.ranked(records, counts), None)
     fits = ranking.fits
     if tests and fits:
@@ -178,6 +183,8 @@ def fit_records(
         if not law_only:
             _add_mean_bounds(figures, fits[0])
             _advise_on_bounds(figures, records, plan, fits[0])
+        if plan.shape_prior and (bounder := credible_bounder_of(fits[0])):
+            add_posterior(figures, bounder, plan.shape_prior, times, percents)
     elif not records.failures:
         figures.add(EXACT, zero_failure=_zero_failure(records, plan))
     limits = records.right_truncation
@@ -220,7 +227,7 @@ def _label(figures: Figures, plan: Plan, fits: Sequence[Fit]) -> None:
     figures.tolerances |= dict.fromkeys(numerical, _TOLERANCE)
     names = {
         "likelihood-ratio": msg("likelihood-ratio"), "wald": msg("Wald"), "chi-square": msg("chi-square"),
-        "small-sample": msg("small-sample (r*)"), "simulation": SIMULATED,
+        "small-sample": msg("small-sample (r*)"), "simulation": SIMULATED, "credible": msg("Bayesian"),
     }  # fmt: skip
     for fit in fits:
         if fit.bounds_method:

@@ -16,11 +16,19 @@ _ASYMPTOTIC = 500
 def stirling_part(log_shape: Jet) -> Jet:
     """a log a - a - log Γ(a), from log a."""
     y, a = log_shape.value, np.exp(log_shape.value)
-    if a[0] > _ASYMPTOTIC:
+    if a.min() > _ASYMPTOTIC:
         first, third = 1 / (12 * a), 1 / (360 * a**3)
         return log_shape.through(y / 2 - LOG_ROOT_TWO_PI - first + third, 0.5 + first - 3 * third, 9 * third - first)
     slope = a * (y - scipy.special.digamma(a))
     return log_shape.through(a * y - a - scipy.special.gammaln(a), slope, slope + a - a * a * scipy.special.zeta(2, a))
+
+
+def log_upper_tail(a: Floats, u: Floats) -> Floats:
+    """The log reliability at exp(u), for many shapes at once. Under a tiny shape, exp(u) may be below any float."""
+    below = np.where(u < -40, np.exp(a * u - scipy.special.gammaln(a + 1)), scipy.special.gammainc(a, np.exp(u)))
+    found, late = np.log1p(-below), below > 0.99
+    found[late] = np.log(scipy.special.gammaincc(np.broadcast_to(a, u.shape)[late], np.exp(u[late])))
+    return np.asarray(np.where(late & (u < -40), np.log(-np.expm1(a * u - scipy.special.gammaln(a + 1))), found))
 
 
 def of_log_reliability(a: float, u: Floats, log_above: Floats) -> tuple[Floats, Floats]:

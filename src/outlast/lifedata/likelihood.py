@@ -51,7 +51,11 @@ class Likelihood:
     def __call__(self, x: Floats) -> Jet:
         if self._by_sums:
             return self._weibull(*self.coordinates(x))
-        family, theta = self.family, self.theta(x)
+        return self.at(self.theta(x))
+
+    def at(self, theta: list[Jet]) -> Jet:
+        """At all the family's coordinates, each of which may be a column of values."""
+        family = self.family
         exact, running, between, entered, windows = self.sample.condensed if self.condensed else self.sample.kinds
         total = theta[0] * 0.0 - float(exact.units.sum()) * math.log(self.sample.unit)
         for rows in _chunks(exact):

@@ -16,7 +16,7 @@ from outlast.lifedata.newton import Function, Optimum, maximize
 from outlast.lifedata.sides import Sides, normal_scores
 from outlast.lifedata.small_sample import ModifiedRoot
 
-BoundsMethod: TypeAlias = Literal["likelihood-ratio", "wald", "chi-square", "small-sample", "simulation"]
+BoundsMethod: TypeAlias = Literal["likelihood-ratio", "wald", "chi-square", "small-sample", "simulation", "credible"]
 _BEYOND_ROUNDING = 1e-3
 """Standard errors."""
 

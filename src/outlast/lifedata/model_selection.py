@@ -25,6 +25,7 @@ from outlast.lifedata.moments_and_regression import Regress
 from outlast.lifedata.rank_bounds import RankBounder, why_no_bounds
 from outlast.lifedata.records import Records
 from outlast.lifedata.sample import Sample
+from outlast.lifedata.shape_prior import ShapePrior, fit_with_prior
 from outlast.lifedata.sides import Sides
 
 Method: TypeAlias = Literal["mle", "moments", "rank"]
@@ -71,6 +72,7 @@ class Plan:
     sides: Sides = "both"
     regress: Regress | None = None
     seed: int = 0
+    shape_prior: ShapePrior | None = None
 
     def estimate(self, family: Family, sample: Sample) -> Estimate:
         if not sample.records.failures:
@@ -141,6 +143,11 @@ class Plan:
         )  # fmt: skip
 
     def ranked(self, records: Records, bins: Bins | None = None) -> Ranking:
+        if self.shape_prior:
+            try:
+                return Ranking((fit_with_prior(records, self.shape_prior, self.confidence, self.sides),), ())
+            except NoAnswerError as error:
+                return Ranking((), (Refusal("weibull", error.message),))
         sample, fits, refused = Sample(records, records.typical), [], []
         for name in self.laws:
             try:

@@ -40,6 +40,10 @@ class Records:
     source: str | None = None
     lines: Sequence[int] | None = None
     warnings: tuple[str, ...] = ()
+    removed: Bools | None = None
+    """The suspended rows that have left service. This, the `ids` and the `notes` on it are read only for a forecast."""
+    ids: Sequence[str] | None = None
+    notes: tuple[str, ...] = ()
 
     def place(self, row: int) -> str:
         line = row + 1 if self.lines is None else int(self.lines[row])
@@ -50,6 +54,7 @@ class Records:
             return None if column is None else np.asarray(column)[kept]
 
         columns = {name: cut(getattr(self, name)) for name in ("lower", "upper", "count", "entry", "mode")}
+        columns |= {"removed": cut(self.removed), "ids": cut(self.ids)}
         limits = cut(self.right_truncation)
         columns["right_truncation"] = limits if limits is not None and (limits < np.inf).any() else None
         lines = np.flatnonzero(kept) + 1 if self.lines is None else cut(self.lines)

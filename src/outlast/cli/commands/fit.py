@@ -9,15 +9,16 @@ from outlast._base.arguments import Count, Percent, PositiveCount
 from outlast._base.messages import msg
 from outlast._base.results import Result
 from outlast.cli import usage
-from outlast.cli.answering import PATH, RECORDS, answers
-from outlast.cli.fitting_flags import fitting_flags
+from outlast.cli.answering import LIVES, PATH, answers
+from outlast.cli.fitting_flags import fitting_flags, stress_flags
 from outlast.cli.usage import Typed, option
 
 
 @usage.command("fit", help=msg('Fit life laws to failure RECORDS ("-" for standard input), and rank them.'))
-@answers(RECORDS)
+@answers(LIVES)
 @click.argument("records", type=PATH)
 @fitting_flags
+@stress_flags
 @option(
     "--right-truncation",
     metavar="AGE",

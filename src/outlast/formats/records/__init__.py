@@ -1,7 +1,7 @@
-"""Failure records from a table: times with a status, intervals between inspections, counts, or dates.
+"""Failure records from a table: times with a status, intervals between inspections, counts, dates, or returns.
 
-`meanings` settles what the headers mean, one of `timed`, `counted` and `dated` reads the layout, and `unused` judges
-the columns that are left. `stored` keeps old models opening.
+`meanings` settles what the headers mean, one of `timed`, `counted`, `dated` and `warranty` reads the layout, and
+`unused` judges the columns that are left. `stored` keeps old models opening.
 """
 
 import datetime as dt
@@ -21,12 +21,14 @@ from outlast.formats.records.factor_checks import raise_within_factors, refuse_f
 from outlast.formats.records.factors import Asked, read_factors, take_columns
 from outlast.formats.records.lives import Lives, refuse_rows
 from outlast.formats.records.meanings import settle_meanings
+from outlast.formats.records.service import Service, with_service
 from outlast.formats.records.status import read_modes
 from outlast.formats.records.stored import read_as_stored
 from outlast.formats.records.timed import read_intervals, read_times, read_two_lists
 from outlast.formats.records.truncation import read_truncations
 from outlast.formats.records.unused import Judge
 from outlast.formats.records.vocabulary import COLUMNS, HISTORY_COLUMNS
+from outlast.formats.records.warranty import WARRANTY_COLUMNS, read_warranty
 from outlast.formats.tables import Table, read_table
 from outlast.lifedata.records import Records
 
@@ -43,18 +45,20 @@ def read_records(
     gaps: bool = False,
     right_truncation: float | str | None = None,
     asked: Asked | None = None,
+    service: Service | None = None,
 ) -> Records:
     """Times are converted to `unit`, or else stay in their header's. Dated records are cut at the day `as_of`.
 
     A `history` is the failures of one system, and keeps its rows with a count of 0. Its times come out cumulative,
     unless the caller says that they are `gaps`, and so will add them up itself. `right_truncation` is one age
     for every row, in place of a column. A caller that can compare groups says in `asked` which factors it wants.
+    With `service`, the records say which suspended units were removed, and name the units.
     """
     with accounting() as read:
         try:
-            factors = asked.headers if asked else ()
-            table = read_table(source, HISTORY_COLUMNS if history else COLUMNS, bare=True, factors=factors)
-            records = _read(table, unit, stresses, as_of, history, gaps, right_truncation, asked)
+            columns = HISTORY_COLUMNS if history else COLUMNS | WARRANTY_COLUMNS
+            table = read_table(source, columns, bare=True, factors=asked.headers if asked else (), totals=True)
+            records = _read(table, unit, stresses, as_of, history, gaps, right_truncation, asked, service)
         except InputError as error:
             stored = read_as_stored(source, unit, stresses, as_of) if read.tables and read.tables[0].is_stored else None
             if not stored:
@@ -68,7 +72,7 @@ def read_records(
         refused = any(found.refuses for found in table.doubts)
         if refused and table.is_stored and read_as_stored(source, unit, stresses, as_of):
             table.waive_refusals()
-    records = replace(records, warnings=read.warnings) if read.warnings else records
+    records = replace(records, warnings=(*read.warnings, *records.warnings)) if read.warnings else records
     return records if history or records.count.all() else records.rows(records.count > 0)
 
 
@@ -96,15 +100,22 @@ def _read(
     gaps: bool,
     right_truncation: float | str | None,
     asked: Asked | None,
+    service: Service | None,
 ) -> Records:
     factors = take_columns(table, asked) if asked else {}
     columns = {name: _stress_column(table, name) for name in stresses}
     table.use(*columns.values())
-    settle_meanings(table, history)
+    warranty = None if history else read_warranty(table, unit)
+    if not warranty:
+        if table.source:
+            table.refuse_totals()
+        settle_meanings(table, history)
+    elif as_of is not None:
+        raise InputError(msg("a warranty table ends with its last period. Leave it out."), "--as-of")
     between = _settle_gaps(table, history, gaps)
     if asked and factors:
         refuse_followed_group(table, "--by" if asked.by else "--covariates")
-    lives = _lives(table, unit, as_of, history)
+    lives = warranty or _lives(table, unit, as_of, history)
     records = _records(table, lives, columns, right_truncation)
     if asked and factors:
         records = replace(records, factors=read_factors(table, lives, asked, factors))
@@ -114,6 +125,8 @@ def _read(
         judge.groups.raise_histories(name)
     judge.judge_all()
     ask_about_removals(table, lives)
+    if service:
+        records = with_service(table, lives, records, service)
     if history and between and not gaps:
         table.warnings()  # a doubt that refuses comes first
         refuse_rows(
@@ -180,7 +193,7 @@ def _records(table: Table, lives: Lives, stresses: dict[str, str], right_truncat
     return Records(
         lower if entry is None else np.maximum(lower, entry), upper, count, entry=entry, right_truncation=limits,
         mode=lives.spread(mode), stresses={name: lives.spread(table.numbers(x)) for name, x in stresses.items()},
-        modes=modes, time_unit=lives.unit, source=table.source, lines=lives.spread(lines),
+        modes=modes, time_unit=lives.unit, source=table.source, lines=lives.spread(lines), warnings=lives.warnings,
     )  # fmt: skip
 
 

@@ -91,7 +91,8 @@ def read_counted(table: Table, unit: str | None, history: bool) -> Lives:
         _refuse_running_totals(table, failures)
     if "inspected" in table and "cumulative failures" not in table and "lower" not in table:
         _refuse_one_group(table, until)
-    if "found sound" in table or ("inspected" in table and "cumulative failures" not in table and since is None):
+    once = "found sound" in table or ("inspected" in table and "cumulative failures" not in table and since is None)
+    if once:
         sound = (
             table.numbers("found sound", Count)
             if "found sound" in table
@@ -125,6 +126,9 @@ def read_counted(table: Table, unit: str | None, history: bool) -> Lives:
         np.append(since, np.where(until < np.inf, until, since)), np.append(until, np.full(len(table), np.inf)),
         np.append(failures, sound), unit, rows=np.append(rows, rows),
     )  # fmt: skip
+    if not once:  # a life table follows its units to its last row, and loses some on the way
+        ages = lives.lower[len(table) :]
+        lives.withdrawn = np.append(np.zeros(len(table), bool), ages < ages.max())
     lives.keep(np.append(until > 0 if history else failures > 0, sound > 0))
     return lives
 

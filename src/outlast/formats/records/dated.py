@@ -66,6 +66,7 @@ def read_dates(table: Table, unit: str, as_of: str | dt.date | None) -> Lives:
     with at(table.source):
         ages = (end - start) * units.ratio("h", unit)
     lives = Lives(ages, np.where(failed, ages, np.inf), counts(table), unit, status, told=status.name != "end")
+    lives.watched_to = None if as_of is None else _hours(_moment(table, as_of))
     if watched is not None:
         lives.keep(watched)
     return lives
@@ -89,8 +90,7 @@ def _cut(
     table: Table, start: Floats, end: Floats, failed: Bools, as_of: str | dt.date
 ) -> tuple[Floats, Bools, Bools | None]:
     """The records as they stood on that day, and which units were in service by then, unless all were."""
-    with at("--as-of"):
-        moment = cells.read_date(as_of, table.options.dates or cells.date_order([as_of]) or "dmy")
+    moment = _moment(table, as_of)
     day = _hours(moment)
     # What happened during the day that is named had happened as of that day.
     later, absent = (
@@ -109,6 +109,11 @@ def _cut(
         )  # fmt: skip
         table.ask(question, [name for name in ENDS if name in table], [])
     return np.where(later | np.isnan(end), day, end), failed & ~later, ~absent if absent.any() else None
+
+
+def _moment(table: Table, as_of: str | dt.date) -> dt.datetime:
+    with at("--as-of"):
+        return cells.read_date(as_of, table.options.dates or cells.date_order([as_of]) or "dmy")
 
 
 def _hours(moment: dt.datetime) -> float:

@@ -28,6 +28,11 @@ class Lives:
     status: Status | None = None
     told: bool = True
     rows: Ints | None = None
+    withdrawn: Bools | None = None
+    """The suspensions that the layout itself shows to be no longer watched."""
+    watched_to: float | None = None
+    """For dated records that are cut: the hour, from 1970, from which a removal had not yet happened."""
+    warnings: tuple[str, ...] = ()
 
     def spread(self, column: Any) -> Any:
         """A value for each row of the table, as one for each life."""
@@ -35,6 +40,7 @@ class Lives:
 
     def keep(self, kept: Bools) -> None:
         self.rows = np.flatnonzero(kept) if self.rows is None else self.rows[kept]
+        self.withdrawn = None if self.withdrawn is None else self.withdrawn[kept]
         self.lower, self.upper, self.count = self.lower[kept], self.upper[kept], self.count[kept]
 
 

@@ -19,6 +19,7 @@ from outlast.formats.records.vocabulary import (
     FALSE,
     INTERVAL,
     LEFT,
+    LEFT_SERVICE,
     NO_MODE,
     RIGHT,
     RUNNING,
@@ -139,6 +140,10 @@ def status_under(table: Table, name: str) -> Status:
                 kinds[word] = "failed" if (word in TRUE) == (one == "failed") else "suspended"
         elif word in _KINDS:
             kinds[word] = _KINDS[word]
+    if {"failed", "suspended"} <= {_KINDS.get(word) for word in words if word not in given}:
+        for word in sorted(LEFT_SERVICE.intersection(words).difference(kinds)):  # a third state, beside those two
+            table.note(msg('{words} under "{name}" means suspended', words=word, name=header))
+            kinds[word] = "suspended"
     if unknown := [word for word in dict.fromkeys(words) if word not in kinds]:
         kinds |= dict.fromkeys(unknown, _kind_of_the_rest(table, name, unknown, kinds))
 

@@ -81,6 +81,7 @@ RUNNING = _words(
     "работает|в работе|исправен|работоспособен|без отказа|нет отказа|не отказал|не отказала|не отказало|снят|снята|"
     "снято|приост|цензура|исправна|исправно|работоспособна|работоспособно|в эксплуатации"
 )
+LEFT_SERVICE = _words("removed|withdrawn|retired|decommissioned|sold|демонтирован|выведен|продан")
 LEFT = _words("left|left censored|l|слева|цензурировано слева")
 RIGHT = _words("right|справа|цензурировано справа")
 INTERVAL = _words("interval|interval censored|i|интервал|интервальное")

@@ -29,6 +29,9 @@ def law(
     failed_words: tuple[str, ...] | None = None,
     suspended_words: tuple[str, ...] | None = None,
     where: Mapping[str, str] | None = None,
+    returns: Literal["per-period", "cumulative"] | None = None,
+    returns_by: Literal["calendar", "age"] | None = None,
+    return_age: Literal["interval", "period-end"] | None = None,
 ) -> Law:
     """Components that name the same records share one fit, and so one uncertainty."""
     from outlast.formats.fit_options import listed, plan_for
@@ -37,6 +40,7 @@ def law(
 
     told = {"columns": columns, "ignore": ignore, "where": where, "sheet": sheet, "status_one": status_one}
     told |= {"failed_words": failed_words, "suspended_words": suspended_words}
+    told |= {"returns": returns, "returns_by": returns_by, "return_age": return_age}
     key = repr(("fit", fit.resolve(), law, shape, form, stress, use, as_of, told))
     if key not in binder.memo:
         with reading_for_model(**told):

@@ -1,5 +1,5 @@
-"""The reports of `fit` and `growth`."""
+"""The reports of `fit`, `forecast` and `growth`."""
 
-from outlast.report.pages.lifedata import fitting, groups, growth, regression
+from outlast.report.pages.lifedata import fitting, forecast, groups, growth, regression
 
-__all__ = ["fitting", "groups", "growth", "regression"]
+__all__ = ["fitting", "forecast", "groups", "growth", "regression"]

@@ -21,6 +21,7 @@ from outlast.report.document import Document, Item, KeyFigure, Table, percent, t
 from outlast.report.key_figures import figures_table
 from outlast.report.laws import parameter_title, spelled
 from outlast.report.pages import page
+from outlast.report.pages.lifedata import shape_prior
 
 
 @page.register
@@ -38,10 +39,14 @@ def _(result: Fitting) -> Document:
     }  # fmt: skip
     if result.fits:
         best = result.fits[0]
-        document.add(msg("The best law"), parameter_table([best], result.confidence), *_predictions(result))
+        if result.posterior:
+            shape_prior.add_posterior(document, result)
+        else:
+            document.add(msg("The best law"), parameter_table([best], result.confidence), *_predictions(result))
         document.add(msg("The law against the records"), partial(_plots, result))
-        document.add(msg("Laws, best first"), _ranking(result.fits), partial(_details, result))
-        document.assumptions += _assumptions(result)
+        if not result.posterior:
+            document.add(msg("Laws, best first"), _ranking(result.fits), partial(_details, result))
+            document.assumptions += _assumptions(result)
     if bound := result.zero_failure:
         bounds = {msg("Mean life, at least"): bound.mtbf, msg("Weibull scale, at least"): bound.weibull_scale}
         document.add(msg("Results"), figures_table({with_unit(k, result.time_unit): x for k, x in bounds.items()}))

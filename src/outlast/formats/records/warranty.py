@@ -1,0 +1,309 @@
+"""Warranty tables: a row for each shipment, with its quantity and a column of returns for each period.
+
+A return failed at some age within its period. What has not come back is suspended at the end of the row.
+"""
+
+import math
+import re
+
+import numpy as np
+
+from outlast._base import units
+from outlast._base.arguments import Count
+from outlast._base.arrays import Bools, Floats, Ints
+from outlast._base.doubts import Choice
+from outlast._base.errors import InputError, at
+from outlast._base.messages import msg
+from outlast.formats import cells
+from outlast.formats.cells import as_text
+from outlast.formats.headers import word_of
+from outlast.formats.records.lives import Lives
+from outlast.formats.records.periods import CUMULATIVE, Period, period_of
+from outlast.formats.records.warranty_ages import Ages, Chart, ages_in
+from outlast.formats.tables import Table
+
+WARRANTY_COLUMNS = {"shipment": "~shipment", "shipment size": "~shipment size"}
+"""Their other spellings mean other things in other layouts, and count only once the table is known to be this."""
+WARRANTY_OPTIONS = "returns", "returns_by", "return_age"
+
+_SHIPPED = re.compile(r"ship|sold|sales|produc|deliver|built|отгру|прода|выпу[сщ]|произв|постав|изготов")
+_SIZE = re.compile(r"quantity|qty|volume|population|size|units|number|count|^n$|число|объем|штук|\bшт")
+_WHEN = re.compile(r"month|date|period|week|quarter|year|cohort|batch|lot|месяц|дата|период|недел|квартал|год|парти")
+_TOTAL = re.compile(r"(grand )?totals?\b|sum\b|all\b|итого?\b|всего|сумма")
+_OF_ALL_UNITS = re.compile(r"surviv|remain|in service|at risk|остал|остат|в эксплуатации")
+_FEWEST_RISES = 6
+"""Counts by period may well not fall in so few steps. With more, a table that never falls is refused."""
+_MOST_ROWS = 20_000
+
+
+def read_warranty(table: Table, unit: str | None) -> Lives | None:
+    """None unless the table is one."""
+    periods = _period_columns(table)
+    size = _size_column(table, periods) if periods else None
+    if size is None:
+        _not_warranty(table)
+        return None
+    label = _label_column(table, periods, size)
+    names = _named(table, periods, size, label)
+    order = _date_order(table, names)
+    headers = [period_of(table.headers[name], order) or periods[name] for name in names]
+    if all(header.dated and header.kind != "number" for header in headers) or _are_ages(table, headers):
+        in_order = np.argsort([header.number for header in headers], kind="stable").tolist()
+        names, headers = [names[i] for i in in_order], [headers[i] for i in in_order]
+    returns = np.column_stack([table.numbers(name, Count, blank=math.nan) for name in names])
+    sizes = table.numbers("shipment size", Count, blank=math.nan)
+    texts = table.text("shipment") if "shipment" in table else [""] * len(table)
+    rows = _shipments(table, texts, sizes, returns, names)
+    # The columns of periods that are still to come.
+    width = int(np.flatnonzero(~np.isnan(returns[rows]).all(axis=0)).max(initial=-1)) + 1
+    if not width:
+        raise InputError(msg("the table has no returns, not even zeros. Fill them in."), table.source)
+    chart = Chart(
+        table, names[:width], headers[:width], returns[rows, :width], rows, "shipment" if "shipment" in table else None,
+        [period_of(texts[row], order) for row in rows],
+    )  # fmt: skip
+    return _lives(chart, ages_in(chart), sizes[rows], unit)
+
+
+def _not_warranty(table: Table) -> None:
+    for name in WARRANTY_COLUMNS:
+        if table.is_named(name):
+            text = msg('"{name}" is for a warranty table, but no header names a period.', name=table.spellings(name)[1])
+            raise InputError(text, table.source)
+        if name in table:
+            table.reassign(name, None)
+    for name in WARRANTY_OPTIONS:
+        if getattr(table.options, name):
+            flag = name if table.options.in_model else "--" + name.replace("_", "-")
+            raise InputError(
+                msg("{flag} is for warranty tables, and this is none. Leave it out.", flag=flag), table.source
+            )
+
+
+def _period_columns(table: Table) -> dict[str, Period]:
+    """Those of the commonest kind, unless the table has the ages or the status of another layout."""
+    if table.bare or len(table) > _MOST_ROWS:
+        return {}
+    found = {
+        name: period
+        for name, header in table.headers.items()
+        if table.has_header(name) and not table.is_named(name) and (period := period_of(header))
+    }
+    numbered = [period.number for period in found.values()] == list(range(1, len(table.headers) + 1))
+    others = [name for name in ("time", "gap", "lower", "upper", "status", "failure date") if name in table]
+    first = next(iter(table.headers), None)
+    others = [
+        name for name in others if name not in found and (name != first or name != "time" or table.is_named(name))
+    ]
+    if not found or numbered or (others and not table.is_named("shipment size")):
+        return {}
+    kinds = [period.kind for period in found.values()]
+    return {name: period for name, period in found.items() if period.kind == max(kinds, key=kinds.count)}
+
+
+def _size_column(table: Table, periods: dict[str, Period]) -> str | None:
+    if "shipment size" in table:
+        return "shipment size"
+    numbers = [name for name in table.headers if name not in periods and table.profile(name).numbers is not None]
+    numbers = [name for name in numbers if name == "count" or not table.is_named(name)]
+    words = {name: word_of(table.headers[name]) for name in numbers}
+    counts = [name for name in numbers if not _WHEN.search(words[name]) or _SIZE.search(words[name])]
+    counts = [name for name in counts if not re.search("return|claim|fail|возврат|отказ|рекламац", words[name])]
+    shipped = [name for name in counts if _SHIPPED.search(words[name])]
+    sized = [name for name in counts if name == "count" or _SIZE.search(words[name])]
+    found = [name for name in shipped if name in sized] or shipped or sized
+    by_calendar = len(periods) > 1 and next(iter(periods.values())).kind != "number"
+    by_calendar &= all(table.profile(name).is_empty or table.profile(name).holds_counts for name in periods)
+    if not shipped and (len(periods) < 2 or ("time" in table and not by_calendar and not _is_triangle(table, periods))):
+        return None
+    if len(found) > 1 or (not found and counts and (by_calendar or _is_triangle(table, periods))):
+        table.require("shipment size", among=found or counts)
+    return found[0] if found else None
+
+
+def _is_triangle(table: Table, periods: dict[str, Period]) -> bool:
+    profiles = [table.profile(name) for name in periods]
+    return len(profiles) > 1 and all(one.holds_counts for one in profiles) and any(one.blank.any() for one in profiles)
+
+
+def _label_column(table: Table, periods: dict[str, Period], size: str) -> str | None:
+    """The one that best names a period in each row; or else the first, if it stands before the quantity."""
+    if table.is_named("shipment"):
+        return "shipment"
+    names = [name for name in table.headers if name not in periods and name != size]
+
+    def merit(name: str) -> tuple[bool, bool]:
+        found = list(filter(None, map(period_of, table.profile(name).sample)))
+        if 2 * len(found) < max(len(table.profile(name).sample), 1):
+            return False, False
+        word = word_of(table.headers[name])
+        return found[0].kind != "number", bool(_WHEN.search(word) or _SHIPPED.search(word))
+
+    best = max(names, key=merit, default=None)
+    if best is not None and any(merit(best)):
+        return best
+    first = next(iter(table.headers))
+    return first if first in names and not table.selects(first) else None
+
+
+def _named(table: Table, periods: dict[str, Period], size: str, label: str | None) -> list[str]:
+    """Give the columns their meanings here, and take away those of other layouts. This gives the returns' names."""
+    if "shipment" in table and label != "shipment":
+        freed = table.reassign("shipment", None)
+        size = freed if size == "shipment" else size
+    table.reassign(size, "shipment size")
+    if label:
+        table.reassign(label, "shipment")
+    for name in [name for name in table.headers if name not in (*table.others, *WARRANTY_COLUMNS)]:
+        if name in periods:
+            periods[table.reassign(name, None)] = periods.pop(name)
+        elif not table.is_named(name):
+            table.reassign(name, None)
+    return [name for name in table.headers if name in periods]
+
+
+def _date_order(table: Table, names: list[str]) -> str:
+    """Where no date shows it, periods begin on the first of a month."""
+    texts = [table.headers[name] for name in names]
+    texts += [as_text(cell) for cell in table.raw("shipment")] if "shipment" in table else []
+    order = table.options.dates or cells.date_order(texts)
+    if order is not None:
+        return order or "dmy"
+    parts = [found.groups() for text in texts if (found := re.match(r"\s*(\d\d?)[-/](\d\d?)[-/]", text))]
+    for order, place in ("dmy", 0), ("mdy", 1):
+        if {int(part[place]) for part in parts} == {1}:
+            table.note(msg("day before month") if order == "dmy" else msg("month before day"))
+            return order
+    choices = [Choice(msg("it is the day"), {"dates": "dmy"}), Choice(msg("it is the month"), {"dates": "mdy"})]
+    text = next(text for text in texts if cells.date_order([text]) is None)
+    return table.refuse(msg('in "{text}" either the day or the month may come first.', text=text), [], choices)
+
+
+def _are_ages(table: Table, headers: list[Period]) -> bool:
+    """Numbers that plainly cannot begin again with a new year."""
+    return table.options.returns_by == "age" or all(header.is_age or header.number > 53 for header in headers)
+
+
+def _shipments(table: Table, labels: list[str], sizes: Floats, returns: Floats, names: list[str]) -> Ints:
+    """The rows that are shipments. A row of totals is checked, and so is one with nothing shipped."""
+    totals = np.array([bool(_TOTAL.match(word_of(label))) for label in labels])
+    if len(table) > 2 and not labels[-1] and sizes[-1] == np.nansum(sizes[:-1]):
+        totals[-1] = True
+    columns = np.column_stack([sizes, returns])
+    for row in np.flatnonzero(totals).tolist():
+        table.note(msg("a row of totals is left out"))
+        if (wrong := abs(columns[row] - np.nansum(columns[~totals], axis=0)) > 0).any():
+            name = ["shipment size", *names][int(np.argmax(wrong))]
+            question = msg(
+                'the total under "{name}" is not the sum of the other rows, which are used. Check them.',
+                name=table.headers[name],
+            )
+            table.ask(question, [], [], row=row)
+    empty = ~(np.nan_to_num(columns) > 0).any(axis=1)
+    if (unknown := np.isnan(sizes) & ~totals & ~empty).any():
+        text = msg("{name} is empty. Fill it in, or remove the row.", name=table.headers["shipment size"])
+        raise InputError(text, table.place(int(np.argmax(unknown))))
+    return np.flatnonzero(~totals & ~empty)
+
+
+def _lives(chart: Chart, ages: Ages, sizes: Floats, unit: str | None) -> Lives:
+    table = chart.table
+    cell = np.arange(len(chart.names))
+    held = cell < ages.lengths[:, None]
+    by_age = np.take_along_axis(chart.returns, (ages.first[:, None] + cell).clip(max=cell[-1]), axis=1)
+    by_age = np.where(held, by_age, 0.0)
+    if _are_cumulative(chart, by_age, held, sizes):
+        by_age = np.where(held, np.diff(by_age, prepend=0.0), 0.0)
+        if (by_age < 0).any():
+            row, k = np.argwhere(by_age < 0)[0].tolist()
+            name = chart.header(ages.first[row] + k)
+            chart.refuse(row, msg('the running total falls under "{name}". Check the counts.', name=name))
+    left = sizes - by_age.sum(axis=1)
+    if (left < 0).any():
+        row = int(np.argmax(left < 0))
+        text = msg(
+            "{returns} units came back, of {size} shipped. Check the counts: only a unit's first return belongs here.",
+            returns=int(by_age[row].sum()), size=int(sizes[row]),
+        )  # fmt: skip
+        chart.refuse(row, text)
+    _check_sums(chart, sizes - left, left)
+    if (later := ages.lengths < 0).any():
+        question = msg("shipments after the table's last period are left out. Units: {n}.", n=int(sizes[later].sum()))
+        table.ask(question, [], [], row=int(chart.rows[np.argmax(later)]))
+    with at(table.source):
+        edges = ages.edges * (units.ratio(ages.unit, unit) if ages.unit and unit else 1.0)
+    (row, k), running = np.nonzero(by_age), np.flatnonzero((left > 0) & ~later)
+    at_end = table.options.return_age == "period-end"
+    table.note(msg("returns at the end of their period") if at_end else msg("returns as intervals of age"))
+    lower = np.append(edges[k + at_end], edges[ages.lengths[running]])
+    upper = np.append(edges[k + 1], np.full(len(running), np.inf))
+    return Lives(
+        lower, upper, np.append(by_age[row, k], left[running]), unit or ages.unit, warnings=(_caution(at_end),),
+        rows=chart.rows[np.append(row, running)], withdrawn=np.append(np.zeros(len(row), bool), ages.older[running]),
+    )  # fmt: skip
+
+
+def _caution(at_end: bool) -> str:
+    ages = (
+        msg("Each return is taken to have failed at the very end of its period, which overstates the rise with age.")
+        if at_end
+        else msg("Each return is taken to have failed within its period; --return-age period-end puts it at the end.")
+    )
+    late = msg("Claims that are yet to come in make the newest counts, and so the failure rate, too low.")
+    return msg("{first} {second}", first=ages, second=late)
+
+
+def _total_columns(table: Table) -> list[str]:
+    pattern = re.compile(_TOTAL.pattern + r"|(returns|returned|claims|failures|возвраты|отказы)$")
+    return [name for name in table.unused if pattern.match(word_of(table.headers[name]))]
+
+
+def _are_cumulative(chart: Chart, by_age: Floats, held: Bools, sizes: Floats) -> bool:
+    """As the user or the headers say; or as a column of totals shows; or else not, unless the counts never fall."""
+    table = chart.table
+    steps = np.diff(by_age)[held[:, 1:] & (by_age[:, :-1] > 0)]
+    if table.options.returns:
+        cumulative = table.options.returns == "cumulative"
+    elif any(CUMULATIVE.search(text) for text in (*map(chart.header, range(len(chart.names))), *table.asides)):
+        cumulative = True
+    elif not len(steps) or (steps < 0).any():
+        return False
+    else:
+        stated = [table.profile(name).numbers for name in _total_columns(table)]
+        totals = [np.nan_to_num(column[chart.rows]) for column in stated if column is not None]
+        if any(np.array_equal(column, by_age.sum(axis=1)) for column in totals):
+            return False
+        cumulative = any(np.array_equal(column, by_age.max(axis=1)) for column in totals)
+        if not cumulative:
+            refuse = len(steps) >= _FEWEST_RISES or bool(
+                (by_age.sum(axis=1) > sizes).any() and (sizes >= by_age.T).all()
+            )
+            choices = [
+                Choice(msg("each cell counts its own period"), {"returns": "per-period"}),
+                Choice(msg("each counts all the returns so far"), {"returns": "cumulative"}),
+            ]
+            advice = None if refuse else msg("They are read as each period's own.")
+            question = msg("the returns never fall along a row, so they may be running totals.")
+            table.ask(question, [], choices, refuse=refuse, advice=advice)
+            table.warnings()
+    if cumulative:
+        table.note(msg("returns as running totals"))
+    return cumulative
+
+
+def _check_sums(chart: Chart, returned: Floats, left: Floats) -> None:
+    table = chart.table
+    remaining = [name for name in table.unused if _OF_ALL_UNITS.search(word_of(table.headers[name]))]
+    for names, sums in (_total_columns(table), returned), (remaining, left):
+        for name in names:
+            if (stated := table.profile(name).numbers) is None:
+                continue
+            if (wrong := abs(stated[chart.rows] - sums) > 0).any():
+                row = int(np.argmax(wrong))
+                question = msg(
+                    '"{name}" has {stated}, where the returns of the row give {found}. The returns are used.',
+                    name=table.headers[name], stated=float(stated[chart.rows[row]]), found=int(sums[row]),
+                )  # fmt: skip
+                table.ask(question, [name], [table.ignoring([name])], row=int(chart.rows[row]))
+            else:
+                table.pass_over(name, msg("agrees with the returns"))

@@ -1,0 +1,1 @@
+"""Failures to come among the units that are still in service."""

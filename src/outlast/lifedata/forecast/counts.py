@@ -1,0 +1,174 @@
+"""The law of a total of independent counts, such as a sum of binomials, and mixtures of such laws.
+
+The convolution is a product of characteristic functions. A total lies within a few standard deviations of its mean, and
+on that window its function vanishes beyond the first few dozen frequencies. So the cost does not grow with the number
+of units, and every probability is right to about 1e-12.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+
+from outlast._base.arrays import Floats, Ints
+from outlast._base.bisection import least_whole
+from outlast._base.requirements import TIE
+
+_NEGLIGIBLE = 28.0
+"""What is below e^-28, or 1e-12, is left out: the tails beyond the window, and the higher frequencies."""
+_CELLS = 1 << 15
+_ALIASED = 0.01
+"""If every other node alone gives a probability to this, all of them give it to about its fourth power."""
+_FINER = 48
+"""Points between two nodes of a line, where the nodes themselves are too far apart."""
+
+
+def cumulants(more: Floats, units: Floats) -> Floats:
+    """The total's first three, for each case. `more[k, case, row]` is a unit's chance of more than k failures."""
+    order = np.arange(1.0, len(more) + 1)
+    first, second, third = (np.tensordot(order**n - (order - 1) ** n, more, 1) for n in (1, 2, 3))
+    return np.array([first, np.maximum(second - first * first, 0), third - 3 * first * second + 2 * first**3]) @ units
+
+
+@dataclass(frozen=True, eq=False)
+class Totals:
+    """One law for each of several cases. Each lies in a window of `length` counts from `start`."""
+
+    mean: Floats
+    variance: Floats
+    log_none: Floats
+    start: Floats
+    length: Floats
+    spectrum: NDArray[np.complex128]
+    """The characteristic function of the total less `start`, at 1, 2, ... turns in the window."""
+
+    @classmethod
+    def of(cls, more: Floats, units: Floats) -> "Totals":
+        """From the arguments of `cumulants`."""
+        mean, variance = cumulants(more, units)[:2]
+        # Bernstein's inequality, for terms that are within len(more) of their means.
+        bend = _NEGLIGIBLE * len(more) / 3
+        reach = bend + np.sqrt(bend * bend + 2 * _NEGLIGIBLE * variance)
+        start = np.maximum(np.floor(mean - reach), 0)
+        length = 2 * np.ceil((np.minimum(mean + reach, len(more) * units.sum()) - start) / 2) + 1
+        # The function's modulus is at most exp(-2 overlap sin²(ω / 2)). For binomials the overlap is the variance.
+        chances = -np.diff(more, axis=0, prepend=1.0, append=0.0)
+        overlap = (chances[:-1] * chances[1:]).sum(axis=0) @ units
+        highest = 2 * np.arcsin(np.sqrt(_NEGLIGIBLE / np.maximum(2 * overlap, _NEGLIGIBLE)))
+        needed = np.minimum(np.ceil(highest * length / (2 * np.pi)), (length - 1) / 2)
+        turns = np.arange(1, int(needed.max()) + 1)
+        omega = 2 * np.pi * turns / length[:, None]
+        spectrum = np.exp(_log_characteristic(more, units, omega) - 1j * omega * start[:, None])
+        with np.errstate(divide="ignore"):
+            log_none = np.log1p(-more[0]) @ units
+        return cls(mean, variance, log_none, start, length, np.where(turns <= needed[:, None], spectrum, 0))
+
+    @classmethod
+    def joined(cls, parts: Iterable["Totals"]) -> "Totals":
+        *columns, spectra = zip(*(vars(part).values() for part in parts), strict=True)
+        width = max(spectrum.shape[1] for spectrum in spectra)
+        padded = [np.pad(spectrum, ((0, 0), (0, width - spectrum.shape[1]))) for spectrum in spectra]
+        return cls(*map(np.concatenate, (*columns, padded)))
+
+    def at_most(self, count: int) -> Floats:
+        """The chance of it in each case."""
+        taken = count + 1 - self.start
+        found = (taken > 0).astype(float)
+        own = np.flatnonzero((taken > 0) & (taken < self.length))
+        taken, length = taken[own, None], self.length[own, None]
+        half = np.pi * np.arange(1, self.spectrum.shape[1] + 1) / length
+        with np.errstate(all="ignore"):
+            waves = (self.spectrum[own] * np.exp(-1j * half * (taken - 1))).real * np.sin(half * taken) / np.sin(half)
+        found[own] = (taken[:, 0] + 2 * np.where(half < np.pi / 2, waves, 0).sum(axis=1)) / length[:, 0]
+        return found.clip(0, 1)
+
+
+def _log_characteristic(more: Floats, units: Floats, omega: Floats) -> NDArray[np.complex128]:
+    """A unit's function is 1 + w, with w = Σ more[k] z^k (z - 1). The log is taken from w, which keeps its digits."""
+    waves = np.exp(1j * omega[:, None, :] * np.arange(len(more))[:, None]) * np.expm1(1j * omega)[:, None, :]
+    total = np.zeros(omega.shape, complex)
+    batch = max(_CELLS // max(omega.size, 1), 1)
+    for start in range(0, len(units), batch):
+        own, weights = more[:, :, start : start + batch].transpose(1, 2, 0), units[start : start + batch]
+        x, y = own @ waves.real.copy(), own @ waves.imag.copy()
+        log_modulus = np.log1p(np.maximum(x * (2 + x) + y * y, -1 + 1e-16)) / 2
+        total += weights @ log_modulus + 1j * (weights @ np.arctan2(y, 1 + x))
+    return total
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """The total when the case is not known. `log_mass` is a posterior's, and `cases` index those that have `totals`."""
+
+    totals: Totals
+    log_mass: Floats
+    cases: Ints
+    moments: Floats
+    """The first three cumulants at every node of the posterior."""
+
+    @classmethod
+    def of_one(cls, totals: Totals) -> "Mixture":
+        return cls(totals, np.zeros((1, 1)), np.zeros(1, np.int64), np.empty((3, 0, 0)))
+
+    @cached_property
+    def weights(self) -> Floats:
+        mass = np.exp(self.log_mass - self.log_mass.max()).ravel()[self.cases]
+        return np.asarray(mass / mass.sum())
+
+    @cached_property
+    def mean(self) -> float:
+        return float(self.weights @ self.totals.mean)
+
+    @cached_property
+    def variance_between(self) -> float:
+        """The part of the variance that comes of not knowing the case."""
+        return float(self.weights @ (self.totals.mean - self.mean) ** 2)
+
+    @property
+    def variance(self) -> float:
+        return float(self.weights @ self.totals.variance) + self.variance_between
+
+    @property
+    def p_none(self) -> float:
+        return float(self.weights @ np.exp(self.totals.log_none))
+
+    def at_most(self, count: int) -> float:
+        terms = self.weights * self.totals.at_most(count)
+        lines, points = self.log_mass.shape
+        if points > 1:
+            line, point = np.divmod(self.cases, points)
+            if abs(np.bincount(line, np.where(point % 2, terms, -terms), lines)).sum() > _ALIASED:
+                return self._at_most_between_nodes(count)
+        return float(terms.sum())
+
+    def quantile(self, level: float) -> int:
+        """The least count whose cumulative probability reaches the level."""
+        most = int((self.totals.start + self.totals.length).max())
+        return least_whole(lambda count: count >= most or self.at_most(count) >= level - TIE, 0)
+
+    def _at_most_between_nodes(self, count: int) -> float:
+        """With many failures to come, each case's law is far narrower than the step to the next. The cases between are
+        then interpolated, and their laws are Edgeworth's: the mixing smooths away what that leaves out.
+        """
+        weights, mean, sd, skew = self._finer
+        z = ((count + 0.5 - mean) / sd).clip(-40, 40)
+        return float(
+            weights @ (scipy.special.ndtr(z) - skew / 6 * (z * z - 1) * np.exp(-z * z / 2) / (2 * np.pi) ** 0.5)
+        )
+
+    @cached_property
+    def _finer(self) -> tuple[Floats, Floats, Floats, Floats]:
+        from scipy.interpolate import CubicSpline
+
+        points = self.log_mass.shape[1]
+        lines = np.unique(self.cases // points)
+        mean, variance, third = self.moments[:, lines]
+        variance = np.maximum(variance, 1e-6)
+        coarse = np.array([self.log_mass[lines], np.log(mean + 1e-6), np.log(variance), third / variance])
+        fine = CubicSpline(np.arange(points), coarse, axis=2)(np.linspace(0, points - 1, _FINER * (points - 1) + 1))
+        log_mass, log_mean, log_variance, lean = fine[:, fine[0] > fine[0].max() - 20]
+        mass, sd = np.exp(log_mass - log_mass.max()), np.exp(log_variance / 2)
+        return mass / mass.sum(), np.exp(log_mean), sd, (lean / sd).clip(-1, 1)
