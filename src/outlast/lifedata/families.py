@@ -132,9 +132,13 @@ class Family:
             return theta[0] * math.nan
         halves = np.diff(edges)[:, None] / 2
         t = np.exp(edges[:-1, None] + halves * (1 + _NODES))
-        log_working = self.log_reliability(theta, t.ravel())
-        working, weights = exp(log_working).where(log_working > -700, 0.0), (t * halves * _WEIGHTS).ravel()
-        area = working.total(weights) + math.exp(edges[0])
+        first = math.exp(edges[0]) / 2  # up to the first knot, in plain time
+        log_working = self.log_reliability(theta, np.append(first * (1 + _NODES), t))
+        working, weights = (
+            exp(log_working).where(log_working > -700, 0.0),
+            np.append(first * _WEIGHTS, t * halves * _WEIGHTS),
+        )
+        area = working.total(weights)
         has_ended = working.value[-1] * weights[-1] < _UNENDED * area.value
         return log(area).where(has_ended, math.inf)
 

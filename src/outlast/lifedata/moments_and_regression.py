@@ -114,16 +114,17 @@ def _least_squares(likelihood: Likelihood, x: Floats, misses: Callable[[laws.Law
     with np.errstate(all="ignore"):
         first = misses(likelihood.law(x))
 
-        def residuals(x: Floats) -> Floats:
+        def residuals(step: Floats) -> Floats:
             try:
-                return np.nan_to_num(misses(likelihood.law(x)), nan=1e6, posinf=1e6, neginf=-1e6)
+                return np.nan_to_num(misses(likelihood.law(x + step)), nan=1e6, posinf=1e6, neginf=-1e6)
             except InputError:
                 return np.full(len(first), 1e6)
 
         miss = float(abs(first).max(initial=0))
         if len(x) and not miss < 1e-13:
             tight: dict[str, Any] = dict.fromkeys(("xtol", "ftol", "gtol"), 1e-15)
-            found = scipy.optimize.least_squares(residuals, x, "3-point", x_scale="jac", max_nfev=100, **tight)
+            # SciPy's first step is no longer than a start that is not 0, so one within rounding of 0 would never move.
+            found = scipy.optimize.least_squares(residuals, 0 * x, "3-point", x_scale="jac", max_nfev=100, **tight)
             settled = found.success and np.linalg.cond(found.jac) < _ILL_CONDITIONED and abs(found.fun).max() < 1e6
-            x, miss = found.x, float(abs(found.fun).max()) if settled else math.nan
+            x, miss = x + found.x, float(abs(found.fun).max()) if settled else math.nan
         return Estimate(likelihood, Optimum(x, float(likelihood(x)), np.eye(len(x)), False)), miss

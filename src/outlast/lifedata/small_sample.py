@@ -12,7 +12,7 @@ parameter φ, which is a weighted sum of log densities and log reliabilities at 
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +40,8 @@ _WEIGHTS = _SHARES * _SHARES[::-1] * np.cosh(_STEPS) / (_SHARES * _SHARES[::-1] 
 _LEAST_ROOT = 0.2
 """Nearer the estimate, log(q / r) / r is 0 / 0, and a straight line between the two sides stands in for it."""
 _ROOT_TOLERANCE = 1e-5
-_MOST_ROOTS = 16
+_ANCHORS = 1.0, 0.5, _LEAST_ROOT
+_MOST_ROOTS = 10
 """The secant method takes about four. The rest are for halving a bracket."""
 _MOST_CORRECTION = 3.0
 """Normal scores. One that is larger shows an expansion that has broken down."""
@@ -94,36 +95,57 @@ class ModifiedRoot:
         return correction if abs(correction) < _MOST_CORRECTION else math.nan
 
     def extreme(self, figure: Function, z: float) -> tuple[float, Floats]:
-        """The figure and the point at which r* is z. It is infinite if the profile ends before that."""
+        """The figure and the point at which r* is z, by the secant method on r. Infinite if the profile ends first."""
+        profiled = _Profiled(self._likelihood, self._optimum, figure)
 
+        @cache
         def correction(root: float) -> float:
             if abs(root) < _LEAST_ROOT:
                 ends = [-_LEAST_ROOT, _LEAST_ROOT]
                 return float(np.interp(root, ends, [correction(end) for end in ends]))
-            known = [x for other, (bound, x) in found.items() if other * root > 0 and math.isfinite(bound)]
-            search = partial(along_profile, last=known[-1]) if known else profile
-            bound, x = found[root] = search(self._likelihood, self._optimum, figure, root)
-            return self._correction(figure, root, x) if math.isfinite(bound) else math.nan
+            bound, x = profiled.at(root)
+            found = self._correction(figure, root, x) if math.isfinite(bound) else math.nan
+            if not math.isnan(found):
+                return found
+            # The profile has run onto the edge of the law's range. The correction changes slowly, so one from
+            # further in stands for it.
+            inner = next((anchor for anchor in _ANCHORS if anchor < abs(root)), None)
+            return correction(math.copysign(inner, root)) if inner else 0.0
 
-        found: dict[float, tuple[float, Floats]] = {}
-        side = math.copysign(1, z)
-        root, near, far, last = z, -math.inf, math.inf, None
+        root, below, above, last = z, -math.inf, math.inf, None
         for _ in range(_MOST_ROOTS):
             miss = root + correction(root) - z
-            if root in found and found[root][1] is self._optimum.x:  # the figure does not depend on the law
-                return found[root]
             if abs(miss) < _ROOT_TOLERANCE:
-                return found.get(root) or profile(self._likelihood, self._optimum, figure, root)
-            near, far = (side * root, far) if side * miss < 0 else (near, side * root)
-            guess = root - miss
-            if last and miss != last[1]:
-                guess = root - miss * (root - last[0]) / (miss - last[1])
-            if not math.isnan(miss):
-                last = root, miss
-            if not near < side * guess < far:
-                guess = side * (near + 1 if far == math.inf else (max(near, far - 2) + far) / 2)
-            root = guess
-        return side * math.inf, self._optimum.x
+                return profiled.at(root)
+            below, above = (root, above) if miss < 0 else (below, root)
+            guess = root - miss * ((root - last[0]) / (miss - last[1]) if last and miss != last[1] else 1)
+            if not below < guess < above or abs(guess - root) > _MOST_CORRECTION:
+                guess = (below + above) / 2 if math.isfinite(above - below) else root - miss
+            root, last = guess, (root, miss)
+        outer = above if z > 0 else below  # r* leaps over z
+        return profiled.at(outer) if math.isfinite(outer) else (outer, self._optimum.x)
+
+
+class _Profiled:
+    """The points of one figure's profile likelihood, each searched for from the last on its side."""
+
+    def __init__(self, likelihood: Likelihood, optimum: Optimum, figure: Function) -> None:
+        self._problem = likelihood, optimum, figure
+        self._found: dict[float, tuple[float, Floats]] = {}
+
+    def at(self, root: float) -> tuple[float, Floats]:
+        if root not in self._found:
+            self._found[root] = self._searched(root)
+        return self._found[root]
+
+    def _searched(self, root: float) -> tuple[float, Floats]:
+        last = None
+        for other, (bound, x) in self._found.items():
+            if other * root > 0 and math.isinf(bound) and abs(other) < abs(root):
+                return bound, x
+            if other * root > 0 and math.isfinite(bound):
+                last = x
+        return profile(*self._problem, root) if last is None else along_profile(*self._problem, root, last)
 
 
 def _levels(likelihood: Likelihood) -> Ints:
