@@ -36,6 +36,8 @@ MANY_FAILURES = 1000
 """With so many, Wald bounds are close to those of the likelihood ratio, and cost far less."""
 CLOSE_AICC = 2.0
 """The usual rule: a smaller difference is no evidence for either law."""
+_NOTABLY_UNSEEN = 0.01
+"""A share of units that outlast every right truncation."""
 _FORMS = {
     "plain": estimation.plain,
     "shifted": estimation.shifted,
@@ -260,14 +262,15 @@ def _cautions(law: Law, estimate: Estimate, accelerated: bool) -> tuple[str, ...
                     time=quantity(records.longest, records.time_unit), share=100 * seen, law=law_title(law.name),
                 )
             )  # fmt: skip
-    if not accelerated and records.last_truncation < math.inf:
+    limit = records.last_truncation
+    if not accelerated and limit < math.inf and law.reliability(limit) > _NOTABLY_UNSEEN:
         found.append(
             msg(
                 "Under the {law} law, {share:.3g}% of units fail by the last right truncation, {time}. The records"
                 " cannot check that share: it comes from the form of the law, and the mean and the reliability rest"
                 " on it.",
-                law=law_title(law.name), share=100 * law.unreliability(records.last_truncation),
-                time=quantity(records.last_truncation, records.time_unit),
+                law=law_title(law.name), share=100 * law.unreliability(limit),
+                time=quantity(limit, records.time_unit),
             )
         )  # fmt: skip
     if estimate.at_edge:

@@ -343,6 +343,8 @@ def _assumptions(result: Fitting) -> Iterator[str]:
         yield msg("The bounds come from simulated tests like this one, each put through the same regression.")
     if result.right_truncated:
         yield msg("Up to the age of right truncation, early failures were as likely to be recorded as late ones.")
+    if fitted_records(result).last_truncation < math.inf:
+        yield msg("No more units outlast the last right truncation than the law says. The records cannot show that.")
     if result.fits[0].causes:
         yield msg("Failure modes act independently, and the first to strike ends the life.")
 
