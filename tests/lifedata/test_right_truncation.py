@@ -159,6 +159,8 @@ def test_the_curve_of_a_reporting_triangle_is_the_chain_ladder():
     [
         lambda: outlast.fit(returns(), method="rank"),
         lambda: outlast.fit(returns(), method="moments"),
+        lambda: outlast.fit(returns(), shape_prior=(1, 3)),
+        lambda: outlast.forecast(returns(), ahead=100),
         lambda: outlast.fit(returns(), form="limited-failure"),
         lambda: outlast.fit(returns(), right_truncation=5000),
         lambda: outlast.fit([10, 20, 300], right_truncation=100),

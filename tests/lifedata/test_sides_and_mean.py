@@ -8,8 +8,10 @@ from pytest import approx
 from scipy import integrate, optimize, special, stats
 
 import outlast
+from outlast.lifedata.autodiff import Jet
 from outlast.lifedata.families import FAMILIES
 from outlast.lifedata.fitted import estimate_of
+from outlast.lifedata.gamma_derivatives import log_gamma
 
 LIVES = np.array([212, 340, 455, 590, 640, 788, 905, 1130, 1380, 1910.0])
 WAYS = [{}, {"bounds": "wald"}, {"bounds": "small-sample"}, {"method": "rank"}]
@@ -129,3 +131,10 @@ def test_a_mean_that_may_be_infinite_has_no_upper_bound():
     assert found.fits[0].bounds["shape"][0] < 1 < found.fits[0].parameters["shape"]
     assert 0 < found.bounds["mean"].low < found.mean < found.bounds["mean"].high == math.inf
     assert outlast.fit(LIVES**4, "loglogistic").bounds is None
+
+
+def test_the_log_gamma_function_and_its_derivatives_are_scipys():
+    x = np.geomspace(1e-6, 1e4, 31)
+    found = log_gamma(Jet(x, np.ones((1, 1)), np.zeros((1, 1, 1))))
+    expected = special.gammaln(x), special.digamma(x), special.polygamma(1, x)
+    assert np.array([found.value, found.slope[0], found.curve[0, 0]]) == approx(np.array(expected), rel=1e-11)

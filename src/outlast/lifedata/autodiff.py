@@ -176,10 +176,6 @@ def log_sum(a: Jet, b: Jet) -> Jet:
     return high + softplus(low - high).where(low.value - high.value > -700, 0.0)
 
 
-def log_gamma(x: Jet) -> Jet:
-    return x.through(scipy.special.gammaln(x.value), scipy.special.digamma(x.value), scipy.special.zeta(2, x.value))
-
-
 def log_mills_ratio(z: Jet) -> Jet:
     """The log of the standard normal's upper tail over its density."""
     hazard, mean, variance = hazard_and_excess(z.value)

@@ -25,13 +25,13 @@ from outlast.lifedata.autodiff import (
     exp,
     expm1,
     log,
-    log_gamma,
     log_mills_ratio,
     log_rest,
     log_sum,
     softplus,
     value_of,
 )
+from outlast.lifedata.gamma_derivatives import log_gamma
 from outlast.lifedata.sample import CHUNK, Rows, Sample
 
 Theta: TypeAlias = Sequence[Jet]

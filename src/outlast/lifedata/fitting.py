@@ -165,6 +165,8 @@ def fit_records(
     figures.warn(*records.warnings)
     if plan.method != "mle":
         records.refuse_right_truncation(f"--method {plan.method}")
+    if plan.shape_prior:  # the likelihood levels out as the scale grows, so a flat prior on it leaves no posterior
+        records.refuse_right_truncation("--shape-prior")
     _check_bounds(figures, records, plan)
     if plan.shape_prior and (tests or bins):
         flag = "--tests" if tests else "--bins"
@@ -310,7 +312,7 @@ def _advise_on_bounds(figures: Figures, records: Records, plan: Plan, best: Fit)
     if rough and not plan.why_not_small_sample(records):
         figures.warn(
             msg(
-                "With {n} {n:failure|failures}, these bounds hold less often than their level says. outlast fit"
+                "With {n} {n:failure|failures}, these bounds may hold less often than their level says. outlast fit"
                 " --bounds small-sample corrects them.",
                 n=records.failures,
             )

@@ -13,6 +13,18 @@ _ASYMPTOTIC = 500
 """From this shape on, the next term of Stirling's series is below 1e-16, and the direct form has lost 3 digits."""
 
 
+def log_gamma(x: Jet) -> Jet:
+    """By Stirling's series at x + 12, to 1e-13. Loading SciPy's would take far longer than a Weibull fit does."""
+    below, y = x.value + np.arange(12.0)[:, None], x.value + 12
+    log_y, u, v = np.log(y), 1 / y, 1 / (y * y)
+    value = (y - 0.5) * log_y - y + LOG_ROOT_TWO_PI + u * (1 / 12 - v * (1 / 360 - v * (1 / 1260 - v / 1680)))
+    first = log_y - u / 2 - v * (1 / 12 - v * (1 / 120 - v * (1 / 252 - v / 240)))
+    second = u + v / 2 + u * v * (1 / 6 - v * (1 / 30 - v * (1 / 42 - v / 30)))
+    return x.through(
+        value - np.log(below).sum(axis=0), first - (1 / below).sum(axis=0), second + (below**-2).sum(axis=0)
+    )
+
+
 def stirling_part(log_shape: Jet) -> Jet:
     """a log a - a - log Γ(a), from log a."""
     y, a = log_shape.value, np.exp(log_shape.value)

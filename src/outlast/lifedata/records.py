@@ -73,8 +73,8 @@ class Records:
             raise InputError(
                 msg(
                     "{what} cannot allow for right truncation: these units are in the records only because they"
-                    " failed. Use fit by maximum likelihood, or add the units that did not fail in place of the"
-                    " truncation.",
+                    " failed. A plain fit by maximum likelihood can. Or add the units that did not fail, in place of"
+                    " the truncation.",
                     what=what,
                 ),
                 self.source,
