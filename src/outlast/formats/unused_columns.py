@@ -2,6 +2,8 @@
 
 import re
 
+from collections.abc import Sequence
+
 from outlast._base import units
 from outlast._base.arguments import Range
 from outlast._base.doubts import Choice
@@ -60,7 +62,7 @@ def raise_slip(table: Table, name: str) -> bool:
     return True
 
 
-def raise_unknown(table: Table, names: list[str]) -> None:
+def raise_unknown(table: Table, names: list[str], others: Sequence[Choice] = ()) -> None:
     """No meaning is proposed for these: a name that looks like another's seldom means the same."""
     if not names:
         return
@@ -73,7 +75,7 @@ def raise_unknown(table: Table, names: list[str]) -> None:
     free = [meaning.replace(" ", "_") for meaning in table.meanings if meaning not in table]
     form = Choice("", {"columns": {"MEANING": "HEADER" if len(names) > 1 else table.headers[names[0]]}})
     advice = msg("To use a column, give {flags} with one of: {names}.", flags=table.spelt(form), names=some(free, 30))
-    table.ask(question, names, [table.ignoring(names)], advice=advice if free else None)
+    table.ask(question, names, [*others, table.ignoring(names)], advice=advice if free else None)
 
 
 def plainly_harmless(profile: Profile) -> str | None:

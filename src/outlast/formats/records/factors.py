@@ -34,13 +34,13 @@ class Asked:
     def headers(self) -> list[str]:
         return [*filter(None, [self.by]), *self.strata, *self.covariates]
 
-    def choice_for(self, header: str) -> Choice:
-        """The answer that takes one more column into account."""
+    def choice_for(self, *headers: str) -> Choice:
+        """The answer that takes more columns into account. Its flag stands in place of any that was given."""
         if self.covariates:
-            return Choice(msg("you want it allowed for"), arguments={"covariates": [*self.covariates, header]})
+            return Choice(msg("that should be allowed for"), arguments={"covariates": [*self.covariates, *headers]})
         if self.by:
-            return Choice(msg("you want it allowed for"), arguments={"strata": [*self.strata, header]})
-        return Choice(msg("you want the groups compared"), arguments={"by": header})
+            return Choice(msg("the test should allow for it"), arguments={"strata": [*self.strata, *headers]})
+        return Choice(msg("you want the groups compared"), arguments={"by": headers[0]})
 
 
 def take_columns(table: Table, asked: Asked) -> dict[str, str]:

@@ -48,7 +48,8 @@ class Judge:
         if not self.history:
             self.survivors.raise_in_asides()
             self._raise_other_times()
-        raise_unknown(self.table, self._unknown)
+        asked, headers = self.groups.asked, [self.table.headers[name] for name in self._unknown]
+        raise_unknown(self.table, self._unknown, [asked.choice_for(*headers)] if asked and asked.covariates else [])
 
     def _judge(self, name: str, profile: Profile) -> None:
         table = self.table

@@ -127,7 +127,7 @@ class LogLives:
             if rough.is_maximum and len(few.exact.units) + len(few.between.units) > 30 * len(start):
                 start = rough.x
         found = maximum_of(partial(_log_likelihood, law, self.kinds, self._constant), start, free)
-        if not found.is_found or found.limit(self.shape_form) is not None:
+        if not found.is_found or not found.is_finite(self.shape_form):
             raise NoAnswerError(
                 msg(
                     "the likelihood of the {law} law keeps rising towards the edge of its parameters' range, so it has"

@@ -170,7 +170,7 @@ class RiskSets:
         information = own - mixed @ basis @ found.optimum.covariance @ basis.T @ mixed
         tests = {}
         for term in design.terms:
-            if any(found.limit(design.slopes[j]) is not None for j in term.columns):
+            if any(not found.is_finite(design.slopes[j]) for j in term.columns):
                 continue
             axes = np.linalg.qr(design.from_white[term.columns].T).Q
             part = axes.T @ information @ axes

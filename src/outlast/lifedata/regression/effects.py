@@ -36,11 +36,10 @@ class Estimator:
         return self.figure(form, over)(self.found.optimum.x)
 
     def value(self, form: Floats, over: Floats | None = None) -> float:
-        limit = self.found.limit(form)
-        return float(self._at_maximum(form, over)) if limit is None else limit
+        return float(self._at_maximum(form, over)) if self.found.is_finite(form) else self.found.limit(form)
 
     def error(self, form: Floats, over: Floats | None = None) -> float | None:
-        if self.found.limit(form) is not None:
+        if not self.found.is_finite(form):
             return None
         slope = self._at_maximum(form, over).slope[:, 0]
         return math.sqrt(slope @ self.found.optimum.covariance @ slope)
@@ -51,7 +50,7 @@ class Estimator:
         return extreme(found.optimum, figure, -z)[0], extreme(found.optimum, figure, z)[0]
 
     def bounds(self, form: Floats, over: Floats | None = None) -> Ends | None:
-        return self.bounds_of(self.figure(form, over)) if self.found.limit(form) is None else None
+        return self.bounds_of(self.figure(form, over)) if self.found.is_finite(form) else None
 
     def wald_test(self, forms: Floats, over: Floats | None) -> ChiSquareTest:
         jets = [self._at_maximum(form, over) for form in forms]
@@ -84,7 +83,7 @@ class Estimator:
 
         def test_of(term: Term) -> ChiSquareTest | None:
             own = forms[term.columns]
-            if self.method == "wald" and all(self.found.limit(form) is None for form in own):
+            if self.method == "wald" and all(self.found.is_finite(form) for form in own):
                 return self.wald_test(own, over)
             return ratio_test(lowered(design.without(term)), len(own))
 

@@ -14,6 +14,12 @@ from outlast.lifedata.newton import Function, Optimum, maximize
 
 _LEVEL = 1e-5
 """A curvature that is a standard error of 300, in coordinates whose columns have a variance of 1."""
+_CURVATURE_ROUNDING = 1e-13
+"""Of the greatest curvature."""
+_PROBE = 0.1
+"""Standard errors."""
+_FAR = 8.0
+"""Times the size of theta: far enough to undo any run along a level direction, and to leave any plateau."""
 _ROUNDING = 1e-5
 """The cosine below which a linear form is taken to be square to the level directions."""
 
@@ -66,15 +72,31 @@ class Maximum:
     def loglik(self) -> float:
         return self.optimum.height
 
-    def limit(self, form: Floats) -> float | None:
-        """None if this linear form of theta has a finite estimate. Else an infinity, or NaN if any value fits."""
-        direction = form / np.linalg.norm(form)
-        share = float(np.linalg.norm(direction @ self.level))
-        if share < _ROUNDING:
-            return None
-        moved = float(direction @ self.drift)
-        is_clear = abs(moved) > _ROUNDING * max(float(np.linalg.norm(self.drift)), 1.0)
-        return math.copysign(math.inf, moved) if is_clear else math.nan
+    def is_finite(self, form: Floats) -> bool:
+        """Whether this linear form of theta has a finite estimate."""
+        return bool(np.linalg.norm(form @ self.level) < _ROUNDING * np.linalg.norm(form))
+
+    def limit(self, form: Floats) -> float:
+        """For a form that has none: the infinity towards which the likelihood never falls, or NaN if there is no one."""
+        direction = self.level @ (form @ self.level)
+        rising, sinking = self._stays_level(direction), self._stays_level(-direction)
+        if rising != sinking:
+            return math.inf if rising else -math.inf
+        moved = float(direction @ self.drift)  # it may be able to run off only together with others
+        is_clear = abs(moved) > _ROUNDING * np.linalg.norm(direction) * np.linalg.norm(self.drift)
+        return math.copysign(math.inf, moved) if not rising and is_clear and self._stays_level(self.drift) else math.nan
+
+    def _stays_level(self, direction: Floats) -> bool:
+        theta, distance = self.theta, 1.0
+        with np.errstate(all="ignore"):
+            while distance < _FAR * (1 + np.linalg.norm(theta)):
+                there = float(self.likelihood.function(theta + direction * (distance / np.linalg.norm(direction))))
+                if there < self.loglik - 1:
+                    return False
+                if not abs(there - self.loglik) < 1:  # the digits have run out
+                    break
+                distance *= 2
+        return True
 
 
 def maximum_of(function: Function, start: Floats, free: int | None = None) -> Maximum:
@@ -82,12 +104,28 @@ def maximum_of(function: Function, start: Floats, free: int | None = None) -> Ma
     basis = np.eye(len(start))[:, :free]
     likelihood = Restricted(function, start - basis @ (start @ basis), basis)
     optimum = maximize(likelihood, start @ basis)
-    if optimum.is_maximum or not np.isfinite(optimum.curvature).all():
+    if not np.isfinite(optimum.curvature).all():
         return Maximum(likelihood, optimum, basis[:, :0], 0 * start)
     curvatures, axes = np.linalg.eigh(optimum.curvature)
-    is_level = abs(curvatures) < _LEVEL
+    is_level = abs(curvatures) < max(_LEVEL, _CURVATURE_ROUNDING * curvatures[-1])
+    for i in np.flatnonzero(is_level):
+        is_level[i] = not _bends_as_expected(likelihood, optimum, axes[:, i], curvatures[i])
     level, theta = basis @ axes[:, is_level], likelihood.theta(optimum.x)
     if is_level.any() and not optimum.stalled:
         likelihood = Restricted(function, theta, basis @ axes[:, ~is_level])
         optimum = maximize(likelihood, np.zeros(np.count_nonzero(~is_level)))
     return Maximum(likelihood, optimum, level, level @ ((theta - start) @ level))
+
+
+def _bends_as_expected(likelihood: Function, optimum: Optimum, axis: Floats, curvature: float) -> bool:
+    """Whether a slight curvature is a true one, as when an outlier has stretched the unit of a covariate.
+
+    The likelihood then falls as a parabola, on one side at least. Where it levels out, it does not fall on one side,
+    and on the other it falls far faster.
+    """
+    if curvature <= 0:
+        return False
+    step = _PROBE * axis / math.sqrt(curvature)
+    with np.errstate(all="ignore"):
+        falls = [optimum.height - float(likelihood(optimum.x + side * step)) for side in (1, -1)]
+    return any(1 / 2 < fall / (_PROBE**2 / 2) < 2 for fall in falls)

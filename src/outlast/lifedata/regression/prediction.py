@@ -79,7 +79,7 @@ def add_predictions(
     percents: Sequence[float],
 ) -> None:
     location, shape, log_law = lives.location_form(use.values), lives.shape_form, LOG_LAWS[name]
-    if estimator.found.limit(location) is not None:
+    if not estimator.found.is_finite(location):
         raise NoAnswerError(msg("at these levels the law rests on a coefficient with no finite estimate. Check --use."))
     law = _law(name, estimator.value(location, shape), estimator.value(shape))
     figures.values["_law"] = law = traits.with_time_unit(law, lives.records.time_unit)

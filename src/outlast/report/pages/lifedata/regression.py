@@ -262,7 +262,7 @@ def _predictions(result: Regression) -> Iterator[Item]:
 
 def _plots(result: Regression) -> Iterator[Item]:
     caption = msg(
-        "Probability paper, with every record carried to these levels. Points off the line speak against the model."
+        "Probability paper, with every record carried to these levels. A bend in the points speaks against the model."
     )
     assert result.regression
     drawn = records_at_use(result), result.law
