@@ -132,6 +132,9 @@ def test_another_column_that_splits_the_lives_is_offered_as_strata_unless_it_onl
         "--time 10",
         "--method rank --laws weibull,lognormal",
         "--method moments",
+        "--method rank --regress probability --laws weibull --seed 3",
+        "--sides lower --bounds small-sample --laws weibull --time 100",
+        "--shape-prior 2..9 --time 100",
         "--shape 2 --bounds wald --confidence 0.8",
         "--fix sigma=0.5 --percent 95",
         "--form shifted --laws weibull,exponential",
@@ -275,6 +278,17 @@ def test_dated_records_lose_the_groups_that_were_not_yet_in_service():
     found = by_lot(table, "exponential", as_of="2020-01-31", time_unit="d")
     assert {name: group.mean for name, group in found.groups.items()} == approx({"a": 15, "b": 35})
     assert any("Units left out, as not yet in service: 1" in text for text in found.warnings)
+
+
+@pytest.mark.parametrize("by", ["plant", "Month"])
+def test_a_warranty_table_is_compared_by_any_of_its_labels(cli, write, by):
+    rows = ["A,2024-01,100,2,3,5", "B,2024-02,120,,6,9", "A,2024-03,80,,,1", ",Total,300,2,9,15"]
+    write("w.csv", "\n".join(["plant,Month,Shipped,2024-02,2024-03,2024-04", *rows]))
+    found = cli("fit", "w.csv", "--by", by, "--laws", "exponential", "--json").json
+    expected = {"plant": [(180, 11), (120, 15)], "Month": [(100, 10), (120, 15), (80, 1)]}[by]
+    assert [(group["units"], group["failures"]) for group in found["groups"].values()] == expected
+    assert found["comparison"]["log_rank"]["df"] == len(expected) - 1
+    assert not any("(blank)" in text for text in found["warnings"])
 
 
 def test_strata_that_part_the_groups_leave_no_test():

@@ -114,9 +114,11 @@ def test_every_kind_of_record_against_scipys_laws(law):
 
 
 @pytest.mark.parametrize("late", [False, True])
-@pytest.mark.parametrize("ties", ["efron", "breslow"])
-def test_cox_against_the_definition(late, ties):
+@pytest.mark.parametrize(("ties", "tied"), [("efron", True), ("breslow", True), ("efron", False)])
+def test_cox_against_the_definition(late, ties, tied):
     table = sample(late=late)
+    if not tied:
+        table |= {"time": table["time"] + np.arange(80) / 100, "count": np.ones(80, int)}
     found, steps = regress(table, ties=ties).cox, np.array([1e-4, 1e-3, 1e-3])
     g = np.array([found.coefficients[name] for name in NAMES])
 
@@ -155,10 +157,11 @@ def test_the_test_of_proportionality_is_the_score_test_of_a_drift():
 
 @pytest.mark.parametrize("law", [*LAWS, "exponential"])
 @pytest.mark.parametrize("bounds", ["likelihood-ratio", "wald"])
-def test_a_linear_stress_gives_the_same_law_and_bounds(law, bounds):
+@pytest.mark.parametrize("sides", ["both", "lower", "upper"])
+def test_a_linear_stress_gives_the_same_law_and_bounds(law, bounds, sides):
     table = sample(late=True)
     del table["site"]
-    asked = {"use": 12, "times": [0, 5, 40], "percents": [99, 50], "bounds": bounds, "confidence": 0.8}
+    asked = {"use": 12, "times": [0, 5, 40], "percents": [99, 50], "bounds": bounds, "confidence": 0.8, "sides": sides}
     ours, theirs = (
         outlast.fit(table, law, **way, **asked) for way in ({"covariates": "load"}, {"stress": "load:linear"})
     )
@@ -172,9 +175,19 @@ def test_a_linear_stress_gives_the_same_law_and_bounds(law, bounds):
     )
     assert ours.parameters == approx({key: fit.parameters[key] for key in ours.parameters})
     assert (ours.reliability, ours.percent_life) == (approx(theirs.reliability), approx(theirs.percent_life))
-    for key in ["percent_life"] + ["reliability"] * (bounds != "wald" or law in ("weibull", "exponential")):
+    for key in ["percent_life", "mean"] + ["reliability", "unreliability"] * (
+        bounds != "wald" or law in ("weibull", "exponential")
+    ):
         assert ours.bounds[key].low == approx(theirs.bounds[key].low, rel=1e-5)
         assert ours.bounds[key].high == approx(theirs.bounds[key].high, rel=1e-5)
+
+
+def test_a_one_sided_bound_is_one_end_of_a_wider_two_sided_pair():
+    both, lower = regress(sample(), confidence=0.8), regress(sample(), confidence=0.9, sides="lower")
+    for wide, own in (both.regression, lower.regression), (both.cox, lower.cox):
+        for name in NAMES:
+            assert own.hazard_ratio_bounds[name] == approx((wide.hazard_ratio_bounds[name][0], math.inf))
+    assert lower.regression.sigma_bounds == approx((1 / both.regression.shape_bounds[1], math.inf))
 
 
 def test_two_exponential_groups_have_closed_forms():
@@ -274,6 +287,31 @@ def test_a_level_without_failures_is_infinite_and_the_rest_is_as_without_it(law,
         _ = there.law
 
 
+def test_several_levels_without_failures_are_each_infinite():
+    table = sample()
+    table["failed"] = table["failed"] & (table["site"] == "north")
+    found = regress(table)
+    assert [found.regression.life_ratios[f"site={name}"] for name in ("east", "west")] == [math.inf] * 2
+    assert [found.cox.hazard_ratios[f"site={name}"] for name in ("east", "west")] == [0, 0]
+
+
+@pytest.mark.parametrize("count", [10**4, 10**7])
+def test_rounding_under_large_counts_does_not_pass_for_a_maximum(count):
+    table = sample()
+    table |= {"failed": table["failed"] & (table["site"] != "west"), "count": np.where(table["count"] > 1, count, 1)}
+    found = regress(table, ties="breslow")
+    assert (found.regression.coefficients["site=west"], found.cox.coefficients["site=west"]) == (math.inf, -math.inf)
+
+
+def test_an_outlier_does_not_pass_for_a_level_likelihood():
+    table = sample()
+    odd = np.argmin(table["failed"])
+    table["load"][odd] = -999_999  # it would last for ever, and so tells nothing
+    found, rest = regress(table), regress(rows(table, np.arange(80) != odd))
+    assert found.regression.coefficients == approx(rest.regression.coefficients)
+    assert found.cox.coefficients == approx(rest.cox.coefficients)
+
+
 def test_a_reference_without_failures_makes_the_other_levels_infinite():
     table = sample()
     table["failed"] = table["failed"] & (table["site"] != "east")
@@ -365,6 +403,10 @@ RECORDS = "time,load,site,made,rig\n5,1,a,2020-01-31,2\n9,3,b,2020-02-20,2\n7,2,
         (RECORDS, "load --form shifted", 2, "does not go with --form"),
         (RECORDS, "load --fix scale=3", 2, "does not go with --fix"),
         (RECORDS, "site --stress load:linear", 2, "does not go with --stress"),
+        (RECORDS, "load --shape-prior 1..3", 2, "does not go with --shape-prior"),
+        (RECORDS, "load --bounds small-sample", 2, "does not go with --bounds small-sample"),
+        (RECORDS, "load --regress time", 2, "does not go with --regress"),
+        (RECORDS, "load --sides lower --confidence 0.4", 2, "above 0.5"),
         (RECORDS, "load --tests", 2, "does not go with --tests"),
         (RECORDS, "load --bins 3", 2, "does not go with --bins"),
         (RECORDS, "load --strata site", 2, "does not go with --strata"),

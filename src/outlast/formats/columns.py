@@ -122,6 +122,7 @@ class Columns:
             self.refuse_rivals(meaning, name)
         column.meaning, new = meaning, meaning or self._own_name(column)
         self._columns = {new if key == name else key: value for key, value in self._columns.items()}
+        self.used = {new if key == name else key: None for key in self.used}
         return new
 
     def use(self, *names: str) -> None:

@@ -1,7 +1,6 @@
 """Columns that a table's reader did not use. Each is shown by its values to be harmless, or is raised."""
 
 import re
-
 from collections.abc import Sequence
 
 from outlast._base import units

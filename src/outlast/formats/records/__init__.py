@@ -18,7 +18,7 @@ from outlast.formats.accounting import accounting
 from outlast.formats.records.counted import is_counted, read_counted
 from outlast.formats.records.dated import ask_about_removals, read_dates
 from outlast.formats.records.factor_checks import raise_within_factors, refuse_followed_group
-from outlast.formats.records.factors import Asked, read_factors, take_columns
+from outlast.formats.records.factors import Asked, names_of, read_factors, take_columns
 from outlast.formats.records.lives import Lives, refuse_rows
 from outlast.formats.records.meanings import settle_meanings
 from outlast.formats.records.service import Service, with_service
@@ -118,6 +118,7 @@ def _read(
     lives = warranty or _lives(table, unit, as_of, history)
     records = _records(table, lives, columns, right_truncation)
     if asked and factors:
+        factors = names_of(table, factors)
         records = replace(records, factors=read_factors(table, lives, asked, factors))
         raise_within_factors(table, lives, records, list(factors.values()))
     judge = Judge(table, lives, records, history, between or gaps, asked)

@@ -15,7 +15,7 @@ from outlast.lifedata.factors import Category, Factor, Measure, level_key
 
 BLANK = "(blank)"
 """The name of the group of rows whose cell is empty."""
-_ALSO_FACTORS = ("entry", "start")
+_ALSO_FACTORS = ("entry", "start", "shipment")
 """Known before the life began, so the life may depend on them."""
 _STATUSES = ("status", "failed", "censored")
 _CLOCKS = ("time", "gap", "upper", "start")
@@ -44,7 +44,7 @@ class Asked:
 
 
 def take_columns(table: Table, asked: Asked) -> dict[str, str]:
-    """The table's name for each column that was asked for. It is then used, and has no other meaning by its header."""
+    """The label of each column that was asked for. It is then used, and has no other meaning by its header."""
     taken: dict[str, str] = {}
     lists = {"--by": [asked.by] if asked.by else [], "--strata": asked.strata, "--covariates": asked.covariates}
     for flag, given in lists.items():
@@ -55,7 +55,13 @@ def take_columns(table: Table, asked: Asked) -> dict[str, str]:
             taken[header] = name
     # A column that keeps its meaning is still for the layout to use, or for the judge to raise.
     table.use(*(name for name in taken.values() if name not in _ALSO_FACTORS))
-    return taken
+    return {header: table.headers[name] for header, name in taken.items()}
+
+
+def names_of(table: Table, labels: Mapping[str, str]) -> dict[str, str]:
+    """The table's names for those columns, now that its layout is settled."""
+    names = {label: name for name, label in table.headers.items()}
+    return {header: names[label] for header, label in labels.items()}
 
 
 def _find(table: Table, header: str) -> str | None:
@@ -104,7 +110,8 @@ def _without_meaning(table: Table, name: str, flag: str) -> str:
             ),
             flag,
         )  # fmt: skip
-    table.note(msg('"{name}" is not read as {meaning}', name=header, meaning=name.replace(" ", "_")))
+    if not table.is_weak(name):
+        table.note(msg('"{name}" is not read as {meaning}', name=header, meaning=name.replace(" ", "_")))
     return table.reassign(name, None)
 
 
@@ -151,15 +158,16 @@ def _category(table: Table, lives: Lives, header: str, name: str, blanks: bool) 
     """With `blanks`, empty cells are a level of their own. Numbers come first, by size, and then words."""
     table.use(name)
     profile = table.profile(name)
+    blank = profile.blank if lives.rows is None else profile.blank & np.isin(np.arange(len(table)), lives.rows)
     if not blanks:
-        refuse_rows(table, profile.blank, msg("{name} is empty. Fill it in, or remove the row.", name=profile.header))
-    elif profile.blank.any():
+        refuse_rows(table, blank, msg("{name} is empty. Fill it in, or remove the row.", name=profile.header))
+    elif blank.any():
         question = msg(
             'rows with nothing under "{name}" are kept together as "{blank}". Such rows: {n}.',
-            name=profile.header, blank=BLANK, n=int(profile.blank.sum()),
+            name=profile.header, blank=BLANK, n=int(blank.sum()),
         )  # fmt: skip
         advice = msg("Fill them in, or choose the other rows with --where.")
-        table.ask(question, [name], [], advice=advice, row=int(np.argmax(profile.blank)))
+        table.ask(question, [name], [], advice=advice, row=int(np.argmax(blank)))
     words, spellings = [word or BLANK for word in profile.words], dict[float | str, list[str]]()
     for word in sorted(words, key=lambda word: (len(word), word)):
         spellings.setdefault(level_key(word), []).append(word)

@@ -18,9 +18,13 @@ from outlast.lifedata.regression.design import MOST_COEFFICIENTS
 from outlast.lifedata.sides import Sides
 from outlast.lifedata.supported import PLAIN_RECORDS, refuse_unsupported
 
-SUPPORTED_PLAN = frozenset({"laws", "method", "form", "fixed", "bounds", "confidence", "sides", "regress"})
+SUPPORTED_PLAN = frozenset(
+    {"laws", "method", "form", "fixed", "bounds", "confidence", "sides", "regress", "shape_prior"}
+)
 """Each group is fitted by the whole plan. These are the fields under which the tests still mean what they say."""
 _TOLERANCE = 1e-8
+_PLAINLY = 0.01
+"""The level at which unlike shapes overrule a verdict of no difference. A laxer one would double its false alarms."""
 _FEWEST_FAILURES = 10
 _FEWEST_EXPECTED = 1.0
 """With fewer failures in all, or fewer expected in some group, the chi-square law is a rough guide to the statistic."""
@@ -48,7 +52,7 @@ class LogRankTest:
 @dataclass(frozen=True)
 class GroupTests:
     """`differ` is the verdict at the confidence: by the log-rank test, or else by that of the Weibull scales. It is
-    None if neither could be made, or if it shows nothing although the curves cross or the Weibull shapes differ.
+    None if neither could be made, or if it shows nothing although the curves cross or the shapes plainly differ.
 
     In each pair of `crossing`, the first group is the more reliable early, and the second later.
     """
@@ -167,6 +171,8 @@ def _tested(
                 )
             )
         figures.add(NUMERICAL, _TOLERANCE, weibull=weibull_tests(records, by, plan.fixed.get("shape")))
+    if plan.shape_prior:
+        figures.warn(msg("The prior is used in each group's own fit. The tests of a difference use the records alone."))
     ranks: LogRankTest | None = figures.values["log_rank"]
     weibull: WeibullTests | None = figures.values["weibull"]
     deciding = ranks or (weibull and weibull.scales)
@@ -174,6 +180,8 @@ def _tested(
         records.failures < _FEWEST_FAILURES or (ranks and min(ranks.expected.values()) < _FEWEST_EXPECTED)
     ):
         figures.warn(msg("There are so few failures, in all or in some group, that the p-values are only a guide."))
+    elif weibull and min(part.failures for part in parts.values()) < _FEWEST_FAILURES:
+        figures.warn(msg("With under ten failures in a group, the Weibull tests find a difference too readily."))
     if ranks and ranks.df < len(parts) - 1:
         figures.warn(
             msg(
@@ -191,7 +199,8 @@ def _tested(
             )
         )
     differ = deciding.p_value < 1 - plan.confidence if deciding else None
-    if not differ and (crossing or (weibull and weibull.shapes and weibull.shapes.p_value < 1 - plan.confidence)):
+    shapes = weibull and weibull.shapes
+    if not differ and (crossing or (shapes and shapes.p_value < min(1 - plan.confidence, _PLAINLY))):
         differ = None
     return GroupTests(differ, ranks, weibull, crossing)
 

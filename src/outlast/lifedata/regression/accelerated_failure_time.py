@@ -24,7 +24,7 @@ from outlast.lifedata.records import Records
 from outlast.lifedata.regression.design import Design
 from outlast.lifedata.regression.log_laws import LOG_LAWS, Derivatives, LogLaw
 from outlast.lifedata.regression.maximum import Maximum, jet_of, maximum_of
-from outlast.lifedata.sample import CHUNK
+from outlast.lifedata.regression.products import combined, dot, pieces, row_sums
 
 _THIN = 1e-6
 """An interval narrower than this share of its end counts by the density at its middle, where a difference would not
@@ -44,8 +44,8 @@ class _Rows(NamedTuple):
     units: Floats
     widths: Floats | None = None
 
-    def every(self, step: int) -> "_Rows":
-        return _Rows(*(None if part is None else np.ascontiguousarray(part[..., ::step]) for part in self))  # type: ignore[arg-type]
+    def part(self, which: slice) -> "_Rows":
+        return _Rows(*(None if one is None else np.ascontiguousarray(one[..., which]) for one in self))  # type: ignore[arg-type]
 
 
 class _Kinds(NamedTuple):
@@ -70,9 +70,10 @@ class LogLives:
         times = records.times
         logs = np.log(times if times.all() else np.where(times > 0, times, records.typical))
         self._mean = float(logs.mean())
-        self._trend = design.white @ logs / len(logs) if design.size else np.zeros(0)
-        self._line = self._trend @ design.white + self._mean
-        scatter = float(np.std(logs - self._line))
+        self._trend = row_sums(design.white, logs) / len(logs)
+        self._line = combined(self._trend, design.white) + self._mean
+        residuals = logs - self._line
+        scatter = math.sqrt(dot(residuals, residuals) / len(logs))
         self._scatter = scatter if scatter > _LEAST_SCATTER else 1.0
         exact = records.exact
         if not records.timed:
@@ -80,15 +81,17 @@ class LogLives:
         between = records.failed & ~exact
         with np.errstate(divide="ignore"):
             widths = np.log(records.upper[between] / records.lower[between]) / self._scatter
-        entry = np.zeros(len(times)) if records.entry is None else records.entry
+        entered = np.zeros(len(times), bool) if records.entry is None else records.entry > 0
         self.kinds = _Kinds(
             self._rows(exact, times),
             self._rows(~records.failed & (times > 0), times),
             self._rows(between, records.upper)._replace(widths=widths),
-            self._rows(entry > 0, entry),
+            self._rows(entered, times if records.entry is None else records.entry),
         )
         # What turns the densities of scores into those of times.
-        self._constant = -float((records.count * exact) @ logs + self.kinds.exact.units.sum() * math.log(self._scatter))
+        self._constant = -dot(records.count * exact, logs) - float(self.kinds.exact.units.sum()) * math.log(
+            self._scatter
+        )
         if (thin := exact & ~records.exact).any():
             self._constant += float(records.count[thin] @ np.log(records.upper[thin] - records.lower[thin]))
 
@@ -122,7 +125,7 @@ class LogLives:
         start = self._start(law, shape)
         step = len(self.records.count) // ROWS_FOR_A_START
         if step > 3 and shape is None:
-            few = _Kinds(*(rows.every(step) for rows in self.kinds))
+            few = _Kinds(*(rows.part(slice(None, None, step)) for rows in self.kinds))
             rough = maximize(partial(_log_likelihood, law, few, 0.0), start, 12)
             if rough.is_maximum and len(few.exact.units) + len(few.between.units) > 30 * len(start):
                 start = rough.x
@@ -142,7 +145,7 @@ class LogLives:
         rows = [kind for kind in self.kinds[:3] if len(kind.units)]
         highest = max(float(kind.forms[-1].max()) for kind in rows)
         pace = law.sd / max(1.0, highest / 5) if shape is None else shape * self._scatter
-        total = sum(float(kind.units @ np.exp(pace * (kind.forms[-1] - highest))) for kind in rows)
+        total = sum(dot(kind.units, np.exp(pace * (kind.forms[-1] - highest))) for kind in rows)
         level = math.log(self.records.failures / total) - pace * highest
         return np.array([level, *np.zeros(self.design.size), pace])
 
@@ -155,8 +158,8 @@ class _Sums:
     curve: Floats
 
     def add(self, term: Callable[[Floats], Derivatives], rows: _Rows, sign: float = 1.0) -> None:
-        for start in range(0, len(rows.units), CHUNK):
-            forms, count = rows.forms[:, start : start + CHUNK], rows.units[start : start + CHUNK]
+        for part in pieces(len(rows.units)):
+            forms, count = rows.forms[:, part], rows.units[part]
             value, first, second = term(self.theta @ forms)
             self.value += sign * float(count @ value)
             self.slope += sign * (forms @ (count * first))
@@ -193,8 +196,8 @@ def _log_likelihood(law: LogLaw, kinds: _Kinds, constant: float, theta: Floats) 
     sums.add(law.log_density, kinds.exact)
     sums.add(law.log_reliability, kinds.running)
     sums.add(law.log_reliability, kinds.entered, sign=-1.0)
-    if len(kinds.between.units):
-        sums.add_intervals(law, kinds.between)
+    for part in pieces(len(kinds.between.units)):
+        sums.add_intervals(law, kinds.between.part(part))
     sums.slope[-1] += failures / pace
     sums.curve[-1, -1] -= failures / pace / pace
     return jet_of(sums.value + failures * math.log(pace), sums.slope, sums.curve)

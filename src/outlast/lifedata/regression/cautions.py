@@ -95,10 +95,10 @@ def on_proportionality(cox: CoxRegression) -> Iterator[str]:
 
 
 def on_extrapolation(records: Records, design: Design, use: Use, times: Sequence[float]) -> Iterator[str]:
-    outside = False
+    outside, failed = False, np.flatnonzero(records.failed)
     for factor in (term.factor for term in design.terms):
         if isinstance(factor, Measure):
-            level, seen = float(use.levels[factor.name]), factor.values[np.flatnonzero(records.failed)]
+            level, seen = float(use.levels[factor.name]), factor.values[failed]
             if not seen.min() <= level <= seen.max():
                 outside = True
                 yield msg(

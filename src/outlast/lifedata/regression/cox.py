@@ -19,12 +19,14 @@ from outlast.lifedata.records import Records
 from outlast.lifedata.regression.accelerated_failure_time import ROWS_FOR_A_START
 from outlast.lifedata.regression.design import Design
 from outlast.lifedata.regression.maximum import Maximum, jet_of, maximum_of
-from outlast.lifedata.sample import CHUNK
+from outlast.lifedata.regression.products import combined, dot, outer_sum, row_sums
 from outlast.lifedata.significance import ChiSquareTest, chi_square_test
 
 Ties: TypeAlias = Literal["efron", "breslow"]
 _MOST_TIED = 5_000_000
 """Efron's rule has a term for each failed unit, however few the rows."""
+_SAME_POINT = 1e-9
+"""A last step this short changes no digit of a test."""
 _SINGULAR = 1e-9
 """An information this small, beside what it was before the coefficients took their share, is rounding."""
 
@@ -57,18 +59,20 @@ class RiskSets:
 
     def __init__(self, x: Floats, ages: Floats, count: Floats, failures: Floats, after: Floats | None, ties: Ties):
         order = np.argsort(-ages)
-        self.x, self.count, ages = x.take(order, axis=1), count[order], ages[order]
-        failures = failures[order]
-        self._failed = np.flatnonzero(failures)
-        self._failures, self._failed_x = failures[self._failed], self.x.take(self._failed, axis=1)
-        is_last = np.append(ages[1:] != ages[:-1], True)
-        age_of_row = np.cumsum(is_last) - is_last
-        is_first = np.diff(age_of_row[self._failed], prepend=-1) > 0
+        self.x, self.count, ages = x.take(order, axis=1, mode="clip"), count[order], ages[order]
+        self._failures = failures[order]
+        self._failed = np.flatnonzero(self._failures > 0)
+        failed_ages = ages[self._failed]
+        is_first = np.append(True, failed_ages[1:] != failed_ages[:-1])
         self._first_failed, self._time_of_failed = np.flatnonzero(is_first), np.cumsum(is_first) - 1
-        self._last = np.flatnonzero(is_last)[age_of_row[self._failed[is_first]]]
-        self.deaths = np.bincount(self._time_of_failed, self._failures).astype(float)
+        self._last = self._failed[self._first_failed]  # the last row at risk at each time, unless others share its age
+        if (ages[1:] == ages[:-1]).any():
+            self._last = np.searchsorted(-ages, -ages[self._last], "right") - 1
+        self.deaths = np.add.reduceat(self._failures[self._failed], self._first_failed)
         # How many of the times, from the earliest, each row reaches.
-        self._reached = np.cumsum(np.bincount(self._last, minlength=len(ages))[::-1])[::-1].copy()
+        self._reached = np.cumsum(np.bincount(self._last, minlength=len(ages))[::-1])[::-1]
+        self._scratch = np.empty(len(ages))
+        self._latest: tuple[Floats, _Moments] | None = None
         self._missed: Ints | None = None
         if after is not None:
             self._missed = np.searchsorted(ages[self._last][::-1], after[order], "right")
@@ -82,10 +86,9 @@ class RiskSets:
 
     def _at_risk(self, values: Floats) -> Floats:
         """Their sum over the rows at risk at each time."""
-        sums: Floats = np.cumsum(values)[self._last]
-        if self._missed is not None:
-            sums -= np.cumsum(np.bincount(self._missed, values, len(sums) + 1)[::-1])[:-1]
-        return sums
+        waiting = None if self._missed is None else np.bincount(self._missed, values, len(self._last) + 1)
+        sums: Floats = np.cumsum(values, out=self._scratch).take(self._last, mode="clip")
+        return sums if waiting is None else sums - np.cumsum(waiting[::-1])[:-1]
 
     def _over_times(self, values: Floats) -> Floats:
         """Their sum over the times at which each row is at risk."""
@@ -93,35 +96,39 @@ class RiskSets:
         return sums[self._reached] if self._missed is None else sums[self._reached] - sums[self._missed]
 
     def _moments(self, theta: Floats) -> _Moments:
-        scores = theta @ self.x
-        top = scores.max()
-        risks = np.exp(scores - top) * self.count
+        risks = combined(theta, self.x)
+        top = risks.max()
+        risks -= top
+        np.exp(risks, out=risks)
+        risks *= self.count
         totals = self._at_risk(risks)
-        value = float(theta @ self._failed_sum - top * self.deaths.sum() - self.deaths @ np.log(totals))
+        value = float(theta @ self._failed_sum - top * self.deaths.sum() - dot(self.deaths, np.log(totals)))
         means, inverse = np.empty((len(theta), len(totals))), 1 / totals
         for mean, column in zip(means, self.x, strict=True):
-            np.multiply(self._at_risk(risks * column), inverse, out=mean)
+            np.multiply(self._at_risk(np.multiply(risks, column, out=self._scratch)), inverse, out=mean)
         if self._tied is None:
             return _Moments(value, risks, totals, means, None, None)
         failed = risks[self._failed]
-        own = np.add.reduceat(self._failed_x * failed, self._first_failed, axis=1) * inverse
+        own = np.add.reduceat(self.x.take(self._failed, axis=1) * failed, self._first_failed, axis=1) * inverse
         left = 1 - self._tied.share * (np.add.reduceat(failed, self._first_failed) * inverse)[self._tied.time]
         return _Moments(value - float(np.log(left).sum()), risks, totals, means, own, left)
 
     @cached_property
     def _failed_sum(self) -> Floats:
-        return self._failed_x @ self._failures
+        return row_sums(self.x, self._failures)
 
     def _derivatives(self, at: _Moments, weights: Floats | None = None) -> tuple[Floats, Floats]:
         """The score and the information, with each time's part of them multiplied by its weight."""
         if weights is None:
             score, weights = self._failed_sum, np.ones(len(self.deaths))
         else:
-            score = self._failed_x @ (self._failures * weights[self._time_of_failed])
+            weighted = self._failures.copy()
+            weighted[self._failed] *= weights[self._time_of_failed]
+            score = row_sums(self.x, weighted)
         if self._tied is None:
             deaths = weights * self.deaths
             expected = at.risks * self._over_times(deaths / at.totals)
-            of_means = _outer_sum(at.means, deaths)
+            of_means = outer_sum(at.means, deaths)
         else:
             assert at.own is not None
             assert at.left is not None
@@ -133,14 +140,15 @@ class RiskSets:
             expected = self._over_times(summed(inverse) / at.totals)
             expected[self._failed] -= (summed(share * inverse) / at.totals)[self._time_of_failed]
             expected *= at.risks
-            mixed = (at.means * summed(share * inverse**2)) @ at.own.T
-            of_means = _outer_sum(at.means, summed(inverse**2)) + _outer_sum(at.own, summed((share * inverse) ** 2))
+            mixed = outer_sum(at.means, summed(share * inverse**2), at.own)
+            of_means = outer_sum(at.means, summed(inverse**2)) + outer_sum(at.own, summed((share * inverse) ** 2))
             of_means -= mixed + mixed.T
-        return score - self.x @ expected, _outer_sum(self.x, expected) - of_means
+        return score - row_sums(self.x, expected), outer_sum(self.x, expected) - of_means
 
     def __call__(self, theta: Floats) -> Jet:
         """The log partial likelihood."""
         at = self._moments(theta)
+        self._latest = theta, at
         score, information = self._derivatives(at)
         return jet_of(at.value, score, -information)
 
@@ -151,7 +159,7 @@ class RiskSets:
     @property
     def loglik_null(self) -> float:
         if self._tied is None:
-            return -float(self.deaths @ np.log(self._units_at_risk))
+            return -dot(self.deaths, np.log(self._units_at_risk))
         time, share = self._tied
         return -float(np.log(self._units_at_risk[time] - share * self.deaths[time]).sum())
 
@@ -163,9 +171,10 @@ class RiskSets:
         basis = found.likelihood.basis
         working = np.cumprod((1 - self.deaths / self._units_at_risk)[::-1])
         clock = 1 - np.append(1.0, working[:-1])[::-1]
-        clock -= self.deaths @ clock / self.deaths.sum()
+        clock -= dot(self.deaths, clock) / self.deaths.sum()
         with np.errstate(all="ignore"):
-            at = self._moments(found.theta)
+            is_at_hand = self._latest and abs(self._latest[0] - found.theta).max() < _SAME_POINT
+            at = self._latest[1] if self._latest and is_at_hand else self._moments(found.theta)
             (score, mixed), (_, own) = self._derivatives(at, clock), self._derivatives(at, clock * clock)
         information = own - mixed @ basis @ found.optimum.covariance @ basis.T @ mixed
         tests = {}
@@ -178,14 +187,6 @@ class RiskSets:
                 drift = score @ axes
                 tests[term.name] = chi_square_test(drift @ np.linalg.solve(part, drift), len(term.columns))
         return tests
-
-
-def _outer_sum(columns: Floats, weights: Floats) -> Floats:
-    total = np.zeros((len(columns), len(columns)))
-    for start in range(0, len(weights), CHUNK):
-        part = columns[:, start : start + CHUNK]
-        total += (part * weights[start : start + CHUNK]) @ part.T
-    return total
 
 
 def cox_maximum(records: Records, design: Design, ties: Ties) -> tuple[RiskSets, Maximum]:

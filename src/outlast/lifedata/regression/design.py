@@ -11,6 +11,7 @@ from outlast._base.errors import InputError, LimitError, NoAnswerError, suggest
 from outlast._base.messages import msg, some
 from outlast.lifedata.factors import Category, Factor, Measure, level_key
 from outlast.lifedata.records import Records
+from outlast.lifedata.regression.products import combined, outer_sum
 
 INTERCEPT = "intercept"
 MOST_COEFFICIENTS = 200
@@ -63,7 +64,7 @@ class Design:
 
     @cached_property
     def covariance(self) -> Floats:
-        return np.asarray(self.centred @ self.centred.T / self.centred.shape[1])
+        return outer_sum(self.centred, np.full(self.centred.shape[1], 1 / self.centred.shape[1]))
 
     @cached_property
     def from_white(self) -> Floats:
@@ -77,7 +78,7 @@ class Design:
     @cached_property
     def white(self) -> Floats:
         """The columns that are fitted: they have mean 0 and variance 1, and no correlation."""
-        return self._whitening @ self.centred
+        return combined(self._whitening, self.centred)
 
     def white_at(self, values: Floats) -> Floats:
         """The same for one unit with these values of the covariates' columns."""

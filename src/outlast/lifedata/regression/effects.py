@@ -10,13 +10,13 @@ import numpy as np
 
 from outlast._base.arrays import Floats
 from outlast._base.errors import NoAnswerError
-from outlast._base.intervals import normal_score
 from outlast.lifedata.autodiff import Jet
 from outlast.lifedata.confidence_bounds import profile, wald
 from outlast.lifedata.newton import Function
 from outlast.lifedata.regression.design import Design, Term
 from outlast.lifedata.regression.maximum import Maximum
 from outlast.lifedata.regression.results import Ends, Inference
+from outlast.lifedata.sides import Sides, normal_scores
 from outlast.lifedata.significance import ChiSquareTest, chi_square_test
 
 
@@ -27,6 +27,7 @@ class Estimator:
     found: Maximum
     method: Inference
     confidence: float
+    sides: Sides
 
     def figure(self, form: Floats, over: Floats | None = None) -> Function:
         linear = self.found.likelihood.linear
@@ -36,7 +37,7 @@ class Estimator:
         return self.figure(form, over)(self.found.optimum.x)
 
     def value(self, form: Floats, over: Floats | None = None) -> float:
-        return float(self._at_maximum(form, over)) if self.found.is_finite(form) else self.found.limit(form)
+        return float(self._at_maximum(form, over))
 
     def error(self, form: Floats, over: Floats | None = None) -> float | None:
         if not self.found.is_finite(form):
@@ -44,10 +45,12 @@ class Estimator:
         slope = self._at_maximum(form, over).slope[:, 0]
         return math.sqrt(slope @ self.found.optimum.covariance @ slope)
 
-    def bounds_of(self, figure: Function) -> Ends:
-        found, z = self.found, normal_score(self.confidence)
-        extreme = wald if self.method == "wald" else partial(profile, found.likelihood)
-        return extreme(found.optimum, figure, -z)[0], extreme(found.optimum, figure, z)[0]
+    def bounds_of(self, figure: Function, falling: bool = False) -> Ends:
+        """A side that was not asked for is infinite. `falling` turns the sides, as for a hazard beside a life."""
+        extreme = wald if self.method == "wald" else partial(profile, self.found.likelihood)
+        scores = normal_scores(self.confidence, self.sides, falling)
+        low, high = (z if math.isinf(z) else extreme(self.found.optimum, figure, z)[0] for z in scores)
+        return low, high
 
     def bounds(self, form: Floats, over: Floats | None = None) -> Ends | None:
         return self.bounds_of(self.figure(form, over)) if self.found.is_finite(form) else None
@@ -60,8 +63,11 @@ class Estimator:
 
     def coefficients(self, forms: Mapping[str, Floats], over: Floats | None = None) -> dict[str, Any]:
         """The fields of `Effects` that are about single coefficients."""
+        values = {name: self.value(form, over) for name, form in forms.items()}
+        if endless := {name: form for name, form in forms.items() if not self.found.is_finite(form)}:
+            values |= zip(endless, self.found.limits(np.array(list(endless.values()))), strict=True)
         return {
-            "coefficients": {name: self.value(form, over) for name, form in forms.items()},
+            "coefficients": values,
             "standard_errors": {name: self.error(form, over) for name, form in forms.items()},
             "bounds": {name: self.bounds(form, over) for name, form in forms.items()},
             "bounds_method": self.method,

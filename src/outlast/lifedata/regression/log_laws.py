@@ -16,7 +16,7 @@ from outlast.laws.standard_normal import hazard_and_excess, log_phi
 
 Derivatives: TypeAlias = tuple[Floats, Floats, Floats]
 _SURE_TO_LAST = -30.0
-"""Below this normal score, the chance of a failure is lost in rounding, and the hazard soon underflows."""
+"""Below this normal score the hazard is nothing beside any other, and soon underflows."""
 
 
 class LogLaw(NamedTuple):
@@ -43,8 +43,7 @@ def _normal_density(z: Floats) -> Derivatives:
 
 
 def _normal_reliability(z: Floats) -> Derivatives:
-    z = np.maximum(z, _SURE_TO_LAST)
-    hazard, excess, _ = hazard_and_excess(z)
+    hazard, excess, _ = hazard_and_excess(np.maximum(z, _SURE_TO_LAST))
     # From the hazard, which is at hand, except where the reliability is so near 1 that its log would lose digits.
     value, near_one = log_phi(z) - np.log(hazard), z < -2
     value[near_one] = scipy.special.log_ndtr(-z[near_one])

@@ -52,13 +52,12 @@ class Restricted:
 class Maximum:
     """`optimum` is that of `likelihood`, which leaves out the `level` directions of theta. These are its columns.
 
-    `drift` is how far the search went along them. Unless it `is_found`, even the rest has no maximum.
+    Unless it `is_found`, even the rest has no maximum.
     """
 
     likelihood: Restricted
     optimum: Optimum
     level: Floats
-    drift: Floats
 
     @property
     def is_found(self) -> bool:
@@ -76,15 +75,20 @@ class Maximum:
         """Whether this linear form of theta has a finite estimate."""
         return bool(np.linalg.norm(form @ self.level) < _ROUNDING * np.linalg.norm(form))
 
-    def limit(self, form: Floats) -> float:
-        """For a form that has none: the infinity towards which the likelihood never falls, or NaN if there is no one."""
-        direction = self.level @ (form @ self.level)
-        rising, sinking = self._stays_level(direction), self._stays_level(-direction)
-        if rising != sinking:
-            return math.inf if rising else -math.inf
-        moved = float(direction @ self.drift)  # it may be able to run off only together with others
-        is_clear = abs(moved) > _ROUNDING * np.linalg.norm(direction) * np.linalg.norm(self.drift)
-        return math.copysign(math.inf, moved) if not rising and is_clear and self._stays_level(self.drift) else math.nan
+    def limits(self, forms: Floats) -> list[float]:
+        """For all the coefficients that have none: the infinity at which each one's likelihood is greatest.
+
+        It is NaN where the likelihood leaves even the sign open, or where several can run off only together.
+        """
+        moves = forms @ self.level
+        if moves.shape[1] == 1:
+            directions = np.sign(moves) * self.level.T
+        elif moves.shape[1] == len(forms):
+            directions = (self.level @ np.linalg.pinv(moves / np.linalg.norm(moves, axis=1)[:, None])).T
+        else:
+            return [math.nan] * len(forms)
+        signs = [self._stays_level(direction) - self._stays_level(-direction) for direction in directions]
+        return [sign * math.inf if sign else math.nan for sign in signs]
 
     def _stays_level(self, direction: Floats) -> bool:
         theta, distance = self.theta, 1.0
@@ -105,7 +109,7 @@ def maximum_of(function: Function, start: Floats, free: int | None = None) -> Ma
     likelihood = Restricted(function, start - basis @ (start @ basis), basis)
     optimum = maximize(likelihood, start @ basis)
     if not np.isfinite(optimum.curvature).all():
-        return Maximum(likelihood, optimum, basis[:, :0], 0 * start)
+        return Maximum(likelihood, optimum, basis[:, :0])
     curvatures, axes = np.linalg.eigh(optimum.curvature)
     is_level = abs(curvatures) < max(_LEVEL, _CURVATURE_ROUNDING * curvatures[-1])
     for i in np.flatnonzero(is_level):
@@ -114,7 +118,7 @@ def maximum_of(function: Function, start: Floats, free: int | None = None) -> Ma
     if is_level.any() and not optimum.stalled:
         likelihood = Restricted(function, theta, basis @ axes[:, ~is_level])
         optimum = maximize(likelihood, np.zeros(np.count_nonzero(~is_level)))
-    return Maximum(likelihood, optimum, level, level @ ((theta - start) @ level))
+    return Maximum(likelihood, optimum, level)
 
 
 def _bends_as_expected(likelihood: Function, optimum: Optimum, axis: Floats, curvature: float) -> bool:

@@ -13,12 +13,15 @@ from outlast._base.messages import msg
 from outlast._base.results import NUMERICAL, Figures, Interval
 from outlast.laws import Law, traits
 from outlast.laws.catalogue import LAWS
+from outlast.lifedata.autodiff import Jet, log
 from outlast.lifedata.factors import Category, level_key
+from outlast.lifedata.families import FAMILIES
 from outlast.lifedata.records import Records
 from outlast.lifedata.regression.accelerated_failure_time import LogLives
 from outlast.lifedata.regression.design import Design, level_named
 from outlast.lifedata.regression.effects import Estimator, ratio
 from outlast.lifedata.regression.log_laws import LOG_LAWS
+from outlast.lifedata.regression.products import dot
 
 TOLERANCE = 1e-8
 
@@ -53,7 +56,7 @@ def levels_of_use(records: Records, design: Design, use: Any) -> Use:
             code = level_named(factor, given[term.name]) if term.name in given else term.reference or 0
             levels[term.name], values[term.columns] = factor.levels[code], np.array(term.others) == code
         else:
-            mean = float(records.count @ factor.values) / records.units
+            mean = dot(records.count, factor.values) / records.units
             levels[term.name] = values[term.columns] = accept(given.get(term.name, mean), Finite, "use")
     return Use(levels, values, list(given))
 
@@ -86,6 +89,13 @@ def add_predictions(
     keys = {"lognormal": ("mu", "sigma"), "exponential": ()}.get(name, ("scale", "shape"))
     parameters = {key: getattr(law, key) for key in keys} or {"mean": law.mean}
     figures.add(NUMERICAL, TOLERANCE, parameters=parameters, mean=law.mean)
+    above, pace = estimator.figure(location), estimator.figure(shape)
+
+    def log_mean(x: Floats) -> Jet:
+        return FAMILIES[name].log_mean([above(x) / pace(x), log(pace(x)) * (-1.0 if name == "lognormal" else 1.0)])
+
+    if law.mean < math.inf:
+        figures.bounds["mean"] = Interval(*map(ratio, estimator.bounds_of(log_mean)))
     if times:
         working, failed = tuple(law.reliability(times).tolist()), tuple(law.unreliability(times).tolist())
         figures.add(NUMERICAL, TOLERANCE, reliability=working, unreliability=failed)
@@ -93,17 +103,18 @@ def add_predictions(
         scores = np.full((len(times), 2), -np.inf)
         for ends, time in zip(scores, times, strict=True):
             if time:
-                ends[:] = estimator.bounds_of(estimator.figure(math.log(time) * shape - location))
+                ends[:] = estimator.bounds_of(estimator.figure(math.log(time) * shape - location), falling=True)
+        logs, finite = np.where(scores > 0, -np.inf, 0.0), np.isfinite(scores)
         with np.errstate(all="ignore"):
-            high, low = (np.exp(log_law.log_reliability(side.clip(-1e3, 700))[0]).tolist() for side in scores.T)
-        figures.bounds["reliability"] = Interval(low, high)
+            logs[finite] = log_law.log_reliability(scores[finite])[0]
+        figures.bounds["reliability"] = Interval(*np.exp(logs.T[::-1]).tolist())
+        figures.bounds["unreliability"] = Interval(*(0.0 - np.expm1(logs.T)).tolist())
     if percents:
         found = dict(zip(percents, law.percent_life(percents).tolist(), strict=True))
         figures.add(NUMERICAL, TOLERANCE, percent_life=found)
-        above, pace = estimator.figure(location), estimator.figure(shape)
         lowest, highest = {}, {}
         for percent in found:
             z = log_law.score(percent / 100)
-            logs = estimator.bounds_of(lambda x, z=z: (above(x) + z) / pace(x))  # type: ignore[misc]
-            lowest[percent], highest[percent] = map(ratio, logs)
+            ages = estimator.bounds_of(lambda x, z=z: (above(x) + z) / pace(x))  # type: ignore[misc]
+            lowest[percent], highest[percent] = map(ratio, ages)
         figures.bounds["percent_life"] = Interval(lowest, highest)

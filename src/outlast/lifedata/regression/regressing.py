@@ -30,9 +30,10 @@ from outlast.lifedata.regression.results import (
     LifeRegression,
     Regression,
 )
+from outlast.lifedata.sides import check_sides
 from outlast.lifedata.supported import PLAIN_RECORDS, not_together, refuse_unsupported
 
-SUPPORTED_PLAN = frozenset({"laws", "fixed", "bounds", "confidence"})
+SUPPORTED_PLAN = frozenset({"laws", "fixed", "bounds", "confidence", "sides"})
 _FLAG = "--covariates"
 
 
@@ -49,9 +50,8 @@ def regress(
     """The records' factors are the covariates. If one model has no answer, the other still stands."""
     refuse_unsupported(records, PLAIN_RECORDS | {"factors"}, _FLAG)
     refuse_unsupported(plan, SUPPORTED_PLAN, _FLAG)
-    if plan.bounds == "small-sample":
-        raise not_together(_FLAG, "--bounds small-sample")
-    laws = _laws(plan)
+    check_sides(plan.confidence, plan.sides)
+    laws, method = _laws(plan), _inference(records, plan)
     if INTERCEPT in records.factors:
         raise InputError(msg('"{name}" is the name of the constant. Rename the column.', name=INTERCEPT), _FLAG)
     with at(records.source):
@@ -62,15 +62,13 @@ def regress(
         design = design_of(records, list(records.factors.values()), _references(records, references))
     levels, figures = levels_of_use(records, design, use), Figures()
     figures.warn(*records.warnings)
-    is_large = records.failures >= MANY_FAILURES
-    method: Inference = plan.bounds if plan.bounds != "auto" else "wald" if is_large else "likelihood-ratio"
     with figures.attempt("regression"):
         lives = LogLives(records, design)
         law, found, tried = _chosen(lives, laws, plan)
-        estimator = Estimator(found, method, plan.confidence)
+        estimator = Estimator(found, method, plan.confidence, plan.sides)
         figures.add(NUMERICAL, TOLERANCE, regression=_life_regression(lives, law, estimator, tried, plan))
     with figures.attempt("cox"):
-        figures.add(NUMERICAL, TOLERANCE, cox=_cox_regression(records, design, ties, method, plan.confidence))
+        figures.add(NUMERICAL, TOLERANCE, cox=_cox_regression(records, design, ties, method, plan))
     life, cox = figures.values["regression"], figures.values["cox"]
     if not life and not cox:
         reason = figures.warnings[len(records.warnings)].values["reason"]  # type: ignore[attr-defined]
@@ -86,8 +84,8 @@ def regress(
             figures.warn(*cautions.on_extrapolation(records, design, levels, times))
     return Regression(
         covariates=tuple(map(_covariate, design.terms)), units=records.units, failures=records.failures,
-        time_unit=records.time_unit, confidence=plan.confidence, use=levels.levels, _records=records,
-        **figures.fields(),
+        time_unit=records.time_unit, confidence=plan.confidence, sides=plan.sides, use=levels.levels,
+        _records=records, **figures.fields(),
     )  # fmt: skip
 
 
@@ -120,6 +118,14 @@ def _laws(plan: Plan) -> list[str]:
             msg("with --covariates, a known shape is a Weibull law's, and above 0. Check --shape and --laws.")
         )
     return ["weibull"]
+
+
+def _inference(records: Records, plan: Plan) -> Inference:
+    if plan.bounds == "auto":
+        return "wald" if records.failures >= MANY_FAILURES else "likelihood-ratio"
+    if plan.bounds == "wald" or plan.bounds == "likelihood-ratio":
+        return plan.bounds
+    raise not_together(_FLAG, f"--bounds {plan.bounds}")
 
 
 def _known_shape(law: str, plan: Plan) -> float | None:
@@ -157,32 +163,32 @@ def _life_regression(
         design, lives.slope_forms, over, lambda smaller: LogLives(lives.records, smaller).maximum(law, known).loglik
     )
     shape, pace = known or estimator.value(over), estimator.figure(over)
-    ends = None if known else ratio_bounds(estimator.bounds_of(lambda x: log(pace(x))))
+    shape_bounds = None if known or law == "lognormal" else ratio_bounds(estimator.bounds_of(lambda x: log(pace(x))))
+    sigma_bounds = None if known else ratio_bounds(estimator.bounds_of(lambda x: -log(pace(x))))
     hazards = {name: -form for name, form in slopes.items()} if LOG_LAWS[law] is EXTREME else None
     return LifeRegression(
         **own, **tests, law=law, loglik=estimator.found.loglik, aicc=_aicc(lives, estimator.found, known), laws=tried,
-        shape=None if law == "lognormal" else shape, shape_bounds=None if law == "lognormal" else ends,
-        sigma=1 / shape, sigma_bounds=ends and (1 / ends[1], 1 / ends[0] if ends[0] else math.inf),
+        shape=None if law == "lognormal" else shape, shape_bounds=shape_bounds,
+        sigma=1 / shape, sigma_bounds=sigma_bounds,
         life_ratios={name: ratio(own["coefficients"][name]) for name in slopes},
         life_ratio_bounds={name: ratio_bounds(own["bounds"][name]) for name in slopes},
-        hazard_ratios=hazards and {name: ratio(estimator.value(form)) for name, form in hazards.items()},
+        hazard_ratios=hazards and {name: ratio(-shape * own["coefficients"][name]) for name in hazards},
         hazard_ratio_bounds=hazards and {name: ratio_bounds(estimator.bounds(form)) for name, form in hazards.items()},
     )  # fmt: skip
 
 
-def _cox_regression(
-    records: Records, design: Design, ties: Ties, method: Inference, confidence: float
-) -> CoxRegression:
+def _cox_regression(records: Records, design: Design, ties: Ties, method: Inference, plan: Plan) -> CoxRegression:
     sets, found = cox_maximum(records, design, ties)
 
     def loglik(smaller: Design) -> float:
         return cox_maximum(records, smaller, ties)[1].loglik if smaller.size else sets.loglik_null
 
-    estimator = Estimator(found, method, confidence)
+    proportionality = sets.proportionality(found, design)
+    estimator = Estimator(found, method, plan.confidence, plan.sides)
     own = estimator.coefficients(dict(zip(design.names, design.slopes, strict=True)))
     return CoxRegression(
         **own, **estimator.tests(design, design.slopes, None, loglik), ties=ties, loglik=found.loglik,
         hazard_ratios={name: ratio(value) for name, value in own["coefficients"].items()},
         hazard_ratio_bounds={name: ratio_bounds(ends) for name, ends in own["bounds"].items()},
-        proportionality=sets.proportionality(found, design),
+        proportionality=proportionality,
     )  # fmt: skip

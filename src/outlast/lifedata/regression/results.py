@@ -10,6 +10,7 @@ from outlast._base.results import HIDDEN, ON_REQUEST, Interval, Result
 from outlast.laws import Law
 from outlast.lifedata.records import Records
 from outlast.lifedata.regression.cox import Ties
+from outlast.lifedata.sides import Sides
 from outlast.lifedata.significance import ChiSquareTest
 
 Ends = tuple[float, float]
@@ -91,6 +92,8 @@ class Regression(Result):
     failures: int
     time_unit: str | None
     confidence: float
+    sides: Sides
+    """Of the bounds on each figure but the unreliability. The tests are two-sided in any case."""
     regression: LifeRegression | None
     cox: CoxRegression | None
     use: Mapping[str, float | str]

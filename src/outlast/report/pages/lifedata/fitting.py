@@ -14,6 +14,7 @@ from outlast.lifedata.fitted import Fit, records_of
 from outlast.lifedata.fitting import FEW_FAILURES, Fitting, fitted_records
 from outlast.lifedata.model_selection import MANY_FAILURES
 from outlast.lifedata.nonparametric import Survival, has_survival
+from outlast.lifedata.regression.results import Regression
 from outlast.lifedata.sides import Sides, asked_for
 from outlast.report import life_plots
 from outlast.report.digits import significant, supported, supported_bounds
@@ -42,7 +43,7 @@ def _(result: Fitting) -> Document:
         if result.posterior:
             shape_prior.add_posterior(document, result)
         else:
-            document.add(msg("The best law"), parameter_table([best], result.confidence), *_predictions(result))
+            document.add(msg("The best law"), parameter_table([best], result.confidence), *prediction_tables(result))
         document.add(msg("The law against the records"), partial(_plots, result))
         if not result.posterior:
             document.add(msg("Laws, best first"), _ranking(result.fits), partial(_details, result))
@@ -160,15 +161,23 @@ def _rounded(result: Fitting, life: float, ends: Interval | None) -> tuple[str, 
     """A life with the digits that its bounds support, and those bounds in words."""
     if ends is None:
         return quantity(significant(life), result.time_unit), None
-    level, rounded = percent(result.confidence), quantity(supported(life, ends.low, ends.high), result.time_unit)
-    if result.sides == "lower":
-        low = supported_bounds(ends.low, max(2 * life - ends.low, ends.low))[0]
-        return rounded, msg("one-sided lower {level} bound: {bound}", level=level, bound=low)
-    if result.sides == "upper":
-        high = supported_bounds(min(2 * life - ends.high, ends.high), ends.high)[1]
-        return rounded, msg("one-sided upper {level} bound: {bound}", level=level, bound=high)
-    low, high = supported_bounds(ends.low, ends.high)
-    return rounded, msg("{level} bounds: {low} to {high}", level=level, low=low, high=high)
+    rounded = quantity(supported(life, ends.low, ends.high), result.time_unit)
+    return rounded, bounds_note(life, ends.low, ends.high, result.confidence, result.sides)
+
+
+def bounds_note(
+    value: float, low: float, high: float, confidence: float, sides: Sides, target: float | None = None
+) -> str:
+    """Bounds in words. They are not rounded across the `target`."""
+    level = percent(confidence)
+    if sides == "lower":
+        low = supported_bounds(low, max(2 * value - low, low), target=target)[0]
+        return msg("one-sided lower {level} bound: {bound}", level=level, bound=low)
+    if sides == "upper":
+        high = supported_bounds(min(2 * value - high, high), high, target=target)[1]
+        return msg("one-sided upper {level} bound: {bound}", level=level, bound=high)
+    low, high = supported_bounds(low, high, target=target)
+    return msg("{level} bounds: {low} to {high}", level=level, low=low, high=high)
 
 
 def _life_of_most(result: Fitting) -> float | None:
@@ -233,7 +242,7 @@ def parameter_table(fits: Sequence[Fit], confidence: float) -> Table:
     return Table(header, rows, brief=30).without_empty_columns()
 
 
-def _predictions(result: Fitting) -> Iterator[Table]:
+def prediction_tables(result: Fitting | Regression) -> Iterator[Table]:
     def bounds_on(name: str, sides: Sides = result.sides) -> tuple[list[str], list[Any]]:
         ends = (result.bounds or {}).get(name)
         return (bound_titles(result.confidence, sides), asked_for((ends.low, ends.high), sides)) if ends else ([], [])
@@ -315,6 +324,20 @@ def _details(result: Fitting) -> Iterator[Item]:
         yield _survival_table(result.survival)
 
 
+def bounds_assumption(sides: Sides) -> str:
+    return {
+        "both": msg("Bounds are two-sided, hold for each figure alone, and take the law as right."),
+        "lower": msg(
+            "Bounds are one-sided and lower, and so upper on the share failed. They hold for each figure alone,"
+            " and take the law as right."
+        ),
+        "upper": msg(
+            "Bounds are one-sided and upper, and so lower on the share failed. They hold for each figure alone,"
+            " and take the law as right."
+        ),
+    }[sides]
+
+
 def _assumptions(result: Fitting) -> Iterator[str]:
     yield {
         "mle": msg("The laws are fitted by maximum likelihood and ranked by AICc, the lower the better."),
@@ -325,17 +348,7 @@ def _assumptions(result: Fitting) -> Iterator[str]:
     }[result.method]
     yield msg("Units are alike and independent, and none was suspended for looking likely to fail.")
     if result.bounds:
-        yield {
-            "both": msg("Bounds are two-sided, hold for each figure alone, and take the law as right."),
-            "lower": msg(
-                "Bounds are one-sided and lower, and so upper on the share failed. They hold for each figure alone,"
-                " and take the law as right."
-            ),
-            "upper": msg(
-                "Bounds are one-sided and upper, and so lower on the share failed. They hold for each figure alone,"
-                " and take the law as right."
-            ),
-        }[result.sides]
+        yield bounds_assumption(result.sides)
     way = result.fits[0].bounds_method
     if result.failures < FEW_FAILURES and way in ("likelihood-ratio", "wald"):
         yield msg("With so few failures, bounds hold somewhat less often than their level says.")

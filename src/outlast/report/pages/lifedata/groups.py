@@ -103,8 +103,8 @@ def _extremes(test: LogRankTest) -> str:
 def _weibull_findings(tests: WeibullTests, level: float) -> Iterator[str]:
     if tests.shapes and tests.shapes.p_value < level:
         yield msg(
-            "The Weibull shapes differ ({p}), so the groups may fail in different ways. The test of scales takes them"
-            " as equal, and is only a guide.",
+            "The Weibull shapes seem to differ ({p}), so the groups may fail in different ways. The test of scales"
+            " takes them as equal, and is only a guide.",
             p=p_text(tests.shapes.p_value),
         )
         return

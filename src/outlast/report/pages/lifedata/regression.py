@@ -6,9 +6,10 @@ from dataclasses import replace
 from functools import partial
 
 from outlast._base.messages import msg, some
-from outlast._base.units import quantity, with_unit
+from outlast._base.units import quantity
 from outlast.laws.catalogue import law_title
 from outlast.lifedata.factors import Measure
+from outlast.lifedata.fitting import FEW_FAILURES
 from outlast.lifedata.regression.cautions import drifting
 from outlast.lifedata.regression.design import INTERCEPT
 from outlast.lifedata.regression.effects import ratio
@@ -21,14 +22,20 @@ from outlast.lifedata.regression.results import (
     Regression,
     regressed_records,
 )
+from outlast.lifedata.sides import asked_for
 from outlast.report import group_plots
-from outlast.report.digits import significant, supported, supported_bounds
-from outlast.report.document import Document, Item, KeyFigure, Table, percent, time_title
-from outlast.report.key_figures import bounded_figure
+from outlast.report.digits import supported
+from outlast.report.document import Document, Item, KeyFigure, Table, percent
 from outlast.report.laws import parameter_title, spelled
 from outlast.report.pages import page
 from outlast.report.pages.lifedata.chi_square import chi_square_table, p_text
-from outlast.report.pages.lifedata.fitting import bound_titles, refusals
+from outlast.report.pages.lifedata.fitting import (
+    bound_titles,
+    bounds_assumption,
+    bounds_note,
+    prediction_tables,
+    refusals,
+)
 
 _MOST_TOLD = 8
 """Effects that get a sentence."""
@@ -46,11 +53,11 @@ def _(result: Regression) -> Document:
         "unreliability": msg("unreliability"), "percent_life": msg("percent lives"),
     }  # fmt: skip
     if life := result.regression:
-        document.add(msg("Regression of life: {law}", law=law_title(life.law)), *_life_tables(life, result.confidence))
+        document.add(msg("Regression of life: {law}", law=law_title(life.law)), *_life_tables(result, life))
     if result.parameters:
         document.add(msg("At {levels}", levels=_levels(result)), *_predictions(result), partial(_plots, result))
     if cox := result.cox:
-        document.add(msg("Cox's proportional hazards"), *_cox_tables(cox, result.confidence))
+        document.add(msg("Cox's proportional hazards"), *_cox_tables(result, cox))
     document.assumptions += _assumptions(result)
     return document
 
@@ -70,26 +77,30 @@ def _findings(result: Regression) -> Iterator[str]:
             other := [name for name in life.terms if _matters(life, name, result) != _matters(cox, name, result)]
         ):
             yield msg("Cox's model, which assumes no law, gives the other verdict on {names}.", names=some(other))
-        spread = {"sigma": life.sigma} if life.shape is None else {"shape": life.shape}
-        ends = (life.sigma_bounds if life.shape is None else life.shape_bounds) or (*spread.values(),) * 2
-        rounded = {key: supported(value, ends[0], ends[1]) for key, value in spread.items()}
         yield msg(
-            "The law is {law}, with {parameters} at all levels.", law=law_title(life.law), parameters=spelled(rounded)
+            "The law is {law}, with {parameters} at all levels.", law=law_title(life.law), parameters=_spelled(life)
         )
     elif cox:
         yield from _effects(result, cox, msg("the hazard"))
     if figure := _life_of_most(result):
-        low, high = supported_bounds(*figure[1:])
         yield msg(
-            "At {levels}, {share} of units last {life} or more ({level} bounds: {low} to {high}). --use sets other"
-            " levels.",
-            levels=_levels(result), share=percent(0.9), life=quantity(supported(*figure), result.time_unit),
-            level=percent(result.confidence), low=low, high=high,
+            "At {levels}, {share} of units last {life} or more ({bounds}). --use sets other levels.",
+            levels=_levels(result), share=percent(0.9), life=figure[0], bounds=figure[1],
         )  # fmt: skip
     yield msg(
         "It rests on {failures} {failures:failure|failures} among {units} {units:unit|units}.",
         failures=result.failures, units=result.units,
     )  # fmt: skip
+
+
+def _spread(life: LifeRegression) -> tuple[str, float, Ends | None]:
+    """The law's other parameter, with its bounds unless it is known."""
+    return ("sigma", life.sigma, life.sigma_bounds) if life.shape is None else ("shape", life.shape, life.shape_bounds)
+
+
+def _spelled(life: LifeRegression) -> list[str]:
+    name, value, ends = _spread(life)
+    return spelled({name: supported(value, *ends) if ends else value})
 
 
 def _matters(model: Effects, name: str, result: Regression) -> bool:
@@ -118,15 +129,14 @@ def _verdicts(model: Effects, confidence: float) -> Iterator[str]:
 
 def _effects(result: Regression, model: Effects, what: str) -> Iterator[str]:
     """`what` is the thing whose log the model's coefficients are of."""
-    told, level = [], percent(result.confidence)
+    told = []
     for name, factor in regressed_records(result).factors.items():
         if isinstance(factor, Measure) and (ends := model.bounds[name]):
             step = _step(factor, model.coefficients[name], ends)
             told.append(
                 msg(
-                    "For each rise of {step} in {name}, {what} is multiplied by {ratio} ({level} bounds: {low} to"
-                    " {high}).",
-                    step=step, name=name, what=what, level=level, **_ratio(model.coefficients[name], ends, step),
+                    "For each rise of {step} in {name}, {what} is multiplied by {ratio} ({bounds}).",
+                    step=step, name=name, what=what, **_ratio(result, model.coefficients[name], ends, step),
                 )
             )  # fmt: skip
     categories = [one for one in result.covariates if one.levels]
@@ -135,9 +145,9 @@ def _effects(result: Regression, model: Effects, what: str) -> Iterator[str]:
             if ends := model.bounds[name]:
                 told.append(
                     msg(
-                        "With {name}, {what} is {ratio} times that with {reference} ({level} bounds: {low} to {high}).",
-                        name=name, reference=f"{one.name}={one.reference}", what=what, level=level,
-                        **_ratio(model.coefficients[name], ends, 1.0),
+                        "With {name}, {what} is {ratio} times that with {reference} ({bounds}).",
+                        name=name, reference=f"{one.name}={one.reference}", what=what,
+                        **_ratio(result, model.coefficients[name], ends, 1.0),
                     )
                 )  # fmt: skip
     yield from told if len(told) <= _MOST_TOLD else ()
@@ -152,59 +162,58 @@ def _step(factor: Measure, coefficient: float, ends: Ends) -> float:
     return float(10.0 ** math.floor(math.log10(step) + 1e-9))
 
 
-def _ratio(coefficient: float, ends: Ends, step: float) -> dict[str, float]:
+def _ratio(result: Regression, coefficient: float, ends: Ends, step: float) -> dict[str, object]:
     value, low, high = (ratio(step * x) for x in (coefficient, *ends))
-    lower, upper = supported_bounds(low, high, target=1.0)
-    return {"ratio": supported(value, low, high), "low": lower, "high": upper}
+    note = bounds_note(value, low, high, result.confidence, result.sides, target=1.0)
+    return {"ratio": supported(value, low, high), "bounds": note}
 
 
-def _life_of_most(result: Regression) -> tuple[float, float, float] | None:
-    """The age that 90% of units reach, and its bounds."""
+def _life_of_most(result: Regression) -> tuple[str, str] | None:
+    """The age that 90% of units reach, and its bounds, in words."""
     life = (result.percent_life or {}).get(90, 0)
     if not (result.bounds and 0 < life < math.inf):
         return None
-    return life, result.bounds["percent_life"].low[90], result.bounds["percent_life"].high[90]
+    low, high = result.bounds["percent_life"].low[90], result.bounds["percent_life"].high[90]
+    rounded = quantity(supported(life, low, high), result.time_unit)
+    return rounded, bounds_note(life, low, high, result.confidence, result.sides)
 
 
 def _key_figures(result: Regression) -> Iterator[KeyFigure]:
     if life := result.regression:
-        spread = {"sigma": life.sigma} if life.shape is None else {"shape": life.shape}
-        note = msg("{names}", names=spelled({key: significant(value) for key, value in spread.items()}))
-        yield KeyFigure(msg("Law"), law_title(life.law), note)
+        yield KeyFigure(msg("Law"), law_title(life.law), msg("{names}", names=_spelled(life)))
     if model := result.regression or result.cox:
         shown = [name for name in model.terms if _matters(model, name, result)]
         yield KeyFigure(msg("Life depends on"), some(shown, 3) if shown else msg("not shown"))
     if figure := _life_of_most(result):
-        label = msg("Life that {share} reach", share=percent(0.9))
-        key = bounded_figure(label, *figure, result.confidence, result.time_unit)
-        yield replace(key, note=msg("{law} ({parameters})", law=key.note, parameters=_levels(result)))
+        note = msg("{law} ({parameters})", law=figure[1], parameters=_levels(result))
+        yield KeyFigure(msg("Life that {share} reach", share=percent(0.9)), figure[0], note)
     yield KeyFigure(msg("Failures"), result.failures, msg("among {n} {n:unit|units}", n=result.units))
 
 
-def _coefficients(model: Effects, caption: str, confidence: float) -> Table:
+def _ends(result: Regression, ends: Ends | None) -> list[float | None]:
+    return asked_for(ends or (None, None), result.sides)
+
+
+def _coefficients(result: Regression, model: Effects, caption: str) -> Table:
     rows = [
         (
             msg("intercept") if name == INTERCEPT else name,
             value,
             model.standard_errors[name],
-            *_ends(model.bounds[name]),
+            *_ends(result, model.bounds[name]),
         )
         for name, value in model.coefficients.items()
     ]
-    header = [msg("Term of the model"), msg("Estimate"), msg("Standard error"), *bound_titles(confidence)]
-    return Table(header, rows, caption=caption, brief=30)
+    titles = bound_titles(result.confidence, result.sides)
+    return Table(
+        [msg("Term of the model"), msg("Estimate"), msg("Standard error"), *titles], rows, caption=caption, brief=30
+    )
 
 
-def _ends(ends: Ends | None) -> tuple[float | None, float | None]:
-    return ends or (None, None)
-
-
-def _ratios(
-    title: str, ratios: Mapping[str, float], bounds: Mapping[str, Ends | None], confidence: float, brief: int = 30
-) -> Table:
-    rows = [(name, value, *_ends(bounds[name])) for name, value in ratios.items()]
-    caption = msg("For one more of a number, or for a level against its reference")
-    return Table([msg("Term of the model"), title, *bound_titles(confidence)], rows, caption=caption, brief=brief)
+def _ratios(result: Regression, title: str, ratios: Mapping[str, float], bounds: Mapping[str, Ends | None]) -> Table:
+    rows = [(name, value, *_ends(result, bounds[name])) for name, value in ratios.items()]
+    header = [msg("Term of the model"), title, *bound_titles(result.confidence, result.sides)]
+    return Table(header, rows, caption=msg("For one more of a number, or for a level against its reference"), brief=30)
 
 
 def _tests(model: Effects) -> Table:
@@ -214,16 +223,12 @@ def _tests(model: Effects) -> Table:
     return chi_square_table(msg("Covariate"), tests, msg("The test of each covariate, with the others kept"))
 
 
-def _life_tables(life: LifeRegression, confidence: float) -> Iterator[Item]:
-    table = _coefficients(life, msg("Coefficients of ln scale"), confidence)
-    if life.shape is None:
-        spread = parameter_title("sigma"), life.sigma, None, *_ends(life.sigma_bounds)
-    else:
-        spread = parameter_title("shape"), life.shape, None, *_ends(life.shape_bounds)
-    yield replace(table, rows=[*table.rows, spread])
-    yield _ratios(msg("Life ratio"), life.life_ratios, life.life_ratio_bounds, confidence)
+def _life_tables(result: Regression, life: LifeRegression) -> Iterator[Item]:
+    table, (name, value, ends) = _coefficients(result, life, msg("Coefficients of ln scale")), _spread(life)
+    yield replace(table, rows=[*table.rows, (parameter_title(name), value, None, *_ends(result, ends))])
+    yield _ratios(result, msg("Life ratio"), life.life_ratios, life.life_ratio_bounds)
     if life.hazard_ratios and life.hazard_ratio_bounds:
-        yield _ratios(msg("Hazard ratio"), life.hazard_ratios, life.hazard_ratio_bounds, confidence, brief=0)
+        yield replace(_ratios(result, msg("Hazard ratio"), life.hazard_ratios, life.hazard_ratio_bounds), brief=0)
     yield _tests(life)
     rows = [
         (law_title(one.law), one.loglik, life.loglik_null if one.law == life.law else None, one.aicc)
@@ -234,9 +239,9 @@ def _life_tables(life: LifeRegression, confidence: float) -> Iterator[Item]:
     yield from refusals((law_title(one.law), one.reason) for one in life.laws if one.reason)
 
 
-def _cox_tables(cox: CoxRegression, confidence: float) -> Iterator[Item]:
-    yield _coefficients(cox, msg("Coefficients of ln hazard"), confidence)
-    yield _ratios(msg("Hazard ratio"), cox.hazard_ratios or {}, cox.hazard_ratio_bounds or {}, confidence)
+def _cox_tables(result: Regression, cox: CoxRegression) -> Iterator[Item]:
+    yield _coefficients(result, cox, msg("Coefficients of ln hazard"))
+    yield _ratios(result, msg("Hazard ratio"), cox.hazard_ratios or {}, cox.hazard_ratio_bounds or {})
     yield _tests(cox)
     if cox.proportionality:
         table = chi_square_table(msg("Covariate"), cox.proportionality, msg("Does the hazard ratio change with age?"))
@@ -247,17 +252,9 @@ def _cox_tables(cox: CoxRegression, confidence: float) -> Iterator[Item]:
 
 
 def _predictions(result: Regression) -> Iterator[Item]:
-    bounds, titles, unit = result.bounds or {}, bound_titles(result.confidence), result.time_unit
-    figures = [(parameter_title(key), value) for key, value in (result.parameters or {}).items() if key != "mean"]
-    yield Table([msg("Figure"), msg("Value")], [*figures, (with_unit(msg("Mean life"), unit), result.mean)])
-    if result.times and result.reliability:
-        ends = bounds["reliability"]
-        rows = list(zip(result.times, result.reliability, ends.low, ends.high, strict=True))
-        yield Table([time_title(unit), msg("Reliability"), *titles], rows, brief=50)
-    if result.percent_life:
-        ends = bounds["percent_life"]
-        lives = [(share, life, ends.low[share], ends.high[share]) for share, life in result.percent_life.items()]
-        yield Table([msg("Still working, %"), with_unit(msg("Life"), unit), *titles], lives, brief=50)
+    rows = [(parameter_title(name), value) for name, value in (result.parameters or {}).items()]
+    yield Table([msg("Parameter"), msg("Estimate")], rows)
+    yield from (replace(table, brief=50) for table in prediction_tables(result))
 
 
 def _plots(result: Regression) -> Iterator[Item]:
@@ -280,4 +277,6 @@ def _assumptions(result: Regression) -> Iterator[str]:
         yield msg("The regression of life is fitted by maximum likelihood, with one shape at all levels.")
     if result.cox:
         yield msg("Cox's model assumes no law, but takes each hazard ratio as the same at all ages.")
-    yield msg("Bounds are two-sided, hold for each figure alone, and take the law as right.")
+    yield bounds_assumption(result.sides)
+    if result.failures < FEW_FAILURES:
+        yield msg("With so few failures, bounds hold somewhat less often than their level says.")
