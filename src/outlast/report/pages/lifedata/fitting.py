@@ -6,14 +6,14 @@ from functools import partial
 from typing import Any
 
 from outlast._base.messages import msg
-from outlast._base.plots import Axis, Plot
+from outlast._base.plots import Plot
 from outlast._base.results import Interval
 from outlast._base.units import quantity, with_unit
 from outlast.laws.catalogue import law_title
 from outlast.lifedata.fitted import Fit, records_of
 from outlast.lifedata.fitting import FEW_FAILURES, Fitting, fitted_records
 from outlast.lifedata.model_selection import MANY_FAILURES
-from outlast.lifedata.nonparametric import Survival, has_survival
+from outlast.lifedata.nonparametric import has_survival
 from outlast.lifedata.regression.results import Regression
 from outlast.lifedata.sides import Sides, asked_for
 from outlast.report import life_plots
@@ -23,6 +23,7 @@ from outlast.report.key_figures import figures_table
 from outlast.report.laws import parameter_title, spelled
 from outlast.report.pages import page
 from outlast.report.pages.lifedata import shape_prior
+from outlast.report.pages.lifedata.survival import survival_table
 
 
 @page.register
@@ -321,7 +322,7 @@ def _details(result: Fitting) -> Iterator[Item]:
         rows = list(zip(edges[:-1], edges[1:], result.bins.observed, *expected, strict=True))
         yield Table(header, rows, caption=msg("Units in each bin of Pearson's test: observed and expected"))
     if not result.stresses and result.failures < MANY_FAILURES and has_survival(fitted_records(result)):
-        yield _survival_table(result.survival)
+        yield survival_table(result.survival)
 
 
 def bounds_assumption(sides: Sides) -> str:
@@ -360,45 +361,3 @@ def _assumptions(result: Fitting) -> Iterator[str]:
         yield msg("No more units outlast the last right truncation than the law says. The records cannot show that.")
     if result.fits[0].causes:
         yield msg("Failure modes act independently, and the first to strike ends the life.")
-
-
-def _survival_table(curve: Survival) -> Table:
-    header, columns = [time_title(curve.time_unit), msg("Reliability")], [curve.times, curve.reliability]
-    if curve.bounds:
-        header, columns = (
-            [*header, *asked_for((msg("Lower bound"), msg("Upper bound")), curve.sides)],
-            [*columns, *asked_for((curve.bounds.low, curve.bounds.high), curve.sides)],
-        )
-    else:
-        header, columns = (
-            [*(with_unit(end, curve.time_unit) for end in (msg("From"), msg("To"))), header[1]],
-            [curve.starts, *columns],
-        )
-    caption = msg("Kaplan-Meier") if curve.estimator == "kaplan-meier" else msg("Turnbull")
-    if curve.given_failure_by is not None:
-        time = quantity(curve.given_failure_by, curve.time_unit)
-        caption = msg("Turnbull, for the units that fail by {time}", time=time)
-    return Table(header, list(zip(*(column.tolist() for column in columns), strict=True)), caption=caption)
-
-
-@page.register
-def _(curve: Survival) -> Document:
-    document = Document(msg("Life data analysis"), curve)
-    document.names = {"reliability": msg("reliability"), "unreliability": msg("unreliability")}
-    end = float(curve.times.max(initial=0))
-    if curve.given_failure_by is None:
-        share, time = percent(float(curve.reliability.min(initial=1))), quantity(end, curve.time_unit)
-        document.findings.append(msg("With no law assumed, {share} of units outlast {time}.", share=share, time=time))
-    else:
-        half = quantity(float(curve.times[curve.reliability <= 0.5][0]), curve.time_unit)
-        document.findings.append(
-            msg(
-                "With no law assumed, half of the units that fail by {time} do so by {half}.",
-                time=quantity(curve.given_failure_by, curve.time_unit), half=half,
-            )
-        )  # fmt: skip
-    axes = Axis(time_title(curve.time_unit)), Axis(msg("Reliability"))
-    caption = life_plots.among_watched(msg("The share still working."), curve)
-    plot = Plot(caption, *axes, life_plots.survival_series(curve, end))
-    document.add(msg("Reliability"), plot, _survival_table(curve))
-    return document
