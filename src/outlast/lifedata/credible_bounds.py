@@ -9,11 +9,11 @@ import numpy as np
 import scipy
 
 from outlast._base.arrays import Floats
-from outlast.lifedata.posterior import POINTS, Posterior
+from outlast.lifedata.posterior import Posterior
 from outlast.lifedata.sides import Sides, normal_scores
 
 SCALE, SHAPE = 0, 1
-_FINER = 16
+_FINER = 8
 _FARTHEST = 1e12
 """A quantile of a log that lies further out than this is infinite."""
 
@@ -136,9 +136,10 @@ class CredibleBounder:
         """The cubic pieces of each line's distribution function, as SciPy lays them out, on a finer grid."""
         from scipy.interpolate import CubicSpline, make_interp_spline
 
-        fine = np.linspace(0, POINTS - 1, _FINER * (POINTS - 1) + 1)
+        points = self.posterior.log_mass.shape[1]
+        fine = np.linspace(0, points - 1, _FINER * (points - 1) + 1)
         log_mass = self.posterior.log_mass - self.posterior.log_mass.max()
-        density = np.exp(make_interp_spline(np.arange(POINTS), log_mass, k=5, axis=1)(fine).clip(max=1))
+        density = np.exp(make_interp_spline(np.arange(points), log_mass, k=5, axis=1)(fine).clip(max=1))
         pieces = CubicSpline(np.arange(len(fine)), density, axis=1).antiderivative().c
         return np.asarray(pieces / pieces[:, -1].sum())
 

@@ -26,8 +26,6 @@ from outlast.lifedata.newton import Optimum
 LogDensity: TypeAlias = Callable[[Floats], Floats]
 """From a row of free coordinates for each node, to a value for each."""
 
-POINTS = 65
-"""On a line. They lie a quarter of a standard deviation apart where the posterior is normal."""
 FARTHEST = 20.0
 """From the mode, in the log of the shape. A proper posterior falls at least as fast as the shape, so by e^-20."""
 _DEPTH = 25.0
@@ -88,7 +86,7 @@ def undifferentiated(likelihood: Likelihood, nodes: Floats) -> list[Jet]:
 
 
 def log_likelihoods(likelihood: Likelihood) -> LogDensity:
-    quick = likelihood.quick
+    quick = replace(likelihood, condensed=True)
     rows = sum(len(kind.t) for kind in quick.sample.condensed)
     batch = max(_CELLS // max(rows, 1), 8)
 
@@ -112,27 +110,27 @@ class Line(NamedTuple):
         return float(np.logaddexp.reduce(self.log_mass))
 
 
-def line_through(log_density: LogDensity, x: Floats, inner: int, low: float, high: float) -> Line:
-    """The line through x that just spans the density, searched for from the range `low` to `high`."""
+def line_through(log_density: LogDensity, x: Floats, inner: int, low: float, high: float, size: int) -> Line:
+    """The line of `size` points through x that just spans the density, searched for from the range `low` to `high`."""
     for _ in range(_MOST_TRIES):
-        nodes, points = np.tile(x, (POINTS, 1)), np.linspace(low, high, POINTS)
+        nodes, points = np.tile(x, (size, 1)), np.linspace(low, high, size)
         nodes[:, inner] = points
         values = log_density(nodes)
         top, width, step = values.max(), high - low, points[1] - points[0]
         first, last = np.flatnonzero(values >= top - _DEPTH)[[0, -1]]
-        if first == 0 or last == POINTS - 1:
-            low, high = low - width / 2 * (first == 0), high + width / 2 * (last == POINTS - 1)
-        elif last - first < 0.7 * POINTS:
+        if first == 0 or last == size - 1:
+            low, high = low - width / 2 * (first == 0), high + width / 2 * (last == size - 1)
+        elif last - first < 0.7 * size:
             low, high = points[first] - 1.5 * step, points[last] + 1.5 * step
         else:  # a floor keeps the values fit for interpolation
             return Line(nodes, np.maximum(values, top - 20 * _DEPTH) + math.log(step))
     raise NoAnswerError(msg("the records do not bound the scale of the law, so its posterior is improper."))
 
 
-def on_lines(log_density: LogDensity, mode: Optimum, inner: int, spacing: float) -> Posterior:
-    """For one or two coordinates. Near the mode, the lines are `spacing` standard deviations apart."""
+def on_lines(log_density: LogDensity, mode: Optimum, inner: int, spacing: float, points: int) -> Posterior:
+    """For one or two coordinates. Near the mode, lines of so many `points` are `spacing` standard deviations apart."""
     reach = 8 / math.sqrt(mode.curvature[inner, inner])
-    middle = line_through(log_density, mode.x, inner, mode.x[inner] - reach, mode.x[inner] + reach)
+    middle = line_through(log_density, mode.x, inner, mode.x[inner] - reach, mode.x[inner] + reach, points)
     if len(mode.x) == 1:
         return Posterior(middle.nodes[None], middle.log_mass[None], mode.x, inner)
     outer = 1 - inner
@@ -162,13 +160,13 @@ def on_lines(log_density: LogDensity, mode: Optimum, inner: int, spacing: float)
 
 def lines_from(log_density: LogDensity, start: Line, inner: int, outers: Sequence[float]) -> Iterator[Line]:
     """A line for each value of the outer coordinate, each searched for where those before it point."""
-    before = last = start
+    before, last, size = start, start, len(start.nodes)
     for value in outers:
         x = last.nodes[0].copy()
         x[1 - inner] = value
-        (low, high), centre = last.nodes[[0, -1], inner], POINTS // 2
+        (low, high), centre = last.nodes[[0, -1], inner], size // 2
         drift = last.nodes[centre, inner] - before.nodes[centre, inner]
-        before, last = last, line_through(log_density, x, inner, low + drift, high + drift)
+        before, last = last, line_through(log_density, x, inner, low + drift, high + drift, size)
         yield last
 
 

@@ -29,6 +29,8 @@ from outlast.lifedata.sides import Sides
 
 _SPACING = 0.06
 """Of the lines, in standard deviations. Where few units have failed, the scale turns sharply on the shape."""
+_POINTS = 129
+"""On a line. With one failure it spans 30 in the log of the hazard, and its steep end needs them all."""
 _TOLERANCE = 1e-6
 _CONFLICT = 3.84
 """The 95% point of chi-square with one degree of freedom."""
@@ -99,7 +101,7 @@ def fit_with_prior(records: Records, prior: ShapePrior, confidence: float, sides
     mode = maximize(with_derivatives, np.array([log_scale(sample, math.exp(prior.mu)), prior.mu]))
     if not mode.is_maximum:
         raise NoAnswerError(msg("the records do not bound the scale of the law, so its posterior is improper."))
-    found = posterior.on_lines(log_density, mode, SCALE, _SPACING)
+    found = posterior.on_lines(log_density, mode, SCALE, _SPACING, _POINTS)
     if found.improper:
         raise NoAnswerError(msg("the prior on the shape is too wide for so few failures. Give a narrower one."))
     bounder = CredibleBounder(found, sample.unit, records.failures, confidence, sides)

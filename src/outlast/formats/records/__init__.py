@@ -121,13 +121,13 @@ def _read(
         factors = names_of(table, factors)
         records = replace(records, factors=read_factors(table, lives, asked, factors))
         raise_within_factors(table, lives, records, list(factors.values()))
+    if service:
+        records = with_service(table, lives, records, service)
     judge = Judge(table, lives, records, history, between or gaps, asked)
     for name in factors.values():
         judge.groups.raise_histories(name)
     judge.judge_all()
     ask_about_removals(table, lives)
-    if service:
-        records = with_service(table, lives, records, service)
     if history and between and not gaps:
         table.warnings()  # a doubt that refuses comes first
         refuse_rows(

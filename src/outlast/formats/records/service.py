@@ -59,6 +59,8 @@ def with_service(table: Table, lives: Lives, records: Records, told: Service) ->
         remove(
             np.take(gone, codes), msg('as removed by "{name}" ({words})', name=table.headers[name], words=some(shown))
         )
+        if shown:
+            table.use(name)
         running |= np.take([bool(speaks and _RUNNING.search(word)) for word in words], codes)
     if missing := sorted(given - found):
         text = msg("no column holds the words {words}. Check them, or leave them out.", words=missing)

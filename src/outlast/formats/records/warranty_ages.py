@@ -222,11 +222,11 @@ def _as_kind(period: Period, header: Period) -> Period | None:
 
 
 def _with_years(chart: Chart, columns: Floats, rows: Floats, cycle: float) -> Floats:
-    """A period with no year is the last of its name by the row's first cell; or with no cell, near the table's end."""
+    """A period with no year lies near its row's first cell; or with no cell, near the table's end."""
     filled = ~np.isnan(chart.returns)
     if len(columns) >= cycle and filled.all():
         raise InputError(msg("the table covers more than a year, and names no years. Add them."), chart.table.source)
-    reference = np.where(filled.any(axis=1), columns[filled.argmax(axis=1)], columns[-1] + cycle // 2)
+    reference = np.where(filled.any(axis=1), columns[filled.argmax(axis=1)] + cycle // 4, columns[-1] + cycle // 2)
     # Zeros may fill the cells before a shipment. It then lies within the table, or just before it.
     padded = filled[:, 0] & (chart.returns[:, 0] == 0) & (len(columns) < cycle)
     reference = np.where(padded, columns[0] + cycle - 2, reference)

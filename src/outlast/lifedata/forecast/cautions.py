@@ -21,11 +21,11 @@ def beyond_the_records(records: Records, survivors: Survivors, law: Law) -> Iter
     seen = Survivors(survivors.ages, survivors.units, survivors.ahead, min(survivors.limit, records.longest))
     total, within = (float(own.risks(of_law(law))[0] @ own.units) for own in (survivors, seen))
     if total - within > _NOTABLE * total:
-        reach = float((survivors.ages + survivors.spans).max())
+        reach, unit = float((survivors.ages + survivors.spans)[survivors.spans > 0].max()), records.time_unit
         yield msg(
             "The forecast reaches the age {reach}, and the records end at {longest}. Of the expected failures,"
             " {share:.0f}% come beyond the ages seen, where only the form of the law speaks.",
-            reach=quantity(reach, records.time_unit), longest=quantity(records.longest, records.time_unit),
+            reach=quantity(float(f"{reach:.4g}"), unit), longest=quantity(float(f"{records.longest:.4g}"), unit),
             share=100 * (1 - within / total),
         )  # fmt: skip
 

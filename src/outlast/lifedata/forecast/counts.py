@@ -5,6 +5,7 @@ on that window its function vanishes beyond the first few dozen frequencies. So 
 of units, and every probability is right to about 1e-12.
 """
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,8 +21,10 @@ from outlast._base.requirements import TIE
 _NEGLIGIBLE = 28.0
 """What is below e^-28, or 1e-12, is left out: the tails beyond the window, and the higher frequencies."""
 _CELLS = 1 << 15
-_ALIASED = 0.01
-"""If every other node alone gives a probability to this, all of them give it to about its fourth power."""
+_STEEP, _SLIGHT = 0.4, 2e-4
+"""Where a probability changes by more than the first from node to node, the trapezoidal rule loses its digits. That
+does not matter if such nodes weigh less than the second."""
+LEAST_CHANCE = 1e-5
 _FINER = 48
 """Points between two nodes of a line, where the nodes themselves are too far apart."""
 
@@ -132,22 +135,29 @@ class Mixture:
         return float(self.weights @ self.totals.variance) + self.variance_between
 
     @property
-    def p_none(self) -> float:
-        return float(self.weights @ np.exp(self.totals.log_none))
+    def p_none(self) -> float | None:
+        """None where it comes from so far out in the posterior that no node is there."""
+        chance = float(self.weights @ np.exp(self.totals.log_none))
+        return chance if chance >= LEAST_CHANCE or len(self.cases) == 1 else None
 
     def at_most(self, count: int) -> float:
-        terms = self.weights * self.totals.at_most(count)
-        lines, points = self.log_mass.shape
-        if points > 1:
-            line, point = np.divmod(self.cases, points)
-            if abs(np.bincount(line, np.where(point % 2, terms, -terms), lines)).sum() > _ALIASED:
-                return self._at_most_between_nodes(count)
-        return float(terms.sum())
+        chances = self.totals.at_most(count)
+        on_one_line = np.diff(self.cases // self.log_mass.shape[1]) == 0
+        if (self.weights[1:] + self.weights[:-1]) @ (on_one_line & (abs(np.diff(chances)) > _STEEP)) > _SLIGHT:
+            return self._at_most_between_nodes(count)
+        return float(self.weights @ chances)
 
     def quantile(self, level: float) -> int:
         """The least count whose cumulative probability reaches the level."""
         most = int((self.totals.start + self.totals.length).max())
-        return least_whole(lambda count: count >= most or self.at_most(count) >= level - TIE, 0)
+        guess = int(np.clip(self.mean + scipy.special.ndtri(level) * math.sqrt(self.variance), 0, most))
+
+        def reaches(count: int) -> bool:
+            return count >= most or (count >= 0 and self.at_most(count) >= level - TIE)
+
+        if reaches(guess):
+            return guess + 1 - least_whole(lambda back: not reaches(guess - back))
+        return least_whole(reaches, guess + 1)
 
     def _at_most_between_nodes(self, count: int) -> float:
         """With many failures to come, each case's law is far narrower than the step to the next. The cases between are
@@ -169,6 +179,9 @@ class Mixture:
         variance = np.maximum(variance, 1e-6)
         coarse = np.array([self.log_mass[lines], np.log(mean + 1e-6), np.log(variance), third / variance])
         fine = CubicSpline(np.arange(points), coarse, axis=2)(np.linspace(0, points - 1, _FINER * (points - 1) + 1))
-        log_mass, log_mean, log_variance, lean = fine[:, fine[0] > fine[0].max() - 20]
-        mass, sd = np.exp(log_mass - log_mass.max()), np.exp(log_variance / 2)
-        return mass / mass.sum(), np.exp(log_mean), sd, (lean / sd).clip(-1, 1)
+        kept = fine[0] > fine[0].max() - 20
+        log_mass, log_mean, log_variance, lean = fine[:, kept]
+        mass, mean = np.exp(log_mass - log_mass.max()), np.exp(log_mean)
+        # A law that is narrower even than these steps is spread over its own, or the sum would be a staircase.
+        sd = np.maximum(np.exp(log_variance / 2), 0.7 * mean * abs(np.gradient(fine[1], axis=1))[kept])
+        return mass / mass.sum(), mean, sd, (lean / sd).clip(-1, 1)

@@ -5,6 +5,7 @@ A unit of age a fails within h with the chance 1 - R(a + h) / R(a). The number o
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from outlast._base.requirements import TIE
 from outlast._base.results import NUMERICAL, Figures
 from outlast._base.units import quantity
 from outlast.laws import Law
+from outlast.laws.catalogue import law_title
 from outlast.lifedata.families import FAMILIES
 from outlast.lifedata.fitted import Fit, credible_bounder_of, estimate_of
 from outlast.lifedata.fitting import Fitting, fit_records
@@ -59,7 +61,7 @@ def forecast_records(
     )  # fmt: skip
     predictive = None
     with figures.attempt("predictive"):
-        predictive = _add_predictive(figures, plan, best, few, renewals)
+        predictive = _first_predictive(figures, plan, fitting, few, renewals)
     planned: FailureCount = figures.values["predictive"] or count
     laws = tuple(_laws(fitting, many, steps, count.expected))
 
@@ -136,13 +138,39 @@ def _summary(failures: Mixture, confidence: float) -> FailureCount:
     )
 
 
-def _add_predictive(figures: Figures, plan: Plan, best: Fit, survivors: Survivors, renewals: bool) -> Predictive:
-    estimate = estimate_of(best)
+def _is_plausible(fit: Fit, best: Fit) -> bool:
+    return fit is best or fit.aicc < best.aicc + CLOSE_AICC or fit.aicc == math.inf
+
+
+def _first_predictive(
+    figures: Figures, plan: Plan, fitting: Fitting, survivors: Survivors, renewals: bool
+) -> Predictive:
+    """By the best law; or if that has none, as DN often has not, by the next that fits about as well."""
+    best, *others = fitting.fits
+    try:
+        return _add_predictive(figures, plan, best, survivors, renewals)
+    except NoAnswerError as error:
+        for fit in (fit for fit in others if _is_plausible(fit, best) and len(fit.parameters) >= len(best.parameters)):
+            with suppress(NoAnswerError):
+                found = _add_predictive(figures, plan, fit, survivors, renewals)
+                figures.warn(
+                    msg(
+                        "The interval with the fit's error is by the {other} law, which fits about as well. The {law}"
+                        " law has none: {reason}",
+                        other=law_title(fit.law), law=law_title(best.law), reason=error.message,
+                    )
+                )  # fmt: skip
+                return found
+        raise
+
+
+def _add_predictive(figures: Figures, plan: Plan, fit: Fit, survivors: Survivors, renewals: bool) -> Predictive:
+    estimate = estimate_of(fit)
     if plan.method != "mle":  # the posterior is the likelihood's, whichever way the law was estimated
-        estimate = Plan(laws=[best.law], fixed=plan.fixed).estimate(FAMILIES[best.law], estimate.likelihood.sample)
-    bounder = credible_bounder_of(best)
+        estimate = Plan(laws=[fit.law], fixed=plan.fixed).estimate(FAMILIES[fit.law], estimate.likelihood.sample)
+    bounder = credible_bounder_of(fit)
     posterior = bounder.posterior.thinned() if bounder else flat_posterior(estimate)
-    steps = survivors.renewal_steps(best.life, _MIXED_RENEWAL_TOLERANCE) if renewals else None
+    steps = survivors.renewal_steps(fit.life, _MIXED_RENEWAL_TOLERANCE) if renewals else None
     predictive, level = Predictive(estimate.likelihood, posterior, steps), (1 + plan.confidence) / 2
     failures = predictive.failures(survivors)
     if posterior.improper:
@@ -173,6 +201,7 @@ def _add_predictive(figures: Figures, plan: Plan, best: Fit, survivors: Survivor
     label = msg("normal-posterior") if is_taken_as_normal(estimate) and not bounder else label
     share = failures.variance_between / failures.variance if failures.variance else 0.0
     figures.add(label, tolerance, predictive=_summary(failures, plan.confidence), fit_share=share)
+    figures.values["predictive_law"] = fit.law
     return predictive
 
 
@@ -181,7 +210,7 @@ def _laws(fitting: Fitting, survivors: Survivors, steps: int | None, expected: f
     yield LawForecast(best.law, expected, best.aicc, True)
     for fit in others:
         mean = float(survivors.more_than(of_law(fit.life), steps).sum(axis=0)[0] @ survivors.units)
-        yield LawForecast(fit.law, mean, fit.aicc, fit.aicc < best.aicc + CLOSE_AICC or fit.aicc == math.inf)
+        yield LawForecast(fit.law, mean, fit.aicc, _is_plausible(fit, best))
 
 
 def _periods(

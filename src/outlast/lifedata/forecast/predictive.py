@@ -20,8 +20,12 @@ from outlast.lifedata.sample import MANY_ROWS
 
 _SPACING = 0.15
 """Of the lines, in standard deviations. A forecast far beyond the records turns on the shape, and needs them close."""
+_POINTS = 65
+"""On a line. They lie a quarter of a standard deviation apart where the posterior is normal."""
 _LEAST_WEIGHT = 1e-11
-_BATCH = 65
+_BATCH = 130
+_UNCOUNTED = 1e-3
+"""The chance of more renewals in one place than are followed, above which the upper bound could move."""
 _NEAR = np.log(30)
 """An improper posterior is cut off where the shape is 30 times its estimate, or a thirtieth of it."""
 _STEADY, _SWAYED = 0.1, 0.25
@@ -57,7 +61,7 @@ def flat_posterior(estimate: Estimate) -> Posterior:
     if len(free) > 2:
         return posterior.by_sampling(log_density, optimum)
     scale = next((i for i, parameter in enumerate(free) if parameter.power or parameter.link == "log time"), 0)
-    return posterior.on_lines(log_density, optimum, scale, _SPACING)
+    return posterior.on_lines(log_density, optimum, scale, _SPACING, _POINTS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,14 +76,17 @@ class Predictive:
         """An improper posterior is taken whole; see `cut_off`."""
         nodes = self.posterior.nodes.reshape(self.posterior.log_mass.size, -1)
         weights = self.posterior.weights.ravel()
-        moments, parts, cases = [], [], []
+        moments, parts, cases, uncounted = [], [], [], 0.0
         for start in range(0, len(nodes), _BATCH):
             batch = slice(start, start + _BATCH)
             more = survivors.more_than(partial(self._log_reliability, nodes[batch]), self.steps)
+            uncounted += float(weights[batch] @ more[-1].max(axis=1)) if self.steps else 0.0
             moments.append(cumulants(more, survivors.units))
             if len(kept := np.flatnonzero(weights[batch] > _LEAST_WEIGHT)):
                 parts.append(Totals.of(more[:, kept], survivors.units))
                 cases.append(start + kept)
+        if uncounted > _UNCOUNTED:
+            raise NoAnswerError(msg("the records allow lives so short that their renewals cannot be counted."))
         shape = self.posterior.log_mass.shape
         return Mixture(
             Totals.joined(parts), self.posterior.log_mass, np.concatenate(cases), np.hstack(moments).reshape(3, *shape)

@@ -13,15 +13,16 @@ from outlast.lifedata.fitting import Fitting
 
 @dataclass(frozen=True)
 class FailureCount:
-    """A number of failures to come. `p_none` is the chance of none, and `enough` maps a chance to the count that
-    suffices with it.
+    """A number of failures to come. `enough` maps a chance to the count that suffices with it.
+
+    `p_none` is the chance of no failure, or None if that is below 1e-5.
     """
 
     expected: float
     low: int
     high: int
     sd: float
-    p_none: float
+    p_none: float | None
     enough: Mapping[float, int]
 
 
@@ -105,7 +106,7 @@ class Forecast(Result):
     """Failures to come among the units `in_service`. From `expected` to `p_none` the fitted law is taken as exact.
 
     `predictive` allows for the fit's error too, and is the one to plan on. `fit_share` is the part of its variance
-    that comes from that error. `fit` is the fit itself.
+    that comes from that error. `predictive_law` differs from `law` only if that has no posterior. `fit` is the fit.
     """
 
     law: str
@@ -125,6 +126,7 @@ class Forecast(Result):
     sd: float
     p_none: float
     predictive: FailureCount | None
+    predictive_law: str | None = None
     fit_share: float | None = field(default=None, metadata=ON_REQUEST)
     periods: tuple[Period, ...]
     laws: tuple[LawForecast, ...]

@@ -9,6 +9,7 @@ from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot, Series
 from outlast._base.units import quantity, with_unit
 from outlast.laws.catalogue import law_title
+from outlast.lifedata.forecast.counts import LEAST_CHANCE
 from outlast.lifedata.forecast.results import Forecast, cells_of
 from outlast.report import life_plots
 from outlast.report.digits import significant
@@ -48,6 +49,9 @@ def _findings(result: Forecast) -> Iterator[str]:
             " error); {expected} on average.",
             low=found.low, high=found.high, ahead=ahead, level=level, expected=significant(found.expected),
         )  # fmt: skip
+        if result.predictive_law != result.law:
+            law = law_title(result.predictive_law or "")
+            yield msg("That is by the {law} law, as the best law's posterior is of no use.", law=law)
         yield msg(
             "If the fitted law were exact, {expected} would be expected, from {low} to {high}.",
             expected=significant(result.expected), low=result.low, high=result.high,
@@ -58,6 +62,11 @@ def _findings(result: Forecast) -> Iterator[str]:
             " ({level} interval). That leaves out the fit's error, and is too narrow to plan on.",
             expected=significant(result.expected), low=result.low, high=result.high, ahead=ahead, level=level,
         )  # fmt: skip
+    if rivals := [significant(row.expected) for row in result.laws if row.plausible][1:]:
+        yield msg(
+            "The intervals take the law as right. Others that fit about as well expect {range}.",
+            range=msg("{low} to {high}", low=min(rivals), high=max(rivals)) if min(rivals) < max(rivals) else rivals[0],
+        )
     if result.fit_share and result.fit_share > 0.5:
         yield msg(
             "The fit's error makes {share} of the variance, so more records would narrow the interval.",
@@ -99,7 +108,9 @@ def _key_figures(result: Forecast) -> Iterator[KeyFigure]:
 def _totals(result: Forecast) -> Table:
     header = [msg("Forecast"), msg("Expected failures"), *bound_titles(result.confidence), msg("Chance of none")]
     both = (msg("With the fit's error"), result.predictive), (msg("By the fitted law"), result)
-    return Table(header, [(name, own.expected, own.low, own.high, own.p_none) for name, own in both if own])
+    tiny = msg("below {x}", x=LEAST_CHANCE)
+    rows = [(name, x.expected, x.low, x.high, tiny if x.p_none is None else x.p_none) for name, x in both if x]
+    return Table(header, rows)
 
 
 def _enough(result: Forecast) -> Iterator[Table]:
