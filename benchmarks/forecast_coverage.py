@@ -27,7 +27,11 @@ def records_of(ages, lives):
     running, counts = np.unique(ages[lives > ages], return_counts=True)
     failed = lives[lives <= ages]
     ones = np.ones(len(failed))
-    return {"time": np.append(failed, running), "failed": np.append(ones, 0 * running), "count": np.append(ones, counts)}
+    return {
+        "time": np.append(failed, running),
+        "failed": np.append(ones, 0 * running),
+        "count": np.append(ones, counts),
+    }
 
 
 def nevada(ages, lives):
@@ -69,7 +73,9 @@ def report(title, trial):
         with contextlib.suppress(outlast.NoAnswerError):
             for name, held in trial().items():
                 found.setdefault(name, []).append(held)
-    print(f"{title}:", ", ".join(f"{name} {np.mean(held):.1%} of {len(held)}" for name, held in found.items()), flush=True)
+    print(
+        f"{title}:", ", ".join(f"{name} {np.mean(held):.1%} of {len(held)}" for name, held in found.items()), flush=True
+    )
 
 
 def speed(units):

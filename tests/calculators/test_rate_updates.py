@@ -56,7 +56,9 @@ def test_the_unit_of_time_changes_nothing():
 
 
 @pytest.mark.parametrize("prior", ["lognormal", "gamma"])
-@pytest.mark.parametrize(("failures", "exposure", "side"), [(9, 1e5, "9 or more"), (0, 1e9, "0 or fewer"), (1, 1e6, None)])
+@pytest.mark.parametrize(
+    ("failures", "exposure", "side"), [(9, 1e5, "9 or more"), (0, 1e9, "0 or fewer"), (1, 1e6, None)]
+)
 def test_data_that_contradict_the_handbook_are_warned_of(prior, failures, exposure, side):
     warnings = update(median=1e-6, error_factor=3, failures=failures, exposure=exposure, prior=prior).warnings
     assert [side in text for text in warnings] == [True] * bool(side)

@@ -153,7 +153,11 @@ def test_the_modes_of_exponential_laws_add_up_to_the_closed_form():
 
 
 def test_units_that_may_never_fail_have_a_forecast_and_no_end():
-    records = {"time": [*np.linspace(50, 400, 30), 2000, 100], "failed": [1] * 30 + [0, 0], "count": [1] * 30 + [70, 50]}
+    records = {
+        "time": [*np.linspace(50, 400, 30), 2000, 100],
+        "failed": [1] * 30 + [0, 0],
+        "count": [1] * 30 + [70, 50],
+    }
     found = outlast.forecast(records, "weibull", ahead=5000, step=5000, form="limited-failure")
     assert found.predictive.expected == approx(found.expected, rel=0.05)
     assert found.predictive.low <= found.low < found.high <= found.predictive.high
@@ -187,7 +191,9 @@ def test_the_order_of_rows_and_their_splitting_change_nothing():
 def test_the_unit_of_time_changes_nothing(options):
     hours = {"time (h)" if name == "time" else name: column for name, column in FLEET.items()}
     found = outlast.forecast(hours, ahead="400 h", step="400 h", limit="1300 h", time_unit="yr", **options)
-    assert figures(found) == approx(figures(outlast.forecast(FLEET, ahead=400, step=400, limit=1300, **options)), rel=1e-7)
+    assert figures(found) == approx(
+        figures(outlast.forecast(FLEET, ahead=400, step=400, limit=1300, **options)), rel=1e-7
+    )
 
 
 def test_renewals_of_an_exponential_law_are_poisson():
@@ -201,7 +207,9 @@ def test_renewals_of_an_exponential_law_are_poisson():
 
 @pytest.mark.parametrize("shape", [0.7, 3])
 def test_renewals_agree_with_a_simulation(shape):
-    found = outlast.forecast(FLEET, "weibull", ahead=1500, step=1500, fixed={"scale": 1000, "shape": shape}, renewals=True)
+    found = outlast.forecast(
+        FLEET, "weibull", ahead=1500, step=1500, fixed={"scale": 1000, "shape": shape}, renewals=True
+    )
     random, ages = np.random.default_rng(1), np.repeat(AGES, UNITS)
     clock = 1000 * ((ages / 1000) ** shape + random.exponential(size=(20_000, 90))) ** (1 / shape) - ages
     totals = np.zeros(len(clock))
@@ -213,7 +221,9 @@ def test_renewals_agree_with_a_simulation(shape):
 
 
 def warned(records, text, *laws, **options):
-    return any(text in warning for warning in outlast.forecast(records, *laws, step=options["ahead"], **options).warnings)
+    return any(
+        text in warning for warning in outlast.forecast(records, *laws, step=options["ahead"], **options).warnings
+    )
 
 
 def test_it_warns_beyond_the_ages_seen():

@@ -85,7 +85,10 @@ def test_a_one_sided_bound_is_an_end_of_a_wider_interval(cli, write):
     one, two = (
         outlast.fit(ONE, shape_prior=PRIOR, times=600, **way) for way in ({"sides": "lower"}, {"confidence": 0.8})
     )
-    assert (one.bounds["reliability"].low, one.bounds["reliability"].high) == (approx(two.bounds["reliability"].low), [1])
+    assert (one.bounds["reliability"].low, one.bounds["reliability"].high) == (
+        approx(two.bounds["reliability"].low),
+        [1],
+    )
     assert one.fits[0].bounds["shape"] == approx((two.fits[0].bounds["shape"][0], math.inf))
     write("a.csv", "time,status\n500,F\n900,S\n")
     assert "one-sided 90% credible bound" in cli("fit", "a.csv", "--shape-prior", "1.5..4", "--sides", "lower").text
@@ -117,7 +120,7 @@ def test_a_system_says_that_it_does_not_carry_the_posterior():
         *((["1..3", flag, value], f"does not go with {flag}") for flag, value in
           [("--shape", 2), ("--method", "rank"), ("--form", "shifted"), ("--bounds", "wald")]),
         (["1..3", "--tests"], "--tests does not go with --shape-prior"),
-        (["1..3", "--by", "site"], "--by does not go with --shape-prior"),
+        (["1..3", "--covariates", "site"], "--covariates does not go with --shape-prior"),
     ],
 )  # fmt: skip
 def test_bad_input_is_named(cli, write, flags, text):

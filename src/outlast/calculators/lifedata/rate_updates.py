@@ -167,7 +167,7 @@ def update_rate(
     failures: Seen at the plant.
     exposure: Total time in which they were seen, over all units.
     demands: In place of the exposure, for a probability of failure on demand.
-    median: The handbook's value, if it is the median.
+    median: The handbook's value, if it is the median. With demands, it is a probability.
     mean: The handbook's value, if it is the mean.
     error_factor: The 95th percentile over the median.
     sd: The standard deviation, in place of the error factor.

@@ -41,6 +41,7 @@ class Period(NamedTuple):
 def period_of(text: str, order: str = "dmy") -> Period | None:
     """`order` is that of day and month in a date."""
     text = re.sub(r" \(\d+\)$", "", text.strip())  # the mark of a header that comes twice
+    text = re.sub(r"^(\d+)[.,]0$", r"\1", text)
     if cells.is_date(text) or cells.day_number(text):
         with suppress(InputError):
             return Period("date", cells.read_date(text, order).toordinal())

@@ -104,7 +104,7 @@ def _period_columns(table: Table) -> dict[str, Period]:
 def _size_column(table: Table, periods: dict[str, Period]) -> str | None:
     if "shipment size" in table:
         return "shipment size"
-    numbers = [name for name in table.headers if name not in periods and table.profile(name).numbers is not None]
+    numbers = [name for name in table.headers if name not in periods and _holds_numbers(table, name)]
     numbers = [name for name in numbers if name == "count" or not table.is_named(name)]
     words = {name: word_of(table.headers[name]) for name in numbers}
     counts = [name for name in numbers if not _WHEN.search(words[name]) or _SIZE.search(words[name])]
@@ -119,6 +119,12 @@ def _size_column(table: Table, periods: dict[str, Period]) -> str | None:
     if len(found) > 1 or (not found and counts and (by_calendar or _is_triangle(table, periods))):
         table.require("shipment size", among=found or counts)
     return found[0] if found else None
+
+
+def _holds_numbers(table: Table, name: str) -> bool:
+    """For the most part, so that a spoilt cell is named as that."""
+    profile = table.profile(name)
+    return profile.numbers is not None or 2 * sum(map(str.isdecimal, profile.sample)) > len(profile.sample) > 0
 
 
 def _is_triangle(table: Table, periods: dict[str, Period]) -> bool:

@@ -11,7 +11,7 @@ from outlast._base import units
 from outlast._base.arrays import Bools, Floats, Ints
 from outlast._base.doubts import Choice
 from outlast._base.errors import InputError
-from outlast._base.messages import msg
+from outlast._base.messages import msg, some
 from outlast.formats.records.periods import IN_A_YEAR, Period, month_of
 from outlast.formats.tables import Table
 
@@ -246,6 +246,13 @@ def _by_age(chart: Chart) -> Ages:
         i = int(np.argmax(twice))
         text = msg('the age "{b}" is not above "{a}". Give each once.', a=chart.header(i), b=chart.header(i + 1))
         raise InputError(text, table.source)
+    if len(set(np.diff(ends, prepend=0))) > 1:
+        question = msg(
+            "the ages {ages} are not evenly spaced from 0. Each column is taken to hold all the returns since the one"
+            " before, so check that none is missing.",
+            ages=some([chart.header(i) for i in range(len(ends))], 12),
+        )
+        table.ask(question, [], [])
     lengths = np.where(filled, np.arange(1, len(ends) + 1), 0).max(axis=1)
     shipped, (own_size, own_unit) = _cohorts(chart)
     if unit is None and own_unit and (own_size == 1 or set(np.diff(ends, prepend=0)) == {1}):

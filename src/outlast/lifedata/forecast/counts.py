@@ -12,6 +12,7 @@ from functools import cached_property
 
 import numpy as np
 import scipy
+from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
 from outlast._base.arrays import Floats, Ints
@@ -78,25 +79,28 @@ class Totals:
 
     def at_most(self, count: int) -> Floats:
         """The chance of it in each case."""
-        taken = count + 1 - self.start
-        found = (taken > 0).astype(float)
-        own = np.flatnonzero((taken > 0) & (taken < self.length))
-        taken, length = taken[own, None], self.length[own, None]
-        half = np.pi * np.arange(1, self.spectrum.shape[1] + 1) / length
-        with np.errstate(all="ignore"):
-            waves = (self.spectrum[own] * np.exp(-1j * half * (taken - 1))).real * np.sin(half * taken) / np.sin(half)
-        found[own] = (taken[:, 0] + 2 * np.where(half < np.pi / 2, waves, 0).sum(axis=1)) / length[:, 0]
-        return found.clip(0, 1)
+        share = (count + 1 - self.start) / self.length
+        turn = np.exp(-2j * np.pi * share)
+        waves = self._summed.sum(axis=0) - turn * polyval(turn, self._summed, tensor=False)
+        return np.where((share > 0) & (share < 1), share + 2 * waves.real, share).clip(0, 1)
+
+    @cached_property
+    def _summed(self) -> NDArray[np.complex128]:
+        """By frequency and case: the terms of the inverse transform, summed over counts as a geometric series."""
+        spectrum = self.spectrum.T
+        omega = 2 * np.pi * np.minimum(np.arange(1, len(spectrum) + 1)[:, None] / self.length, 0.5)
+        return np.ascontiguousarray(-spectrum / np.expm1(-1j * omega) / self.length)
 
 
 def _log_characteristic(more: Floats, units: Floats, omega: Floats) -> NDArray[np.complex128]:
     """A unit's function is 1 + w, with w = Σ more[k] z^k (z - 1). The log is taken from w, which keeps its digits."""
-    waves = np.exp(1j * omega[:, None, :] * np.arange(len(more))[:, None]) * np.expm1(1j * omega)[:, None, :]
+    first = np.expm1(1j * omega)[:, None, :]
+    waves = first * (1 + first) ** np.arange(len(more))[:, None] if len(more) > 1 else first
     total = np.zeros(omega.shape, complex)
     batch = max(_CELLS // max(omega.size, 1), 1)
     for start in range(0, len(units), batch):
         own, weights = more[:, :, start : start + batch].transpose(1, 2, 0), units[start : start + batch]
-        x, y = own @ waves.real.copy(), own @ waves.imag.copy()
+        x, y = (own @ part if len(more) > 1 else own * part for part in (waves.real.copy(), waves.imag.copy()))
         log_modulus = np.log1p(np.maximum(x * (2 + x) + y * y, -1 + 1e-16)) / 2
         total += weights @ log_modulus + 1j * (weights @ np.arctan2(y, 1 + x))
     return total

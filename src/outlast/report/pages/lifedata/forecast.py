@@ -51,7 +51,7 @@ def _findings(result: Forecast) -> Iterator[str]:
         )  # fmt: skip
         if result.predictive_law != result.law:
             law = law_title(result.predictive_law or "")
-            yield msg("That is by the {law} law, as the best law's posterior is of no use.", law=law)
+            yield msg("That interval is by the {law} law, since the best law gives none.", law=law)
         yield msg(
             "If the fitted law were exact, {expected} would be expected, from {low} to {high}.",
             expected=significant(result.expected), low=result.low, high=result.high,
@@ -117,6 +117,8 @@ def _enough(result: Forecast) -> Iterator[Table]:
     if result.predictive:
         rows = [(percent(chance), count) for chance, count in result.predictive.enough.items()]
         caption = msg("Spares that suffice, with the fit's error")
+        if not result.renewals:
+            caption = msg("Spares that suffice for first failures, with the fit's error")
         yield Table([msg("Chance that they suffice"), msg("Spares")], rows, caption=caption)
 
 
