@@ -149,6 +149,7 @@ RISING = "lot,shipped,1,2,3,4\nA,100,1,2,4,7\nB,100,2,2,5,\nC,100,1,3,,\nD,100,2
         (PLAIN.replace("June", "May"), "returns.csv:2: the returns begin with"),
         (PLAIN.replace("June", "early"), '"early" does not name a period'),
         (PLAIN.replace("September", "October"), '"August" and "October" do not follow one another'),
+        (PLAIN.replace("September", "Setpember"), '"Setpember" may hold returns too'),
         (PLAIN.replace("shipped", "X"), "--column shipment_size=X"),
         (RISING, "--returns cumulative"),
         ("lot,shipped,cum 1,cum 2\nA,100,3,2\nB,90,1,\n", 'the running total falls under "cum 2"'),

@@ -11,7 +11,8 @@ from outlast.formats import cells
 
 Kind: TypeAlias = Literal["month", "quarter", "week", "date", "number"]
 
-IN_A_YEAR = {"month": 12, "quarter": 4, "week": 52}
+IN_A_LONGEST = 60
+_YEAR = {"month": 12, "quarter": 4, "week": 52}
 _MONTHS = (
     "jan(uary)?|янв(ар[ьяе])?", "feb(ruary)?|фев(р|рал[ьяе])?", "mar(ch)?|мар(т[ае]?)?", "apr(il)?|апр(ел[ьяе])?",
     "may|ма[йяе]", "june?|июн[ьяе]?", "july?|июл[ьяе]?", "aug(ust)?|авг(уст[ае]?)?",
@@ -40,6 +41,8 @@ class Period(NamedTuple):
 
 def period_of(text: str, order: str = "dmy") -> Period | None:
     """`order` is that of day and month in a date."""
+    if len(text) > _LONGEST:
+        return None
     text = re.sub(r" \(\d+\)$", "", text.strip())  # the mark of a header that comes twice
     text = re.sub(r"^(\d+)[.,]0$", r"\1", text)
     if cells.is_date(text) or cells.day_number(text):

@@ -233,6 +233,7 @@ def _lives(chart: Chart, ages: Ages, sizes: Floats, unit: str | None) -> Lives:
         )  # fmt: skip
         chart.refuse(row, text)
     _check_sums(chart, sizes - left, left)
+    _refuse_other_counts(chart)
     if (later := ages.lengths < 0).any():
         question = msg("shipments after the table's last period are left out. Units: {n}.", n=int(sizes[later].sum()))
         table.ask(question, [], [], row=int(chart.rows[np.argmax(later)]))
@@ -313,3 +314,14 @@ def _check_sums(chart: Chart, returned: Floats, left: Floats) -> None:
                 table.ask(question, [name], [table.ignoring([name])], row=int(chart.rows[row]))
             else:
                 table.pass_over(name, msg("agrees with the returns"))
+
+
+def _refuse_other_counts(chart: Chart) -> None:
+    """A column of counts among the returns, or next to them, may be a period whose header was not understood."""
+    table, names = chart.table, list(chart.table.headers)
+    places = [names.index(name) for name in chart.names]
+    for name in names[max(min(places) - 1, 0) : max(places) + 2]:
+        if name in table.left_to_judge() and table.profile(name).holds_counts and not table.selects(name):
+            question = msg('"{name}" may hold returns too, but names no period like theirs.', name=table.headers[name])
+            advice = msg("If it does, write its header like the others.")
+            table.ask(question, [name], [table.ignoring([name])], refuse=True, advice=advice)
