@@ -23,6 +23,7 @@ CALLS = {
     "maintain at least cost": lambda e: outlast.maintain(load(e / "conveyor/line.yaml"), optimize=True),
     "fit": lambda e: outlast.fit(e / "pumping-station/valves.csv"),
     "growth": lambda e: outlast.growth(e / "life-data/prototype.csv"),
+    "fleet": lambda e: outlast.fleet(e / "cooling-water/orders.csv", e / "cooling-water/assets.csv", ahead=8760),
     "feeder": lambda e: outlast.feeder(e / "town-feeder"),
     "adequacy": lambda e: outlast.adequacy(e / "island-grid/units.csv", load=35),
     "outages": lambda e: outlast.outages(e / "town-feeder/outage-log.csv", customers=1325),

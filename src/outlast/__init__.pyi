@@ -2,6 +2,7 @@ from outlast._api.calculators import calc as calc
 from outlast._api.fitting import fit as fit
 from outlast._api.fitting import growth as growth
 from outlast._api.fitting import survival as survival
+from outlast._api.fleets import fleet as fleet
 from outlast._api.forecasting import forecast as forecast
 from outlast._api.models import export as export
 from outlast._api.models import load as load
@@ -19,6 +20,7 @@ from outlast._base.errors import LimitError as LimitError
 from outlast._base.errors import NoAnswerError as NoAnswerError
 from outlast._base.errors import OutlastError as OutlastError
 from outlast._base.results import Result as Result
+from outlast.fleets.results import Fleet as Fleet
 from outlast.formats.reading import reading as reading
 from outlast.improvement.improving import improve as improve
 from outlast.improvement.results import Improvement as Improvement

@@ -69,6 +69,19 @@ def life(name, law, key="life", files=None, takes=(), **fields):
     return Feature(name, put, takes=("life", *takes), **fields)
 
 
+def logged(name, keys, files):
+    """The units' lives and repairs from a log."""
+
+    def put(draft, value):
+        draft.files |= files
+        for unit in draft.units.values():
+            unit.pop("mttr", None)
+            del unit["mttf"]
+            unit["from_log"] = keys
+
+    return Feature(name, put, takes=("life", "repair"), upkeep=True, paired=False)
+
+
 def repair(name, law, key="repair", **fields):
     put = _in_place_of("mttr", lambda mean: {key: law(mean)}, {})
     return Feature(name, put, takes=("repair",), upkeep=True, **fields)

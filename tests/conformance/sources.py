@@ -8,7 +8,7 @@ import math
 from datetime import datetime, timedelta
 
 import xlsxwriter
-from conformance.entries import life
+from conformance.entries import life, logged
 
 _LIVES = [round(90 * (-math.log(1 - (k + 0.5) / 24)) ** 0.4, 1) for k in range(24)]
 """Evenly spaced quantiles of a Weibull law."""
@@ -62,7 +62,34 @@ _PARTS = {
 _CONDITIONS = {"environment": "railway", "temperature": 40, "humidity": 65, "altitude_km": 1}
 _ABRASION = {"wall_mm": 0.05, "dust_mg_m3": 2500, "air_speed": 18, "abrasiveness": 1e-10, "hit_share": 0.6}
 
+
+def _orders():
+    """Two pumps that each go through all the lives, and a fan. Repairs take 4 to 15 h."""
+    for asset, turn in (("P1", 7), ("P2", 11), ("F1", 5)):
+        clock = _START
+        for k in range(24):
+            start = clock + timedelta(hours=_LIVES[k * turn % 24])
+            clock = start + timedelta(hours=4 + k * 5 % 12)
+            yield asset, "Z2" if k == 9 else "Z1", start, clock, "ab"[k % 8 == 0], "day", k % 3
+
+
+_LOG = {
+    "orders.csv": _table("Plate,type,start,restored,mode,shift,gang", _orders()),
+    "assets.csv": _table("Plate,class", [("P1", "pump"), ("P2", "pump"), ("F1", "fan")]),
+    "ages.csv": _table("asset,age,status,downtime", [("P", 70 * k + t, 1, t / 9) for k, t in enumerate(_LIVES)]),
+    "early.csv": _table("asset,age,status,downtime", [("Q", 60, 1, 7), ("Q", 110, 0, "")]),
+}
+_MARKED = {"marked.csv": _table("gap,status,downtime", [*((t, 0, t / 9) for t in _LIVES), (50, 1, "")])}
+_FROM_ORDERS = {
+    "log": "orders.csv", "assets": "assets.csv", "class": "pump", "mode": "a", "since": "2020-01-01",
+    "as_of": "2020-03-20", "law": "weibull", "repair_law": "lognormal", "columns": {"asset": "Plate"},
+    "ignore": ["gang"], "where": {"shift": "day"}, "failed_words": ["Z1"], "suspended_words": ["Z2"],
+}  # fmt: skip
+
 SOURCES = [
+    logged("from_log", _FROM_ORDERS, _LOG),
+    logged("from_log, ages", {"log": ["ages.csv", "early.csv"], "status_one": "failed"}, _LOG),
+    logged("from_log, survivors marked", {"log": "marked.csv", "status_one": "suspended"}, _MARKED),
     _fitted("fit", "time,status", [(time, int(time < 120)) for time in _LIVES], status_one="failed", form="plain"),
     _fitted("fit, dates", "installed,failure date", _DATES, as_of="2020-01-09", shape=2),
     _fitted("fit, shifted", "time", [(time + 25,) for time in _LIVES], form="shifted"),

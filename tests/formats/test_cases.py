@@ -100,8 +100,9 @@ def test_other_ways_to_say_the_same(cli, name, flags, answer):
 )
 def test_a_log_of_repairable_units_is_refused_with_a_remedy_that_works(cli, command, name, column):
     refusal = cli(command, CASES / name, "--json", status=2)
-    assert [text for text in ("repairable units", f'"{column}"', "no fleet command") if text not in refusal.err] == []
-    choice = refusal.json["tables"][0]["doubts"][0]["choices"][0]
+    assert [text for text in ("repairable units", f'"{column}"', "outlast fleet") if text not in refusal.err] == []
+    whole, choice, *_ = refusal.json["tables"][0]["doubts"][0]["choices"]
+    assert cli(whole["command"], CASES / name, "--json").json["failures"] == (5 if name == "stops.csv" else 10)
     found = cli(choice["command"] or command, CASES / name, *shlex.split(choice["flags"]), "--json").json
     assert (found["failures"], found["tables"][0]["doubts"]) == (5 if name == "stops.csv" else 4, [])
 

@@ -2,11 +2,12 @@
 
 import html
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cache
-from itertools import islice
+from itertools import chain, islice, repeat
+from operator import attrgetter
 from typing import Any, Final
 
 import numpy as np
@@ -26,6 +27,7 @@ ON_REQUEST: Final = {"json": "labelled"}
 """Field metadata: a figure that is shown only if it has a value or was tried, and so has an entry in `methods`."""
 _MOST_PRINTED = 12
 """Items of a list in a printed result."""
+_MANY_ROWS = 100
 _BARE: Final = frozenset({str, int, type(None)})
 
 
@@ -109,6 +111,8 @@ def plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())
     if isinstance(value, list | tuple):
+        if len(value) > _MANY_ROWS and is_dataclass(value[0]) and not isinstance(value[0], Result):
+            return _plain_rows(value)
         return [plain(item) for item in value]
     if type(value) is dict and set(map(type, value)) == {str}:  # a row of a table, of which there may be 100,000
         return {
@@ -126,6 +130,29 @@ def plain(value: Any) -> Any:
             if always or name in tried or getattr(value, name) is not None
         }
     return value
+
+
+def _plain_rows(rows: Sequence[Any]) -> list[Any]:
+    """A long list of one dataclass, column by column: most columns need only a look at their types."""
+    if len(kinds := set(map(type, rows))) > 1:
+        return list(map(plain, rows))
+    columns = {}
+    for name, always in _shown(*kinds):
+        column = list(map(attrgetter(name), rows))
+        if always or None not in column:
+            columns[name] = _plain_column(column)
+        elif column.count(None) < len(column):
+            return list(map(plain, rows))
+    return list(map(dict, map(zip, repeat(columns), zip(*columns.values(), strict=True))))
+
+
+def _plain_column(column: list[Any]) -> list[Any]:
+    kinds = set(map(type, column))
+    if kinds <= _BARE | {bool} or (kinds == {float} and math.isfinite(sum(column))):
+        return column
+    if kinds == {tuple} and _plain_column(items := list(chain.from_iterable(column))) is items:
+        return list(map(list, column))
+    return list(map(plain, column))
 
 
 @cache

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import is_dataclass
+from keyword import iskeyword
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar, get_args, get_origin
 
@@ -19,6 +20,15 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 _NUMBER = re.compile(r"\s*([-+.\d$]|\(.*\$|$)")
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
+
+
+class Files(tuple[Path, ...]):
+    """The hint of a key that takes one file, or a list of them."""
+
+
+def key_of(argument: str) -> str:
+    """An argument such as `class_` has an underscore only because Python needs the word."""
+    return argument.removesuffix("_")
 
 
 class Binder:
@@ -61,12 +71,15 @@ class Binder:
     def arguments(
         self, target: Callable[..., Any], node: Node, what: str, without: tuple[str, ...] = ()
     ) -> dict[str, Any]:
-        known = {name: parameter for name, parameter in parameters(target).items() if name not in without}
+        known = {key_of(name): parameter for name, parameter in parameters(target).items() if name not in without}
         entries = self.entries(node, what, known)
         for name, parameter in known.items():
             if parameter.required and name not in entries:
                 raise InputError(msg('{what} has no "{key}". Add it.', what=what, key=name), self.place(node))
-        return {str(key): self.value(item, self._hint_for(item, known[key]), key) for key, item in entries.items()}
+        return {
+            key + "_" * iskeyword(key): self.value(item, self._hint_for(item, known[key]), key)
+            for key, item in entries.items()
+        }
 
     def _hint_for(self, node: Node, parameter: Parameter) -> Any:
         """Where a number or something else may stand, what begins like a number is one, unless only a name fits."""
@@ -107,6 +120,9 @@ class Binder:
             return self.special[hint](node, name)
         origin, inner = get_origin(hint), get_args(hint)
         with at(self.place(node)):
+            if hint is Files:
+                names: Any = node if node and isinstance(node, Items) else [node]
+                return Files(self.value(item, Path, name) for item in names)
             if (limits := range_of(hint)) or origin is Literal:
                 text = self.text(node, name)
                 if limits and "$" in text:

@@ -29,7 +29,8 @@ def alike(texts: Sequence[str], known: Iterable[str] = ()) -> list[str]:
     """Texts that differ only in case, spacing or a last full stop become one: a `known` spelling, or else the first."""
 
     def folded(text: str) -> str:
-        return " ".join(unicodedata.normalize("NFKC", text).casefold().replace("ё", "е").split()).removesuffix(".")
+        text = text.lower() if text.isascii() else unicodedata.normalize("NFKC", text).casefold().replace("ё", "е")
+        return " ".join(text.split()).removesuffix(".")
 
     known = dict.fromkeys(known)
     if not (others := [text for text in dict.fromkeys(texts) if text not in known]):
@@ -68,7 +69,7 @@ def with_point(cell: str, mark: str) -> str:
 
 
 _CLOCK = r"(?:[ T,]+(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([AaPp][Mm])?)?"
-_DATE = re.compile(r"(\d{1,4})([-./])(\d{1,2})\2(\d{1,4})" + _CLOCK)
+NUMERIC_DATE = re.compile(r"(\d{1,4})([-./])(\d{1,2})\2(\d{1,4})" + _CLOCK)
 _NAMED = re.compile(
     r"(?:(?P<before>\d{1,2})[ -])?(?P<month>[^\W\d]{3,9})\.?[ -](?(before)|(?P<after>\d{1,2}),? )"
     r"(?P<year>\d\d(?:\d\d)?)(?: г\.?)?(?P<clock>(?:[ ,].*)?)"
@@ -81,6 +82,8 @@ _MONTHS = {"мая": 5} | {
 
 
 _TIME_OF_DAY = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*([AaPp][Mm])?")
+CENTURY_TURN = 69
+"""A year of two digits is in the 1900s from this one on."""
 _DAY_ZERO = dt.datetime(1899, 12, 30)
 _DAY_NUMBERS = 18264, 73051
 """The days from 1950 to 2100, as a spreadsheet numbers them. A smaller number is more likely a year or an age."""
@@ -100,7 +103,7 @@ def day_number(cell: Any) -> float | None:
 
 def is_date(text: str) -> bool:
     named = _NAMED.fullmatch(text)
-    return bool(_DATE.match(text) or (named and named["month"][:3].lower() in _MONTHS))
+    return bool(NUMERIC_DATE.match(text) or (named and named["month"][:3].lower() in _MONTHS))
 
 
 def time_of_day(cell: Any) -> dt.timedelta | None:
@@ -123,11 +126,16 @@ def day_and_time(day: Any, clock: Any) -> str:
     return f"{date} {time or '?'}" if date.strip("-—") else time.strip("-—")
 
 
+def hours_of(moment: dt.datetime) -> float:
+    """Dates are worked with as hours since 1970."""
+    return (moment - dt.datetime(1970, 1, 1)).total_seconds() / 3600
+
+
 def date_order(cells: Iterable[Any]) -> str | None:
     """ "dmy" or "mdy" if the cells show which, "" if it makes no difference, and None if it is in doubt."""
     shown, doubt = set(), False
     for cell in cells:
-        if isinstance(cell, str) and (match := _DATE.fullmatch(cell.strip())) and len(match[1]) < 3:
+        if isinstance(cell, str) and (match := NUMERIC_DATE.fullmatch(cell.strip())) and len(match[1]) < 3:
             first, second = int(match[1]), int(match[3])
             # Nobody writes the month first with full stops.
             shown |= {"mdy"} if second > 12 else {"dmy"} if first > 12 or match[2] == "." else set()
@@ -143,10 +151,10 @@ def read_date(cell: Any, order: str) -> dt.datetime:
         day, month = named["before"] or named["after"], _MONTHS[named["month"][:3].lower()]
         cell, order = f"{day}.{month}.{named['year']}{named['clock']}", "dmy"
     try:
-        if isinstance(cell, str) and (match := _DATE.fullmatch(cell.strip())):
+        if isinstance(cell, str) and (match := NUMERIC_DATE.fullmatch(cell.strip())):
             a, b, c = int(match[1]), int(match[3]), int(match[4])
             year, month, day = (a, b, c) if len(match[1]) > 2 else (c, a, b) if order == "mdy" else (c, b, a)
-            year += 0 if year > 99 else 2000 if year < 69 else 1900
+            year += 0 if year > 99 else 2000 if year < CENTURY_TURN else 1900
             hour, minute, second = (float((part or "0").replace(",", ".")) for part in match.group(5, 6, 7))
             hour = hour % 12 + 12 * (match[8].lower() == "pm") if match[8] else hour
             if minute < 60 and second < 61 and hour + minute / 60 <= 24:

@@ -13,6 +13,7 @@ from outlast.formats.accounting import accounting
 from outlast.formats.binding import Binder
 from outlast.formats.blocks import BlockReader
 from outlast.formats.components import component_table, read_components
+from outlast.formats.from_log import COMPONENT_KEYS, LoggedComponents
 from outlast.formats.laws import law_binder
 from outlast.formats.reading import current, decode, read_bytes
 from outlast.formats.yaml_tree import Entries, Node, Text, parse
@@ -90,7 +91,8 @@ def _model(root: Entries, binder: Binder, overrides: "Overrides | None") -> Mode
     _read_parameters(root, binder, overrides)
     listed, blocks = root.get(Text("components"), Entries()), root.get(Text("blocks"), Text())
     blocks = Entries() if isinstance(blocks, Text) and blocks.null else binder.entries(blocks, "blocks")
-    components = _components(listed, binder, overrides)
+    logs = LoggedComponents(binder)
+    components = _components(listed, binder, overrides, logs)
     if overrides:
         blocks, root = overrides.in_blocks(blocks), overrides.in_settings(root)
         overrides.finish()
@@ -103,6 +105,7 @@ def _model(root: Entries, binder: Binder, overrides: "Overrides | None") -> Mode
         warnings.append(msg("The system does not use {names}.", names=some(idle)))
     if overrides and (idle := overrides.without_effect(unused)):
         warnings.append(msg("Setting {names} changes nothing: the system does not use that part.", names=some(idle)))
+    warnings += logs.warnings(system)
     settings = {
         key: binder.value(root[Text(key)], parameter.hint, key) for key, parameter in SETTINGS.items() if key in root
     }
@@ -151,7 +154,9 @@ def _is_table(node: Node) -> bool:
     )
 
 
-def _components(node: Node, binder: Binder, overrides: "Overrides | None") -> dict[str, Component]:
+def _components(
+    node: Node, binder: Binder, overrides: "Overrides | None", logs: LoggedComponents
+) -> dict[str, Component]:
     if _is_table(node):
         if isinstance(node, Entries):
             rows = binder.call(component_table, node, "components", binder=binder)
@@ -160,7 +165,9 @@ def _components(node: Node, binder: Binder, overrides: "Overrides | None") -> di
         return overrides.in_made_components(rows, binder) if overrides else rows
     components, bodies = {}, Entries() if isinstance(node, Text) else binder.entries(node, "components")
     for name, body in (overrides.in_components(bodies) if overrides else bodies).items():
-        component = binder.call(Component, body, msg('the component "{name}"', name=name), name=str(name))
+        what = msg('the component "{name}"', name=name)
+        body, laws = logs.laws_of(str(name), binder.entries(body, what, COMPONENT_KEYS))
+        component = binder.call(Component, body, what, name=str(name), **laws)
         vars(component)["_place"] = binder.place(name)
         components[str(name)] = component
     return components

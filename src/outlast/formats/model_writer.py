@@ -21,6 +21,7 @@ from outlast._base.files import replacing
 from outlast._base.messages import msg, some
 from outlast.formats.binding import reads_as
 from outlast.formats.blocks import KEYED
+from outlast.formats.from_log import Logged, with_from_log
 from outlast.formats.laws import law_entries
 from outlast.formats.model_file import SETTINGS, VERSION
 from outlast.laws import Law
@@ -187,11 +188,13 @@ class _Writer:
     def _entries(self, thing: Any) -> dict[str, Any]:
         """The fields that differ from their defaults."""
         owner = stem(getattr(thing, "name", None) or "")
-        entries = {
-            key: self._value(value, owner)
+        given = {
+            key: value
             for key, parameter in parameters(type(thing)).items()
             if key != "name" and ((value := getattr(thing, key)) != parameter.default or parameter.required)
         }
+        given = with_from_log(given, self._model.time_unit) if isinstance(thing, Component) else given
+        entries = {key: self._value(value, owner) for key, value in given.items()}
         if isinstance(thing, Block) and "of" in entries:
             entries["of"] = _merged(entries["of"])
         if isinstance(switch := entries.get("switch"), str) and reads_as(switch, Probability):
@@ -215,7 +218,7 @@ class _Writer:
 
     def _law(self, law: Law, owner: str) -> Any:
         unit, source = source_of(law) or (None, None)
-        if unit == self._model.time_unit:
+        if unit == self._model.time_unit and not isinstance(source, Logged):
             return self._value(source, owner)
         if origin_of(law) is not None:
             self._frozen[owner] = None

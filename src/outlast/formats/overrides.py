@@ -16,6 +16,7 @@ from outlast._base.errors import InputError, at, suggest
 from outlast._base.messages import msg
 from outlast.formats.binding import Binder
 from outlast.formats.blocks import KEYED
+from outlast.formats.from_log import COMPONENT_KEYS
 from outlast.formats.laws import law_binder, law_entries, spelled_out
 from outlast.formats.yaml_tree import Entries, Items, Node, Text, parse
 from outlast.laws import Exponential, Law
@@ -29,7 +30,6 @@ from outlast.model.risk import RiskModel
 
 _SETTINGS = ("mission_time", "repair", "common_cause", "system")
 _LAW_KEYS = ("life", "repair", "switch_time")
-_KEYS = [key for key in parameters(Component) if key != "name"]
 
 
 def as_typed(value: object) -> str:
@@ -114,9 +114,9 @@ class Overrides:
         with at(value.place):
             if not keys:
                 raise _no_key(name, "mttr")
-            if keys[0] not in _KEYS:
+            if keys[0] not in COMPONENT_KEYS:
                 what = msg('the component "{name}"', name=name)
-                remedy = suggest(keys[0], _KEYS)
+                remedy = suggest(keys[0], COMPONENT_KEYS)
                 raise InputError(msg('{what} has no key "{key}". {remedy}', what=what, key=keys[0], remedy=remedy))
             rivals = next((group for group in (LIFE_KEYS, REPAIR_KEYS) if keys[0] in group), ())
             if len(keys) > 1 and rivals and keys[0] not in body:
@@ -208,7 +208,7 @@ class _Kept(Text):
 def _as_tree(component: Component, keys: Sequence[str], value: Node) -> Entries:
     """Only the value that the keys lead into is spelled out."""
     body = Entries()
-    for key in _KEYS:
+    for key in COMPONENT_KEYS:
         if (own := getattr(component, key)) != parameters(Component)[key].default:
             if len(keys) > 1 and key == keys[0]:
                 body[Text(key)] = _node(as_typed(dict(own) if isinstance(own, Mapping) else own), value.place)

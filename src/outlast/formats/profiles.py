@@ -12,7 +12,7 @@ import numpy as np
 from outlast._base import units
 from outlast._base.arrays import Bools, Floats, Ints
 from outlast.formats import cells
-from outlast.formats.packed import Packed
+from outlast.formats.packed import Packed, first_of_each
 
 SAMPLE = 5000
 """What kind of text a column holds is judged by so many of its different cells."""
@@ -66,6 +66,9 @@ def categories(column: Any) -> tuple[list[str], Ints]:
         if np.count_nonzero(column == second) == (np.count_nonzero(other) or len(column)):
             found = (column[0], second) if other.any() else (second,)
             return [cells.as_text(cell.item()).strip() for cell in found], other.view(np.int8)
+        if column.dtype.kind in "iu":
+            first, codes = first_of_each(column)
+            return list(map(str, column[first].tolist())), codes
         column = column.tolist()
     try:
         known = {cell: i for i, cell in enumerate(dict.fromkeys(column))}
@@ -253,6 +256,8 @@ class Profile:
 
     @cached_property
     def is_dates(self) -> bool:
+        if isinstance(self._column, np.ndarray) and self._column.dtype.kind in "fiub":
+            return False
         return bool(self.sample) and all(map(cells.is_date, self.sample[:50]))
 
     @property

@@ -8,8 +8,10 @@ from itertools import product
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from outlast._base.arguments import Duration, Parameter, PositiveCount, Probability, Range, parameters, range_of
+from outlast.formats.binding import Files, key_of
 from outlast.formats.blocks import GATES, KEYED
 from outlast.formats.components import component_table
+from outlast.formats.from_log import LogSource
 from outlast.formats.model_file import SETTINGS, VERSION
 from outlast.formats.sources import source, source_keys
 from outlast.laws import Law
@@ -35,7 +37,7 @@ def model_schema() -> Schema:
     keys["components"] = {
         "anyOf": [
             {"type": "string"},
-            {"type": "object", "additionalProperties": _call(Component, "name")},
+            {"type": "object", "additionalProperties": _call(Component, "name", from_log=_call(LogSource))},
             _call(component_table, "binder"),
         ]
     }
@@ -100,7 +102,7 @@ def _object(properties: Mapping[str, Schema], *required: str) -> Schema:
 
 
 def _call(target: Callable[..., Any], without: str = "", /, **more: Schema) -> Schema:
-    known = {name: parameter for name, parameter in parameters(target).items() if name != without}
+    known = {key_of(name): parameter for name, parameter in parameters(target).items() if name != without}
     properties = {name: _of_parameter(parameter) for name, parameter in known.items()} | more
     described = {"description": " ".join((inspect.getdoc(target) or "").split())}
     return described | _object(properties, *(name for name, parameter in known.items() if parameter.required))
@@ -115,6 +117,8 @@ def _of(hint: Any) -> Schema:
     origin, inner = get_origin(hint), get_args(hint)
     if hint in (Law, Block, tuple[Block, ...]):
         return _ref({Law: "law", Block: "block"}.get(hint, "members"))
+    if hint is Files:
+        return {"anyOf": [_NAME, {"type": "array", "items": _NAME, "minItems": 1}]}
     if limits := range_of(hint):
         return _number(limits)
     if origin is Annotated:

@@ -5,7 +5,6 @@ takes units from it, and gives each column as text, numbers, yes/no or dates, wi
 track of the columns that were used, so that `accounting` can judge the rest.
 """
 
-import datetime as dt
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -23,6 +22,7 @@ from outlast._base.messages import msg, some
 from outlast.formats import cells
 from outlast.formats.cells import as_text
 from outlast.formats.columns import Columns
+from outlast.formats.date_columns import DateColumn
 from outlast.formats.delimited import text_grid
 from outlast.formats.grids import memory_grid, numbered
 from outlast.formats.headers import Wanted, word_of
@@ -123,12 +123,13 @@ class Table(Columns):
                 self.refuse(question, [name], choices)
             self.ask(question, [name], choices)
 
-    def date_order(self, *names: str) -> str | None:
-        return self.options.dates or cells.date_order(chain.from_iterable(map(self.raw, names)))
+    def date_order(self, name: str) -> str | None:
+        return self.options.dates or cells.date_order(DateColumn(self.raw(name)).samples())
 
     def dates(self, *names: str) -> list[Floats]:
         """Columns of dates, as hours since 1970, and NaN where empty. They share one order of day and month."""
-        order = self.date_order(*names)
+        columns = [DateColumn(self.raw(name)) for name in names]
+        order = self.options.dates or cells.date_order(chain.from_iterable(column.samples() for column in columns))
         if order is None:
             name, row = next((n, i) for n in names for i, c in enumerate(self.raw(n)) if cells.date_order([c]) is None)
             self.refuse(
@@ -138,18 +139,10 @@ class Table(Columns):
             )  # fmt: skip
         if order:
             self.note(msg("day before month") if order == "dmy" else msg("month before day"))
-        hours = np.full((len(names), len(self)), np.nan)
-        for column, name in zip(hours, names, strict=True):
-            if any(cells.day_number(cell) for cell in self.raw(name)[:200]):
+        for name in names:
+            if any(cells.day_number(cell) for cell in self._used(name)[:200]):
                 self.note(msg("dates as a spreadsheet's day numbers"))
-            for row, cell in enumerate(self._used(name)):
-                try:
-                    if as_text(cell).strip(" -—"):
-                        column[row] = (cells.read_date(cell, order) - dt.datetime(1970, 1, 1)).total_seconds() / 3600
-                except InputError:
-                    with at(self.place(row)):
-                        raise
-        return list(hours)
+        return [column.hours(order, self.place) for column in columns]
 
 
 def read_table(

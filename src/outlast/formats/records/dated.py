@@ -2,6 +2,7 @@
 
 import datetime as dt
 from contextlib import suppress
+from pathlib import PurePath
 from typing import NoReturn
 
 import numpy as np
@@ -18,7 +19,6 @@ from outlast.formats.records.vocabulary import FALSE, RUNNING
 from outlast.formats.tables import Table
 
 ENDS = ("failure date", "end", "last seen")
-NO_FLEET = msg("Outlast has no fleet command yet, to analyse such a log as a whole.")
 _FEWEST_STOPS = 3
 _CHECKED_ROWS = 2000
 """Dates that only stand beside times are checked in so many rows."""
@@ -66,7 +66,7 @@ def read_dates(table: Table, unit: str, as_of: str | dt.date | None) -> Lives:
     with at(table.source):
         ages = (end - start) * units.ratio("h", unit)
     lives = Lives(ages, np.where(failed, ages, np.inf), counts(table), unit, status, told=status.name != "end")
-    lives.watched_to = None if as_of is None else _hours(_moment(table, as_of))
+    lives.watched_to = None if as_of is None else cells.hours_of(_moment(table, as_of))
     if watched is not None:
         lives.keep(watched)
     return lives
@@ -91,7 +91,7 @@ def _cut(
 ) -> tuple[Floats, Bools, Bools | None]:
     """The records as they stood on that day, and which units were in service by then, unless all were."""
     moment = _moment(table, as_of)
-    day = _hours(moment)
+    day = cells.hours_of(moment)
     # What happened during the day that is named had happened as of that day.
     later, absent = (
         end >= day + 24 if moment.time() == dt.time() else end > day,
@@ -116,10 +116,6 @@ def _moment(table: Table, as_of: str | dt.date) -> dt.datetime:
         return cells.read_date(as_of, table.options.dates or cells.date_order([as_of]) or "dmy")
 
 
-def _hours(moment: dt.datetime) -> float:
-    return (moment - dt.datetime(1970, 1, 1)).total_seconds() / 3600
-
-
 def _are_stops(table: Table, start: Floats, end: Floats) -> bool:
     """Lives overlap or follow one another. Stops fill little of the time that a log covers, or are very short in it."""
     closed = ~np.isnan(start + end)
@@ -140,10 +136,15 @@ def refuse_stops(table: Table, first: str, last: str, length: str | None = None)
     names = {"time": length} if length else {"start": first, "failure date": last}
     answer = msg("you want the law of these lengths, such as a repair time's")
     choice = table.naming(names, answer, **{"ignore": aside} if aside else {})
-    advice = msg(
-        '{text} From times up and down, "outlast calc operating-log" finds MTBF and availability.', text=NO_FLEET
-    )
-    table.refuse(question, [first, last], [choice], advice=advice)
+    table.refuse(question, [first, last], [*for_fleet(table), choice])
+
+
+def for_fleet(table: Table) -> list[Choice]:
+    """The way on for a log of repairable units. A model has a key in place of the command."""
+    if table.options.in_model:
+        key = {"from_log": {"log": PurePath(table.source or "").name}}
+        return [Choice(msg("you want the component's life and repair from such a log"), key)]
+    return [Choice(msg("you want the analysis of such a log"), {}, "fleet")]
 
 
 def check_dates_beside_times(table: Table, times: Floats, unit: str | None) -> None:
@@ -157,7 +158,7 @@ def check_dates_beside_times(table: Table, times: Floats, unit: str | None) -> N
     start, end = np.full((2, len(columns[0])), np.nan)
     for row, (a, b) in enumerate(zip(*columns, strict=True)):
         with suppress(InputError):
-            start[row], end[row] = _hours(cells.read_date(a, order or "")), _hours(cells.read_date(b, order or ""))
+            start[row], end[row] = (cells.hours_of(cells.read_date(cell, order or "")) for cell in (a, b))
     known, lengths = ~np.isnan(start + end), end - start
     ratios = times[: len(start)][known & (lengths > 0)] / lengths[known & (lengths > 0)]
     same = table.profile("time").says("duration|длительность") or (len(ratios) and np.ptp(ratios) < 0.05 * ratios.max())

@@ -8,7 +8,7 @@ import numpy as np
 from outlast._base.arrays import Bools, Ints
 from outlast._base.doubts import Choice
 from outlast._base.messages import msg
-from outlast.formats.records.dated import NO_FLEET
+from outlast.formats.records.dated import for_fleet
 from outlast.formats.records.factors import Asked
 from outlast.formats.records.lives import Lives
 from outlast.formats.tables import Table
@@ -110,7 +110,7 @@ class Groups:
         # Times between failures, and lives with dates of their own, may well be pooled.
         lives = self.gaps or ("start" in table.used and table.profile("start").is_unique)
         refuse = not lives and (ended or (profile.names_a_unit and 5 * repeats > len(table)))
-        table.ask(question, [name], choices, refuse=refuse, advice=NO_FLEET)
+        table.ask(question, [name], [*for_fleet(table), *choices], refuse=refuse)
         return True
 
     def raise_histories(self, name: str) -> None:
@@ -128,7 +128,7 @@ class Groups:
                 name=profile.header,
             )
             choice = table.naming({"time": "time"}, msg("each row is a life from new"))
-            table.ask(question, [name], [choice], refuse=ended, advice=NO_FLEET)
+            table.ask(question, [name], [*for_fleet(table), choice], refuse=ended)
 
     def _raise_several_systems(self, name: str) -> bool:
         table, profile = self.table, self.table.profile(name)
@@ -139,7 +139,7 @@ class Groups:
             '"{name}" seems to tell several repairable units apart, and growth is for one.', name=profile.header
         )
         choices = [*self._each(name)[:_MOST_OFFERED], table.ignoring([name], msg("all the times are on one clock"))]
-        table.ask(question, [name], choices, refuse=True, advice=NO_FLEET)
+        table.ask(question, [name], [*for_fleet(table), *choices], refuse=True)
         return True
 
     def raise_one_asset(self, name: str) -> bool:

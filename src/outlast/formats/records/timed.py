@@ -27,7 +27,7 @@ _FEWEST_TIED = 3
 def read_times(table: Table, unit: str | None) -> Lives:
     _require_time(table)
     unit = unit or own_unit(table, "time")
-    times, marked = _marked_times(table, unit)
+    times, marked = marked_times(table, unit)
     status = read_status(table, by_mode=marked is None)
     if "failure date" in table:
         dated = Status("failure date", ~table.profile("failure date").blank)
@@ -86,7 +86,7 @@ def _require_time(table: Table) -> None:
     table.require("time", among=times or None)
 
 
-def _marked_times(table: Table, unit: str | None) -> tuple[Floats, Bools | None]:
+def marked_times(table: Table, unit: str | None) -> tuple[Floats, Bools | None]:
     """The times, and which of them are written like "1000+" or ">1000", if any is."""
     try:
         return table.numbers("time", Duration, unit=unit), None

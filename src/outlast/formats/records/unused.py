@@ -9,7 +9,7 @@ from outlast._base.doubts import Choice
 from outlast._base.messages import msg, some
 from outlast.formats.profiles import Profile
 from outlast.formats.records.counted import GROUPS, are_periods, group_choices
-from outlast.formats.records.dated import NO_FLEET
+from outlast.formats.records.dated import for_fleet
 from outlast.formats.records.factors import Asked
 from outlast.formats.records.groups import Groups
 from outlast.formats.records.lives import Lives
@@ -146,7 +146,7 @@ class Judge:
                 question = msg(
                     'beside dates and no status, "{name}" may hold the lengths of stops.', name=profile.header
                 )
-                table.ask(question, ["time"], lives, advice=NO_FLEET)
+                table.ask(question, ["time"], [*lives, *for_fleet(table)])
 
     def _pass_factor(self, name: str) -> None:
         if self.history or self.groups.can_compare:

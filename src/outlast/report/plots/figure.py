@@ -41,7 +41,7 @@ class _Figure:
         heights = np.concatenate([[], *(y for own in series for y in (own.y, own.upper))])
         self._y = Scale.of(plot.y, heights, stands_on_zero=any(own.has_bars for own in series))
         self._names = next(filter(None, map(names_of, plot.series)), [])
-        room_needed = len(self._names) * max((len(language.say(name)) for name in self._names), default=0)
+        room_needed = len(self._names) * max((len(language.say(name)) + 1 for name in self._names), default=0)
         self._slanted = len(self._names) > 4 and room_needed > 80
         self._x_ticks = self._name_ticks() if self._names else self._number_ticks()
         self._y_ticks = self._ticks(plot.y, self._y, _MOST_TICKS_UP)

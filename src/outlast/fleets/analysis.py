@@ -1,0 +1,244 @@
+"""`fleet` on histories that have been read: each class on its own, and then all the assets together."""
+
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import get_args
+
+import numpy as np
+
+from outlast._base.errors import InputError, NoAnswerError
+from outlast._base.messages import msg, some
+from outlast._base.results import EXACT, NUMERICAL, Figures, Interval
+from outlast._base.units import quantity
+from outlast.fleets import rates
+from outlast.fleets.bad_actors import Comparison, compare_assets
+from outlast.fleets.forecast import CountAhead, count_ahead, forecast_of
+from outlast.fleets.general_renewal import fit_renewal
+from outlast.fleets.histories import Histories
+from outlast.fleets.mean_cumulative import FEWEST_ASSETS, RiskSets
+from outlast.fleets.pooling import Pooling, pooling_of
+from outlast.fleets.power_law import PowerLaw, best_overhaul, expected_between, fit_power_law
+from outlast.fleets.results import Fleet, Part
+from outlast.fleets.rows import RankedAsset, Standing, asset_rows, bounds_of, known, mode_rows, worst_first
+from outlast.fleets.trend import trend_of
+
+PARTS: tuple[Part, ...] = get_args(Part)
+_TOLERANCE, _RENEWAL_TOLERANCE = 1e-9, 1e-5
+_RENEWAL_BUDGET = 60_000
+"""Failures, over all classes. Each is passed over some hundreds of times, so these take about a second."""
+_LEAST_FOR_RENEWAL = 1000
+_FAR_AHEAD = 1.25
+"""Times the longest up time in the log: a year ahead is not beyond a year's log, less its stops."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question:
+    """`only` names the parts that are wanted beside the rates; with none, all are. `times` are ages for the curves."""
+
+    confidence: float = 0.9
+    only: Collection[Part] = ()
+    times: Sequence[float] = ()
+    ahead: float | None = None
+    overhaul_cost: float | None = None
+    repair_cost: float | None = None
+
+    def wants(self, *parts: Part) -> bool:
+        return not self.only or any(part in self.only for part in parts)
+
+
+def analyze_fleet(histories: Histories, question: Question) -> Fleet:
+    _check(histories, question)
+    if len(histories.class_names) < 2:
+        result = _Class(histories, question, histories).result()
+        return replace(result, classes=dict.fromkeys(histories.class_names, result), changes=histories.changes.listed)
+    classes = {name: _Class(own, question, histories) for name, own in histories.by_class()}
+    return _Together(histories, question, classes).result()
+
+
+def _check(histories: Histories, question: Question) -> None:
+    if question.times and not question.wants("mcf"):
+        raise InputError(msg("it gives the ages for the mean cumulative function. Add mcf to --only."), "--time")
+    if question.repair_cost is not None and question.overhaul_cost is None:
+        raise InputError(msg("it serves the overhaul interval. Add --overhaul-cost, or leave it out."), "--repair-cost")
+    if question.overhaul_cost is not None and question.repair_cost is None and histories.failures.cost is None:
+        raise InputError(msg("the log has no costs to weigh it against. Add --repair-cost."), "--overhaul-cost")
+
+
+class _Group:
+    """The figures that any group of assets has."""
+
+    def __init__(self, histories: Histories, question: Question) -> None:
+        self.histories, self.question, self.figures = histories, question, Figures()
+        self.has_failures = bool(len(histories.failures.age))
+        self._add_rates()
+        if question.wants("mcf"):
+            self._add_curves()
+        if question.wants("modes") and histories.failures.mode is not None:
+            self.figures.add(EXACT, modes=mode_rows(histories, question.confidence))
+        self.compares = question.wants("assets", "pooling") or question.ahead is not None
+        if question.wants("trend") or self.compares:
+            with self.figures.attempt("trend"):
+                self.figures.add(EXACT, trend=trend_of(histories, question.confidence) if self.has_failures else None)
+        if question.wants("power_law") or self.compares or question.overhaul_cost is not None:
+            with self.figures.attempt("power_law"):
+                law = fit_power_law(histories, question.confidence) if self.has_failures else None
+                self.figures.add(NUMERICAL, _TOLERANCE, power_law=law)
+
+    def _add_rates(self) -> None:
+        histories, figures = self.histories, self.figures
+        found = rates.of_fleet(histories, self.question.confidence)
+        for name in ("mtbf", "mttr", "availability"):
+            figure = getattr(found, name)
+            (value,), (ends,) = known(figure.value), bounds_of(figure)
+            figures.add(None if value is None else EXACT, **{name: value})
+            if ends:
+                figures.bounds[name] = Interval(*ends)
+        up, planned, (down,) = float(histories.assets.up.sum()), None, known(found.down)
+        if histories.assets.closes is not None and down is not None:
+            planned = float(histories.assets.planned.sum())
+        figures.values |= {
+            "size": len(histories.assets.names), "failures": int(found.failures[0]), "down_time": down,
+            "running_time": float(histories.exposure.sum()), "planned_time": planned,
+            "utilisation": None if planned is None or not up else up / (up + (down or 0) + planned),
+        }  # fmt: skip
+
+    def _add_curves(self) -> None:
+        failures, question = self.histories.failures, self.question
+        self.figures.values["times"] = tuple(question.times) or None
+        if self.has_failures and 1 < np.count_nonzero(self.histories.exposure) < FEWEST_ASSETS:
+            self.figures.warn(msg("With so few assets, the bounds on the mean cumulative function may be too narrow."))
+        costs = None if failures.cost is None else np.nan_to_num(failures.cost)
+        risk_sets = RiskSets(self.histories)
+        for name, weights in {"mcf": None, "cost_mcf": costs, "down_time_mcf": failures.down}.items():
+            if name == "mcf" or weights is not None:
+                curve = risk_sets.curve(weights)
+                self.figures.add(EXACT, **{name: curve.points(question.confidence, question.times or None)})
+
+    def result(self) -> Fleet:
+        histories = self.histories
+        return Fleet(
+            time_unit=histories.time_unit, repair_unit=histories.repair_unit, confidence=self.question.confidence,
+            _histories=histories, **self.figures.fields(),
+        )  # fmt: skip
+
+
+class _Class(_Group):
+    """Assets that are meant to be alike, and so can be compared, and can share a law."""
+
+    def __init__(self, histories: Histories, question: Question, fleet: Histories) -> None:
+        super().__init__(histories, question)
+        self.law: PowerLaw | None = self.figures.values.get("power_law")
+        self.ranked: list[RankedAsset] = []
+        self.ahead: CountAhead | None = None
+        if self.compares:
+            self._compare(len(fleet.assets.names))
+        if question.wants("renewal"):
+            self._add_renewal(len(histories.failures.age) / max(len(fleet.failures.age), 1))
+        if question.overhaul_cost is not None:
+            with self.figures.attempt("overhaul"):
+                self._add_overhaul(question.overhaul_cost)
+
+    @property
+    def _has_trend(self) -> bool:
+        trend = self.figures.values["trend"]
+        return trend is not None and trend.direction != "none"
+
+    def _comparison(self) -> Comparison:
+        """Where failures change with age, an old asset is not blamed for its age."""
+        histories, exposure = self.histories, self.histories.exposure
+        if self.law and self._has_trend:
+            exposure = expected_between(self.law, histories.assets.start, histories.assets.end)
+        return compare_assets(histories.counts, exposure, float(histories.exposure.sum()), self.question.confidence)
+
+    def _compare(self, fleet_size: int) -> None:
+        histories, question, figures, comparison = self.histories, self.question, self.figures, self._comparison()
+        figures.add(NUMERICAL if comparison.spread else None, _TOLERANCE, spread=comparison.spread)
+        if question.ahead is not None:
+            with figures.attempt("forecast"):
+                self.ahead = count_ahead(histories, self.law, self._has_trend, comparison.shrunk_ratio, question.ahead)
+                figures.add(NUMERICAL, _TOLERANCE, forecast=forecast_of([self.ahead], question.confidence))
+                if question.ahead > _FAR_AHEAD * histories.assets.up.max():
+                    figures.warn(msg("The forecast looks further ahead than the log looks back: it is only a guide."))
+        if question.wants("assets"):
+            standing = Standing(comparison, self.ahead and self.ahead.of_assets)
+            self.ranked = asset_rows(histories, standing, fleet_size, question.confidence)
+            figures.add(NUMERICAL, _TOLERANCE, assets=worst_first(self.ranked))
+        if question.wants("pooling"):
+            pooling = pooling_of(histories, figures.values["trend"], comparison.spread, question.confidence)
+            figures.add(NUMERICAL, _TOLERANCE, pooling=pooling)
+
+    def _add_renewal(self, share_of_fleet: float) -> None:
+        histories, figures = self.histories, self.figures
+        most = math.inf if self.question.only else max(_RENEWAL_BUDGET * share_of_fleet, _LEAST_FOR_RENEWAL)
+        with figures.attempt("renewal"):
+            renewal = fit_renewal(histories, self.question.confidence, most) if self.has_failures else None
+            figures.add(NUMERICAL, _RENEWAL_TOLERANCE, renewal=renewal)
+            if renewal and histories.assets.start.any():
+                figures.warn(msg("The general renewal fit leaves out the assets that were not watched from new."))
+            elif renewal and not histories.assets.age_is_known.all():
+                figures.warn(msg("The general renewal fit takes each asset as new when its window opened."))
+            if renewal and renewal.is_sample:
+                figures.warn(
+                    msg("To save time, the general renewal fit is of a sample of the assets. --only renewal takes all.")
+                )
+
+    def _add_overhaul(self, overhaul_cost: float) -> None:
+        if self.law is None:
+            raise NoAnswerError(msg("it needs the power law."))
+        overhaul = best_overhaul(self.law, overhaul_cost, self.question.repair_cost or self._mean_cost())
+        self.figures.add(NUMERICAL, _TOLERANCE, overhaul=overhaul)
+        low, high = self.law.bounds["shape"]
+        if low <= 1 <= high:
+            self.figures.warn(
+                msg("The bounds on the shape include 1, so the log does not settle whether overhauls pay."),
+            )
+        if (oldest := float(self.histories.assets.end.max())) < overhaul.interval < math.inf:
+            self.figures.warn(
+                msg(
+                    "The overhaul interval lies beyond the greatest age in the log, {age}, so it is only a guide.",
+                    age=quantity(oldest, self.histories.time_unit),
+                )
+            )
+        if not self.histories.assets.age_is_known.all():
+            self.figures.warn(
+                msg(
+                    "The overhaul interval takes each asset as new when its window opened. If they were older it is"
+                    ' wrong: give their dates under "installed" in the register.'
+                )
+            )
+
+    def _mean_cost(self) -> float:
+        cost = self.histories.failures.cost
+        if cost is None or not np.nansum(cost):
+            raise NoAnswerError(msg("no failure has a cost. Give --repair-cost."))
+        return float(np.nanmean(cost))
+
+
+class _Together(_Group):
+    """Several classes. What takes the assets as alike is given only for each class."""
+
+    def __init__(self, histories: Histories, question: Question, classes: Mapping[str, _Class]) -> None:
+        super().__init__(histories, question)
+        figures, results = self.figures, {name: own.result() for name, own in classes.items()}
+        figures.values |= {"classes": results, "changes": histories.changes.listed}
+        figures.warn(*_gathered(results, figures.warnings))
+        if question.wants("assets"):
+            figures.add(NUMERICAL, _TOLERANCE, assets=worst_first([x for own in classes.values() for x in own.ranked]))
+        if question.wants("pooling"):
+            figures.add(EXACT, pooling=Pooling(False, ("classes",)))
+        if question.wants("renewal"):
+            figures.add(None, renewal=None)
+        if question.ahead is not None:
+            counts = [own.ahead for own in classes.values() if own.ahead]
+            with figures.attempt("forecast"):
+                figures.add(NUMERICAL, _TOLERANCE, forecast=forecast_of(counts, question.confidence))
+
+
+def _gathered(classes: Mapping[str, Fleet], said: Collection[str]) -> Iterator[str]:
+    """Each warning that is not yet `said` of the whole fleet, once, with the classes that it is for."""
+    owners: dict[str, list[str]] = {}
+    for name, result in classes.items():
+        for warning in (text for text in result.warnings if text not in said):
+            owners.setdefault(warning, []).append(name)
+    return (msg("{place}: {message}", place=some(names), message=warning) for warning, names in owners.items())
