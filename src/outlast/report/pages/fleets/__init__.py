@@ -27,7 +27,7 @@ def _(result: Fleet) -> Document:
         "down_time_mcf": curves,
     }  # fmt: skip
     groups = groups_of(result)
-    document.add(msg("Rates"), *tables.rates(result), partial(plots.timeline, result))
+    document.add(msg("MTBF and availability"), *tables.rates(result), partial(plots.timeline, result))
     if result.assets and result.size > 1:
         document.add(msg("Assets, worst first"), *tables.assets(result), partial(plots.pareto_of_assets, result))
     if result.modes:

@@ -26,7 +26,7 @@ def _titles(result: Fleet) -> list[str]:
 
 
 def _bounds_table(result: Fleet, of: str, rows: Sequence[Sequence[object]]) -> Table:
-    header = [of, *(title for figure in _titles(result) for title in (figure, msg("low"), msg("high")))]
+    header = [of, *(title for figure in _titles(result) for title in (figure, msg("low end"), msg("high end")))]
     caption = msg("With {level} bounds", level=percent(result.confidence))
     return Table(header, rows, caption=caption, brief=0).without_empty_columns()
 
@@ -210,6 +210,6 @@ def changes(result: Fleet) -> Table:
     def brief(place: str | None) -> str | None:
         return place[folder:] if place and folder else place
 
-    header = [msg("Row"), msg("Order"), msg("Asset"), msg("Change"), msg("Other row")]
+    header = [msg("Row"), msg("Work order"), msg("Asset"), msg("Change"), msg("Other row")]
     rows = [(brief(row.place), row.order, row.asset, done[row.kind], brief(row.other)) for row in found]
     return Table(header, rows, brief=8).without_empty_columns()
