@@ -23,6 +23,12 @@ PARTS = (
     "U1,digital-ic,2,350,0.3,70,1.5\nC1,ceramic-capacitor,12,20,0.5,55,\nR1,metal-film-resistor,30,5,0.4,40,2\n"
 )
 PHASES = "name,duration (h),environment,humidity\nrun,5000,railway,85\nwait,3000,laboratory,\n"
+ORDERS = (
+    "asset,type,start,restored,mode,cost\nP1,corrective,2024-02-10 08:00,2024-02-10 20:00,seal,40\n"
+    "P2,corrective,2024-04-20 00:30,2024-04-21 06:00,shaft,90\nP2,planned,2024-07-01 09:00,2024-07-03 10:00,,15\n"
+    "P1,corrective,2024-10-02 10:00,2024-10-02 16:00,seal,35\n"
+)
+ASSETS = "asset,class,from,to,duty\nP1,pump,2024-01-01,2025-01-01,0.5\nP2,pump,2024-02-01,2024-12-01,0.9\n"
 
 
 class Kind(NamedTuple):
@@ -65,6 +71,7 @@ def components(path, folder):
 
 
 ADEQUACY, OUTAGES = ("lole_hours", "eens_mwh", "lolf"), ("saifi", "saidi", "caifi", "ens_mwh", "planned_saidi")
+FLEET = ("failures", "mtbf", "mttr", "availability")
 KINDS = {
     "status": records("time,status\n31,failed\n12,suspended\n55,failed\n47,failed\n80,suspended\n"),
     "russian": records("Наработка (сут),Состояние,Количество\n31,отказ,2\n12,работает,7\n55,отказ,1\n80,работает,40\n"),
@@ -83,6 +90,13 @@ KINDS = {
     "growth": history("time,status\n2,F\n7,F\n31,F\n90,F\n270,F\n400,S\n"),
     "growth by periods": history("week,failures\n1,9\n2,6\n3,7\n4,1\n"),
     "growth by gaps": history("tbf,status\n2,F\n7,F\n31,F\n90,F\n130,S\n"),
+    "orders": Kind(ORDERS, lambda path, folder: outlast.fleet(path, saved(folder, "assets", ASSETS)), FLEET),
+    "assets": Kind(ASSETS, lambda path, folder: outlast.fleet(saved(folder, "orders", ORDERS), path), FLEET),
+    "ages": Kind(
+        "asset,age,status,downtime\nA,31,failed,2\nA,55,failed,7\nA,90,suspended,\nB,12,failed,3\nB,80,suspended,\n",
+        lambda path, _: outlast.fleet(path, time_unit="h", ahead=20),
+        FLEET,
+    ),
     "units": Kind(UNITS, lambda path, folder: outlast.adequacy(path, saved(folder, "load", HOURS)), ADEQUACY),
     "hours": Kind(HOURS, lambda path, folder: outlast.adequacy(saved(folder, "units", UNITS), path), ADEQUACY),
     "outages": Kind(

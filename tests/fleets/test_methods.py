@@ -208,7 +208,12 @@ def test_even_repairs_have_the_chi_square_bounds_and_scattered_ones_wider():
     by_chi_square = 2 * 60 / stats.chi2.ppf([0.95, 0.05], 12)
     assert bounds([9, 10, 11, 9, 10, 11]) == approx(by_chi_square)
     reach = math.exp(stats.t.ppf(0.95, 5) * stats.sem([1, 1, 1, 1, 1, 55]) / 10)
-    assert bounds([1, 1, 1, 1, 1, 55]) == approx((10 / reach, 10 * reach))
+    low, high = bounds([1, 1, 1, 1, 1, 55])
+    assert low == approx(10 / reach)
+    assert high > 10 * reach
+    draw = np.random.default_rng(0)
+    ends = np.array([bounds(draw.lognormal(-(1.5**2) / 2, 1.5, 20)) for _ in range(300)])
+    assert ((ends[:, 0] < 1) & (ends[:, 1] > 1)).mean() > 0.85
 
 
 def test_a_fleet_with_no_failure_has_only_a_lower_bound():

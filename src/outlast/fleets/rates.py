@@ -73,7 +73,7 @@ def _rates(histories: Histories, group: Ints, exposure: Exposure, confidence: fl
     cost = nothing if failures.cost is None else totals(group, np.nan_to_num(failures.cost), size)
     mttr = availability = Bounded(nothing, nothing, nothing)
     down = nothing
-    with np.errstate(divide="ignore", invalid="ignore"):
+    with np.errstate(all="ignore"):
         factors = _chi_square_factors(count, exposure.ends_at_failure, tail)
         mtbf = Bounded(exposure.running / count, *(exposure.running * factor for factor in factors))
         if failures.down is not None:
@@ -95,7 +95,8 @@ def _repair_time(histories: Histories, group: Ints, size: int, tail: float) -> B
     """The time under repair for each finished repair.
 
     The chi-square bounds hold for exponential times, and real repairs often scatter more. So Student's bounds on the
-    log of the mean stand in wherever they are the wider.
+    log of the mean stand in wherever they are the wider. A sample seldom holds its share of the longest repairs, so
+    the upper one also reaches as far as a lognormal tail would take it.
     """
     repair, finished = histories.failures.repair, histories.failures.finished
     assert repair is not None
@@ -104,11 +105,22 @@ def _repair_time(histories: Histories, group: Ints, size: int, tail: float) -> B
     total, done = totals(group, times, size), totals(group, finished, size)
     mean = np.where(done > 0, total / done, np.nan)
     low, high = _chi_square_factors(done, totals(group, ~finished & (times > 0), size) == 0, tail)
-    scatter = totals(group, (times - mean[group] * finished) ** 2, size) * done / (done - 1)
+    error = np.sqrt(totals(group, (times - mean[group] * finished) ** 2, size) * done / (done - 1)) / total
     counts, which = np.unique(done, return_inverse=True)
-    score = np.where(counts < _FEWEST_FOR_SCATTER, np.nan, -scipy.special.stdtrit(counts - 1, tail))
-    reach = np.exp(score[which] * np.sqrt(scatter) / total)
-    return Bounded(mean, np.fmin(total * low, mean / reach) + 0 * mean, np.fmax(total * high, mean * reach) + 0 * mean)
+    score = np.where(counts < _FEWEST_FOR_SCATTER, np.nan, -scipy.special.stdtrit(counts - 1, tail))[which]
+    timed = finished & (times > 0)
+    reach, by_tail = np.exp(score * error), _lognormal_bound(np.log(times[timed]), group[timed], score)
+    high = np.fmax(np.fmax(total * high, mean * reach), by_tail * totals(group, timed, size) / done)
+    return Bounded(mean, np.fmin(total * low, mean / reach) + 0 * mean, high + 0 * mean)
+
+
+def _lognormal_bound(logs: Floats, group: Ints, score: Floats) -> Floats:
+    """Cox's upper bound on a lognormal mean. Only the longer times set sigma, since the short ones move no mean."""
+    count = np.bincount(group, minlength=len(score))
+    middle = totals(group, logs, len(score)) / count
+    variance = 2 * totals(group, np.maximum(logs - middle[group], 0) ** 2, len(score)) / (count - 1)
+    error = np.sqrt(variance / count + variance**2 / (2 * (count - 1)))
+    return np.asarray(np.exp(middle + variance / 2 + score * error))
 
 
 def _availability(odds: Floats, mtbf: Bounded, mttr: Bounded) -> Bounded:

@@ -208,7 +208,7 @@ class _Kept(Text):
 def _as_tree(component: Component, keys: Sequence[str], value: Node) -> Entries:
     """Only the value that the keys lead into is spelled out."""
     body = Entries()
-    for key in COMPONENT_KEYS:
+    for key in (key for key in parameters(Component) if key != "name"):
         if (own := getattr(component, key)) != parameters(Component)[key].default:
             if len(keys) > 1 and key == keys[0]:
                 body[Text(key)] = _node(as_typed(dict(own) if isinstance(own, Mapping) else own), value.place)
