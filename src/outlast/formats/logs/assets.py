@@ -124,7 +124,8 @@ def raise_unknown_assets(tables: Sequence[Table], assets: AssetList, rows: Bools
     table, row = row_among(tables, int(np.argmax(rows)))
     words, codes = table.categories("asset")
     if not bare(name := words[codes[row]]):
-        question = msg("the row names no asset, and is left out. Fill the name in.")
+        header = table.headers["asset"]
+        question = msg('the row names no asset under "{name}", and is left out. Fill the name in.', name=header)
     elif twin := next((other for other in assets.names if bare(other) == bare(name)), None):
         question = msg(
             '"{name}" is not in the register, so the row is left out. Did you mean "{other}"?', name=name, other=twin

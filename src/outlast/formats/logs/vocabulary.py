@@ -5,7 +5,7 @@ import re
 from outlast.formats.records.vocabulary import COLUMNS as RECORD_COLUMNS
 
 _ASSET = (
-    "asset id|asset no|asset number|assetnum|asset tag|equipment id|equipment no|equipment number|tag|tag no|"
+    "asset id|asset no|asset number|assetnum|asset tag|equipment id|equipment no|equipment number|~tag|tag no|"
     "tag number|unit id|machine id|system id|инвентарный номер|инв. №|заводской номер|код оборудования|"
     "единица оборудования|"
     "~equipment|~unit|~machine|~system|~engine|~vehicle|~aircraft|~device|~оборудование|~агрегат|~объект|~изделие|~актив"
