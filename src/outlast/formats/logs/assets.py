@@ -9,6 +9,7 @@ import numpy as np
 from outlast._base.arrays import Bools, Ints
 from outlast._base.errors import InputError
 from outlast._base.messages import msg, some
+from outlast.formats.cells import as_text
 from outlast.formats.logs.labels import assets_of, bare, labels_under, row_among
 from outlast.formats.logs.vocabulary import REGISTER_COLUMNS
 from outlast.formats.records.lives import refuse_rows
@@ -125,6 +126,9 @@ def raise_unknown_assets(tables: Sequence[Table], assets: AssetList, rows: Bools
     words, codes = table.categories("asset")
     if not bare(name := words[codes[row]]):
         header = table.headers["asset"]
+        for other in (other for other in table.others if as_text(table.raw(other)[row]).strip() in assets.names):
+            text = msg('"{name}" is empty here, and "{other}" names an asset.', name=header, other=table.headers[other])
+            table.refuse(text, [other], [table.ignoring([other])], row=row, advice=msg("Otherwise correct the row."))
         question = msg('the row names no asset under "{name}", and is left out. Fill the name in.', name=header)
     elif twin := next((other for other in assets.names if bare(other) == bare(name)), None):
         question = msg(
