@@ -1,12 +1,16 @@
 """Weibull and Cox regressions on 100,000 lives with five covariates, a third suspended and no ties, beside SurPyval.
 
-Outlast's time is that of one whole call of `fit`, which gives both models. Run with "surpyval", this file is the peer's
-side, and prints its times and coefficients.
+Outlast's time is that of one whole call of `fit`, which gives both models. Each side runs in a process of its own,
+on one thread, and is timed by the processor's clock, so that a busy machine favours neither. Run with a side's name,
+this file is that side, and prints its times and coefficients.
 """
 
 import json
+import os
 import sys
+import time
 import warnings
+from functools import partial
 
 import numpy as np
 from timing import PEERS, best, command
@@ -29,32 +33,30 @@ def with_surpyval():
 
     times, failed, x = sample()
     data = {"x": times, "Z": x, "c": (~failed).astype(int)}
-    fitters = {"weibull": surpyval.WeibullAFT, "cox": surpyval.CoxPH}
-    return {
-        name: (list(fitter.fit(**data).params[-len(EFFECTS) :]), best(lambda fitter=fitter: fitter.fit(**data), 3))
-        for name, fitter in fitters.items()
-    }
+    calls = {"Weibull": partial(surpyval.WeibullAFT.fit, **data), "Cox": partial(surpyval.CoxPH.fit, **data)}
+    # Its accelerated failure time coefficients have the other sign.
+    return calls, [*-calls["Weibull"]().params[-len(EFFECTS) :], *calls["Cox"]().params]
 
 
-def compare():
+def with_outlast():
     import outlast
 
     times, failed, x = sample()
-    table = {"time": times, "failed": failed} | dict(zip(NAMES, x.T, strict=True))
-    calls = {
-        "Weibull and Cox": lambda: outlast.fit(table, "weibull", covariates=NAMES),
-        "with the lognormal too, as by default": lambda: outlast.fit(table, covariates=NAMES),
-    }
-    found = calls["Weibull and Cox"]()
-    ours, theirs = dict.fromkeys(calls, np.inf), {"weibull": np.inf, "cox": np.inf}
+    fit = partial(outlast.fit, {"time": times, "failed": failed} | dict(zip(NAMES, x.T, strict=True)), covariates=NAMES)
+    calls = {"Weibull and Cox": partial(fit, "weibull"), "the lognormal too, as by default": fit}
+    found = fit()
+    return calls, [model.coefficients[name] for model in (found.regression, found.cox) for name in NAMES]
+
+
+def compare():
+    os.environ |= dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
+    ours, theirs = {}, {}
     for _ in range(ROUNDS):  # in turns, since the machine's speed drifts
-        peer = command(PEERS, __file__, "surpyval").json
-        theirs = {name: min(seconds, peer[name][1]) for name, seconds in theirs.items()}
-        ours = {name: min(seconds, best(calls[name], 7)) for name, seconds in ours.items()}
-    # SurPyval's accelerated failure time coefficients have the other sign.
-    assert np.allclose([-found.regression.coefficients[name] for name in NAMES], peer["weibull"][0], atol=1e-4)
-    assert np.allclose([found.cox.coefficients[name] for name in NAMES], peer["cox"][0], atol=1e-6)
-    print(f"{1 - failed.mean():.0%} suspended. SurPyval: Weibull {theirs['weibull']:.3f} s, Cox {theirs['cox']:.3f} s")
+        own, peer = command(sys.executable, __file__, "outlast").json, command(PEERS, __file__, "surpyval").json
+        assert np.allclose(own["coefficients"], peer["coefficients"], atol=1e-5)
+        for least, run in (ours, own), (theirs, peer):
+            least |= {name: min(seconds, least.get(name, seconds)) for name, seconds in run["seconds"].items()}
+    print("SurPyval: " + ", ".join(f"{name} {seconds:.3f} s" for name, seconds in theirs.items()))
     for name, seconds in ours.items():
         ratios = ", ".join(f"{other / seconds:.1f}x its {model}" for model, other in theirs.items())
         print(f"Outlast, {name}: {seconds:.3f} s, {ratios}")
@@ -62,6 +64,8 @@ def compare():
 
 if sys.argv[1:]:
     warnings.simplefilter("ignore")
-    print(json.dumps(with_surpyval()))
+    calls, coefficients = globals()[f"with_{sys.argv[1]}"]()
+    seconds = {name: best(call, 4, time.process_time) for name, call in calls.items()}
+    print(json.dumps({"seconds": seconds, "coefficients": coefficients}))
 else:
     compare()

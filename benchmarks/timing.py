@@ -43,11 +43,11 @@ def command(*arguments: object, repeats: int = 1, allowed: int = 0) -> Run:
     return min(once() for _ in range(repeats))
 
 
-def best(function: Callable[[], object], repeats: int = 5) -> float:
+def best(function: Callable[[], object], repeats: int = 5, clock: Callable[[], float] = time.perf_counter) -> float:
     """The shortest time of some calls, in seconds."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         function()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times)

@@ -233,6 +233,13 @@ def test_the_start_from_a_part_of_many_rows_changes_nothing(monkeypatch):
         assert a.bounds_method == "wald"
 
 
+def test_many_coefficients_get_walds_bounds():
+    table = {"time": np.random.default_rng(0).exponential(size=126), "lot": [f"L{i % 42}" for i in range(126)]}
+    found = outlast.fit(table, "exponential", covariates="lot").regression
+    assert found.bounds_method == "wald"
+    assert np.ptp(found.bounds["lot=L7"]) == approx(2 * stats.norm.ppf(0.95) * math.sqrt(2 / 3))
+
+
 def test_references_and_numbers_as_categories(cli, write):
     write("r.csv", "time,volts\n1,300\n3,300\n8,50\n12,50\n5,100\n7,100\n")
     flags = ["fit", "r.csv", "--laws", "exponential", "--covariates", "volts", "--category"]

@@ -60,5 +60,7 @@ def survival_plot(groups: Mapping[str, Fitting]) -> Plot:
     caption = msg("The share of each group still working, with no law assumed.")
     if any(fitted_records(group).first_entry for group in groups.values()):
         caption = msg("The share of each group still working, of the units that reach its first age of entry.")
+    if any(one.kind == "band" for one in series):
+        caption = msg("{first} {second}", first=caption, second=msg("The bands are each curve's own bounds."))
     unit = next(iter(groups.values())).time_unit
     return Plot(caption, Axis(time_title(unit), limits=(0, None)), Axis(msg("Reliability")), series)

@@ -35,6 +35,8 @@ from outlast.lifedata.supported import PLAIN_RECORDS, not_together, refuse_unsup
 
 SUPPORTED_PLAN = frozenset({"laws", "fixed", "bounds", "confidence", "sides"})
 _FLAG = "--covariates"
+_MOST_PROFILED = 40
+"""Coefficients. The cost of all their likelihood-ratio bounds grows as the cube of their number, or faster."""
 
 
 def regress(
@@ -51,7 +53,7 @@ def regress(
     refuse_unsupported(records, PLAIN_RECORDS | {"factors"}, _FLAG)
     refuse_unsupported(plan, SUPPORTED_PLAN, _FLAG)
     check_sides(plan.confidence, plan.sides)
-    laws, method = _laws(plan), _inference(records, plan)
+    laws = _laws(plan)
     if INTERCEPT in records.factors:
         raise InputError(msg('"{name}" is the name of the constant. Rename the column.', name=INTERCEPT), _FLAG)
     with at(records.source):
@@ -60,6 +62,7 @@ def regress(
                 msg("nothing failed, so no effect can be estimated. Without --covariates, fit gives a lower bound.")
             )
         design = design_of(records, list(records.factors.values()), _references(records, references))
+    method = _inference(records, design, plan)
     levels, figures = levels_of_use(records, design, use), Figures()
     figures.warn(*records.warnings)
     with figures.attempt("regression"):
@@ -120,9 +123,9 @@ def _laws(plan: Plan) -> list[str]:
     return ["weibull"]
 
 
-def _inference(records: Records, plan: Plan) -> Inference:
+def _inference(records: Records, design: Design, plan: Plan) -> Inference:
     if plan.bounds == "auto":
-        return "wald" if records.failures >= MANY_FAILURES else "likelihood-ratio"
+        return "wald" if records.failures >= MANY_FAILURES or design.size > _MOST_PROFILED else "likelihood-ratio"
     if plan.bounds == "wald" or plan.bounds == "likelihood-ratio":
         return plan.bounds
     raise not_together(_FLAG, f"--bounds {plan.bounds}")

@@ -110,7 +110,7 @@ def _weibull_findings(tests: WeibullTests, level: float) -> Iterator[str]:
         return
     if tests.shapes:
         yield msg("The Weibull shapes may be the same ({p}).", p=p_text(tests.shapes.p_value))
-    told = {"shape": significant(tests.common_shape), "p": p_text(tests.scales.p_value)}
+    told = {"shape": float(f"{tests.common_shape:.3g}"), "p": p_text(tests.scales.p_value)}
     if tests.scales.p_value < level:
         yield msg("With a common Weibull shape of {shape}, the scales differ ({p}).", **told)
     else:
