@@ -11,8 +11,8 @@ from outlast.formats import cells
 
 Kind: TypeAlias = Literal["month", "quarter", "week", "date", "number"]
 
-IN_A_LONGEST = 60
-_YEAR = {"month": 12, "quarter": 4, "week": 52}
+_LONGEST = 60
+IN_A_YEAR = {"month": 12, "quarter": 4, "week": 52}
 _MONTHS = (
     "jan(uary)?|янв(ар[ьяе])?", "feb(ruary)?|фев(р|рал[ьяе])?", "mar(ch)?|мар(т[ае]?)?", "apr(il)?|апр(ел[ьяе])?",
     "may|ма[йяе]", "june?|июн[ьяе]?", "july?|июл[ьяе]?", "aug(ust)?|авг(уст[ае]?)?",
