@@ -167,6 +167,11 @@ def test_gaps_that_pass_for_ages_are_asked_about(run):
     assert "out of order" in run("asset,hours\nA,10\nA,35\nA,15\n", assets=None)["warnings"][0]
 
 
+def test_ends_of_watching_that_would_count_as_failures_are_raised(run):
+    assert "--column status=flag" in run("asset,age,flag\nA,10,1\nA,35,1\nA,50,0\n", assets=None, status=2)["error"]
+    assert "as if watching ended there" in run("asset,age\nA,10\nA,50\nB,50\n", assets=None)["warnings"][0]
+
+
 def test_a_register_gives_an_asset_with_no_rows_its_age_or_is_raised(run):
     assert run(AGES, assets="asset,to (d)\nA,\nB,\nC,70\n")["mtbf"] == 70
     assert "the log has no row of C" in run(AGES, assets="asset\nA\nB\nC\n")["warnings"][0]

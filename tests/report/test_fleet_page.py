@@ -17,9 +17,17 @@ def plots_of(result):
 
 
 def test_the_timeline_has_every_failure_and_the_curve_ends_at_the_mean_count():
-    rows = {"asset": list("AABBC"), "age": [10, 50, 30, 50, 50], "status": list("FSFSS"), "mode": ["x", "", "y", "", ""]}
+    rows = {
+        "asset": list("AABBC"),
+        "age": [10, 50, 30, 50, 50],
+        "status": list("FSFSS"),
+        "mode": ["x", "", "y", "", ""],
+    }
     timeline, *pareto, curve = plots_of(outlast.fleet(rows))
-    assert {(own.label, *own.x, timeline.y.ticks[own.y[0]]) for own in timeline.series[1:]} == {("x", 10, "A"), ("y", 30, "B")}
+    assert {(own.label, *own.x, timeline.y.ticks[own.y[0]]) for own in timeline.series[1:]} == {
+        ("x", 10, "A"),
+        ("y", 30, "B"),
+    }
     assert [list(chart.series[0].y) for chart in pareto] == [[50, 50]] * 2
     assert (curve.series[0].x[-1], curve.series[0].y[-1]) == pytest.approx((50, 2 / 3))
 

@@ -52,7 +52,7 @@ class Curve(NamedTuple):
         steps = np.unique(np.linspace(0, len(self.ages) - 1, min(len(self.ages), _MOST_POINTS)).astype(int))
         at = self.ages[steps] if ages is None else np.array(ages, float)
         passed = np.searchsorted(self.ages, at, "right")
-        mean = np.where(at <= self.exits[-1], np.append(0.0, self.mean)[passed], np.nan)
+        mean = np.where(at <= self.exits.max(initial=-1), np.append(0.0, self.mean)[passed], np.nan)
         error = np.sqrt(np.append(0.0, self.variance)[passed]) if len(self.exits) > 1 else np.nan
         with np.errstate(invalid="ignore"):
             reach = np.exp(normal_score(confidence) * error / mean)

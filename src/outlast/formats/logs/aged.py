@@ -102,10 +102,29 @@ def _times(table: Table, unit: str | None) -> tuple[Floats, Bools]:
     status = read_status(table, by_mode=marked is None and planned is None)
     if status and (status.left is not None or status.interval is not None):
         raise InputError(msg("a fleet's failures need their own ages, and not intervals. Give those."), table.source)
+    if status is None and marked is None and planned is None:
+        _raise_survivors(table, times)
     failed = np.ones(len(table), bool) if status is None else status.failed
     for sound in (marked, planned):
         failed = failed if sound is None else failed & ~sound
     return times, failed
+
+
+def _raise_survivors(table: Table, times: Floats) -> None:
+    """With no status every row is a failure, though some may only tell how long an asset was watched."""
+    for name in table.others:
+        profile = table.profile(name)
+        if len(profile.words) == 2 and not profile.names_a_label and not table.selects(name):
+            question = msg('there is no status, and "{name}" may tell the failures from the rest.', name=profile.header)
+            choices = [table.naming({"status": name}), table.ignoring([name], msg("every row is a failure"))]
+            table.refuse(question, [name], choices)
+    if not table.is_named("time") and np.count_nonzero(times == times.max()) > 1:
+        question = msg(
+            "there is no status, so all rows count as failures; but several have the greatest time, {time}, as if"
+            " watching ended there. If it did, add a column of status.",
+            time=times.max(),
+        )
+        table.ask(question, ["time"], [table.naming({"time": "time"}, msg("every row is a failure"))])
 
 
 def _refuse(tables: Sequence[Table], rows: Ints, message: str) -> None:

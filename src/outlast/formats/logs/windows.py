@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from outlast._base.arguments import Duration
-from outlast._base.arrays import Floats
+from outlast._base.arrays import Bools, Floats
 from outlast._base.doubts import Choice
 from outlast._base.errors import InputError, at
-from outlast._base.messages import msg
+from outlast._base.messages import msg, some
 from outlast.fleets.calendar import date_text
 from outlast.fleets.orders import Register
 from outlast.formats import cells
@@ -57,8 +57,8 @@ def settle_windows(log: Table, assets: AssetList, starts: Floats, ends: Floats, 
     if as_of % 24 == 0:  # what happened during the day that is named had happened as of that day
         as_of = float(np.append(starts, ends)[np.append(starts, ends) < as_of + 24].max(initial=as_of))
     opens, closes = np.fmax(np.fmax(listed.opens, listed.installed), since), np.fmin(listed.closes, as_of)
-    guessed_opening, guessed_closing = np.isnan(opens).any(), np.isnan(closes).any()
-    if guessed_opening and len(dates) < 2:
+    no_opening, no_closing = np.isnan(opens), np.isnan(closes)
+    if no_opening.any() and len(dates) < 2:
         text = msg("the log does not show when watching began. Give that day with --since, or in a register.")
         raise InputError(text, log.source)
     # The first order was waited for about as long as any other. To begin at it would count a failure in no time.
@@ -67,8 +67,7 @@ def settle_windows(log: Table, assets: AssetList, starts: Floats, ends: Floats, 
     closes = np.maximum(opens, closes)
     if (opens == closes).all():
         raise InputError(msg("no asset was watched for any time. Check the dates of the windows."), log.source)
-    if guessed_opening or guessed_closing:
-        _raise_guess(log, first if guessed_opening else None, last if guessed_closing else None)
+    _raise_guesses(log, assets.names, (no_opening, first), (no_closing, last))
     from_installation = math.isnan(since) and bool((np.isnan(listed.opens) & ~np.isnan(listed.installed)).any())
     _raise_silence(log, opens, closes, dates, from_installation)
     age = _ages(listed, opens)
@@ -114,19 +113,22 @@ def _moment(log: Table, given: str | dt.date | None, flag: str) -> float:
         return cells.hours_of(cells.read_date(given, order))
 
 
-def _raise_guess(log: Table, opens: float | None, closes: float | None) -> None:
-    if opens is not None:
-        question = msg(
-            "nothing says when watching began. It is taken as {date}: before the first order, by the mean time from one"
-            " order to the next.",
-            date=date_text(opens),
-        )
-        log.ask(question, [], [Choice(msg("you know the day"), {"since": "DATE"})])
-    if closes is not None:
-        question = msg(
-            "nothing says when watching ended. It is taken as {date}, the last date in the log.", date=date_text(closes)
-        )
-        log.ask(question, [], [Choice(msg("you know the day"), {"as_of": "DATE"})])
+def _raise_guesses(log: Table, names: list[str], opening: tuple[Bools, float], closing: tuple[Bools, float]) -> None:
+    """Each end is given by the assets for which it was guessed, and the date that was taken."""
+    began = msg(
+        "nothing says when watching began. It is taken as {date}: before the first order, by the mean time from one"
+        " order to the next.",
+        date=date_text(opening[1]),
+    )
+    ended = msg(
+        "nothing says when watching ended. It is taken as {date}, the last date in the log.", date=date_text(closing[1])
+    )
+    for guessed, question, key in ((opening[0], began, "since"), (closing[0], ended, "as_of")):
+        if guessed.any():
+            if not guessed.all():
+                own = some([names[i] for i in np.flatnonzero(guessed).tolist()])
+                question = msg("{place}: {message}", place=own, message=question)
+            log.ask(question, [], [Choice(msg("you know the day"), {key: "DATE"})])
 
 
 def _raise_silence(log: Table, opens: Floats, closes: Floats, dates: Floats, from_installation: bool) -> None:
