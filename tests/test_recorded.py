@@ -70,7 +70,7 @@ def differences(now, then, path=""):
     elif isinstance(then, float) and isinstance(now, int | float):
         if not math.isclose(now, then, rel_tol=ROUNDING):
             yield f"{path}: {now!r}, was {then!r}"
-    elif now != then:
+    elif now != then and not (then is None and path.endswith(".bounds")):  # a figure may gain bounds
         yield f"{path}: {now!r}, was {then!r}"
 
 

@@ -91,3 +91,11 @@ def test_times_of_day_under_unknown_headers_are_offered_beside_their_dates(cli, 
 
 def test_a_shape_that_is_given_in_two_ways_is_refused(cli, write):
     assert "given twice" in cli("fit", write("r.csv", "1\n2\n4\n"), "--shape", 2, "--fix", "shape=3", status=2).err
+
+
+@pytest.mark.parametrize("command", ["fit", "fleet"])
+def test_an_entry_with_no_unit_has_that_of_the_times_whatever_the_unit_of_the_results(cli, write, command):
+    path = write("r.csv", "asset,hours,status,entry\nA,480,failed,12\nB,960,suspended,12\n")
+    laws = ["--laws", "exponential"] * (command == "fit")
+    found = cli(command, path, *laws, "--time-unit", "d", "--json").json
+    assert found.get("mtbf", found.get("mean")) == pytest.approx((480 + 960 - 24) / 24)

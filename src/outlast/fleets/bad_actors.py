@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from outlast._base.arrays import Floats, Ints
-from outlast.fleets.significance import significance
+from outlast.lifedata.significance import significance
 
 _FEWEST_EXPECTED = 5
 """The usual rule for the chi-square approximation."""

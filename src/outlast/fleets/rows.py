@@ -9,7 +9,7 @@ from outlast.fleets import rates
 from outlast.fleets.bad_actors import Comparison
 from outlast.fleets.histories import Histories
 from outlast.fleets.results import AssetRow, Bounds, ModeRow
-from outlast.fleets.significance import significance
+from outlast.lifedata.significance import significance
 
 
 class Standing(NamedTuple):

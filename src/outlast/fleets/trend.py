@@ -10,7 +10,7 @@ import scipy
 from outlast._base.errors import NoAnswerError
 from outlast._base.messages import msg
 from outlast.fleets.histories import Histories
-from outlast.fleets.significance import significance
+from outlast.lifedata.significance import significance
 
 Direction: TypeAlias = Literal["worsening", "improving", "none"]
 _FEWEST_FOR_ROBUST = 10

@@ -19,7 +19,7 @@ from outlast.formats.logs.assets import AssetList, raise_rows, raise_unknown_ass
 from outlast.formats.logs.labels import row_among
 from outlast.formats.logs.order_types import planned_orders
 from outlast.formats.logs.orders import costs_of, labels_of, modes_of
-from outlast.formats.records.lives import own_unit
+from outlast.formats.records.lives import own_unit, share_unit
 from outlast.formats.records.status import read_status
 from outlast.formats.records.timed import marked_times
 from outlast.formats.tables import Table
@@ -54,6 +54,9 @@ def read_aged(tables: Sequence[Table], assets: AssetList, unit: str | None, gaps
     units_in_headers = [own_unit(table, "time") for table in tables]
     header_unit = next(filter(None, units_in_headers), None)
     unit = unit or header_unit
+    for name in ("from", "to"):
+        if assets.register and name in assets.register and not assets.register.unit(name):
+            assets.register.set_unit(name, tables[0].unit("time"))
     times, failed = map(np.concatenate, zip(*(_times(table, unit) for table in tables), strict=True))
     raise_unknown_assets(tables, assets, unknown := assets.of_rows < 0)
     start = _starts(tables, assets, unit)
@@ -92,6 +95,7 @@ def _settle_gaps(table: Table, gaps: bool) -> bool:
         table.reassign("gap", "time")
         gaps = True
     table.require("time")
+    share_unit(table, "time", "entry")
     table.note(msg("times between failures") if gaps else msg("cumulative ages"))
     return gaps
 

@@ -54,6 +54,13 @@ def counts(table: Table) -> Floats:
     return table.numbers("count", Count, blank=1.0)
 
 
+def share_unit(table: Table, *names: str) -> None:
+    """A column of ages with no unit is in that of the others, whatever unit the results are to have."""
+    if written := next(filter(None, map(table.unit, names)), None):
+        for name in (name for name in names if name in table and not table.unit(name)):
+            table.set_unit(name, written)
+
+
 def own_unit(table: Table, *names: str) -> str | None:
     """A unit that is not known here, such as "million revolutions", is left as the unit of bare numbers."""
     written = next(filter(None, map(table.unit, names)), None)

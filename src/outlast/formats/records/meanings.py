@@ -8,6 +8,7 @@ from outlast._base.messages import msg
 from outlast.formats.cells import as_text
 from outlast.formats.headers import word_of
 from outlast.formats.records.counted import GROUPS
+from outlast.formats.records.lives import share_unit
 from outlast.formats.records.status import given_words, words_of
 from outlast.formats.records.vocabulary import INTERVAL, LEFT, RIGHT
 from outlast.formats.tables import Table
@@ -36,6 +37,7 @@ def settle_meanings(table: Table, history: bool) -> None:
     _settle_failed(table, history)
     _settle_count(table)
     _settle_unit(table)
+    share_unit(table, *TIMES)
 
 
 def _settle_ends(table: Table) -> None:

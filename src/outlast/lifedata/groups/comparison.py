@@ -16,6 +16,7 @@ from outlast.lifedata.model_selection import Plan
 from outlast.lifedata.records import Records
 from outlast.lifedata.regression.design import MOST_COEFFICIENTS
 from outlast.lifedata.sides import Sides
+from outlast.lifedata.significance import significance
 from outlast.lifedata.supported import PLAIN_RECORDS, refuse_unsupported
 
 SUPPORTED_PLAN = frozenset(
@@ -198,9 +199,9 @@ def _tested(
                 pairs=some([msg('"{a}" is ahead early and "{b}" later', a=a, b=b) for a, b in crossing], 3),
             )
         )
-    differ = deciding.p_value < 1 - plan.confidence if deciding else None
+    differ = deciding.p_value < significance(plan.confidence) if deciding else None
     shapes = weibull and weibull.shapes
-    if not differ and (crossing or (shapes and shapes.p_value < min(1 - plan.confidence, _PLAINLY))):
+    if not differ and (crossing or (shapes and shapes.p_value < min(significance(plan.confidence), _PLAINLY))):
         differ = None
     return GroupTests(differ, ranks, weibull, crossing)
 

@@ -10,8 +10,8 @@ from outlast._base.units import quantity
 from outlast.fleets.calendar import date_text
 from outlast.fleets.pooling import obstacle_text
 from outlast.fleets.results import AssetRow, Fleet, ModeRow, histories_of
-from outlast.fleets.significance import significance
 from outlast.fleets.trend import NOTABLE_CHANGE
+from outlast.lifedata.significance import significance
 from outlast.report.digits import significant, supported, supported_bounds
 from outlast.report.document import percent
 

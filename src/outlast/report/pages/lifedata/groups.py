@@ -10,7 +10,7 @@ from outlast.lifedata.fitting import fitted_records
 from outlast.lifedata.groups.comparison import GroupComparison, GroupFitting, LogRankTest
 from outlast.lifedata.groups.weibull_tests import WeibullTests
 from outlast.lifedata.sides import asked_for
-from outlast.lifedata.significance import ChiSquareTest
+from outlast.lifedata.significance import ChiSquareTest, significance
 from outlast.report import group_plots
 from outlast.report.digits import significant
 from outlast.report.document import Document, Item, KeyFigure, Table, percent, time_title
@@ -46,7 +46,7 @@ def _(result: GroupComparison) -> Document:
 
 
 def _findings(result: GroupComparison) -> Iterator[str]:
-    tests, level = result.comparison, 1 - result.confidence
+    tests, level = result.comparison, significance(result.confidence)
     if verdict := _verdict(result):
         yield verdict
     if tests.differ and tests.log_rank and tests.log_rank.df == len(result.groups) - 1 and not tests.crossing:
@@ -70,7 +70,7 @@ def _deciding(result: GroupComparison) -> str | None:
 
 
 def _verdict(result: GroupComparison) -> str | None:
-    tests, test, level = result.comparison, _deciding(result), percent(result.confidence)
+    tests, test, level = result.comparison, _deciding(result), percent(1 - significance(result.confidence))
     if test is None:
         return msg("The groups could not be compared.") if len(result.groups) > 1 else None
     if tests.differ:

@@ -23,6 +23,7 @@ from outlast.lifedata.regression.results import (
     regressed_records,
 )
 from outlast.lifedata.sides import asked_for
+from outlast.lifedata.significance import significance
 from outlast.report import group_plots
 from outlast.report.digits import supported
 from outlast.report.document import Document, Item, KeyFigure, Table, percent
@@ -105,7 +106,7 @@ def _spelled(life: LifeRegression) -> list[str]:
 
 def _matters(model: Effects, name: str, result: Regression) -> bool:
     test = model.terms[name]
-    return test is not None and test.p_value < 1 - result.confidence
+    return test is not None and test.p_value < significance(result.confidence)
 
 
 def _verdicts(model: Effects, confidence: float) -> Iterator[str]:
@@ -113,8 +114,8 @@ def _verdicts(model: Effects, confidence: float) -> Iterator[str]:
     for name, test in model.terms.items():
         if test:
             told = msg("{law} ({parameters})", law=name, parameters=p_text(test.p_value))
-            (shown if test.p_value < 1 - confidence else unshown).append(told)
-    level = percent(confidence)
+            (shown if test.p_value < significance(confidence) else unshown).append(told)
+    level = percent(1 - significance(confidence))
     if shown:
         yield msg("At {level} confidence, the life depends on {names}.", level=level, names=some(shown, _MOST_TOLD))
     if unshown:
@@ -123,7 +124,7 @@ def _verdicts(model: Effects, confidence: float) -> Iterator[str]:
             " none.",
             level=level, names=some(unshown, _MOST_TOLD),
         )  # fmt: skip
-    if not shown and len(model.terms) > 1 and model.overall and model.overall.p_value < 1 - confidence:
+    if not shown and len(model.terms) > 1 and model.overall and model.overall.p_value < significance(confidence):
         yield msg("Taken together, the covariates do matter ({p}).", p=p_text(model.overall.p_value))
 
 
