@@ -82,6 +82,7 @@ _MONTHS = {"мая": 5} | {
 
 
 _TIME_OF_DAY = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*([AaPp][Mm])?")
+_PLAIN_MOMENT = re.compile(r"\d+[-./]\d+[-./]\d+ \d+:[\d:]+")
 CENTURY_TURN = 69
 """A year of two digits is in the 1900s from this one on."""
 _DAY_ZERO = dt.datetime(1899, 12, 30)
@@ -116,6 +117,8 @@ def time_of_day(cell: Any) -> dt.timedelta | None:
 
 def day_and_time(day: Any, clock: Any) -> str:
     """A date and a time of day as one cell, for `read_date`. A time may be a spreadsheet's share of a day."""
+    if type(day) is type(clock) is str and _PLAIN_MOMENT.fullmatch(joined := f"{day} {clock}"):
+        return joined  # as nearly every row of a long log is
     date, time = as_text(day).strip().removesuffix(" 00:00:00"), as_text(clock).strip()
     if (number := day_number(day)) is not None:
         date = str((_DAY_ZERO + dt.timedelta(days=number)).date())
