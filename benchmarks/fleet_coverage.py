@@ -34,15 +34,29 @@ def ageing(random, failures, shape):
     return [point.low <= failures / 20 <= point.high, low <= shape <= high, ahead.low <= to_come <= ahead.high]
 
 
-def show(title, sample, settings):
+def renewing(random, failures, q):
+    """A young fleet of Weibull lives of shape 3 under Kijima I, watched to the age 1; the forecast is to the age 2."""
+    rows, to_come = [], 0
+    for asset in range(round(failures / 0.75)):
+        age = virtual = 0.0
+        while (age := age + (gap := (virtual**3 + random.exponential()) ** (1 / 3) - virtual)) < 2:
+            rows += [{"asset": asset, "age": age, "failed": True}] * (age < 1)
+            to_come, virtual = to_come + (age >= 1), virtual + q * gap
+        rows.append({"asset": asset, "age": 1.0, "failed": False})
+    ahead = outlast.fleet(rows, only="trend", ahead=1).forecast
+    return [ahead.low <= to_come <= ahead.high]
+
+
+def show(title, sample, settings, samples=SAMPLES):
     print(title)
     for failures in (10, 50):
         for setting in settings:
             random = np.random.default_rng(failures)
-            shares = np.mean([sample(random, failures, setting) for _ in range(SAMPLES)], axis=0)
+            shares = np.mean([sample(random, failures, setting) for _ in range(samples)], axis=0)
             print(f"  {failures} failures, {setting}: " + ", ".join(f"{share:.1%}" for share in shares))
 
 
 if __name__ == "__main__":
     show("MTBF, MTTR and availability, by the sigma of the repairs", rates, (0.5, 1.0, 1.5))
     show("The mean cumulative function, the shape and the forecast, by the true shape", ageing, (1.0, 1.3, 2.0))
+    show("The forecast for a young fleet that wears out, by q", renewing, (0.0, 0.3, 1.0), samples=200)

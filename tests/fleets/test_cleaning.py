@@ -122,6 +122,15 @@ def test_an_order_that_one_export_has_open_and_the_next_closed_counts_once():
     assert (found.failures, found.down_time, [row.kind for row in found.changes]) == (2, 40, ["duplicate"])
 
 
+def test_a_later_export_may_cancel_an_order_or_revise_its_cost():
+    first = [order("A", 100, 110, order=1, cost=1000, status="closed"), order("A", 5000, None, order=2, status="open")]
+    later = [first[0] | {"cost": 1200}, first[1] | {"status": "cancelled"}]
+    for files in ([first, later], [later, first], first + later):
+        found = outlast.fleet(files, YEAR)
+        assert (found.failures, found.assets[0].cost) == (1, 1200)
+        assert "same start and other figures" in found.warnings[0]
+
+
 def test_an_order_that_is_open_for_months_is_raised():
     found = outlast.fleet([order("A", 1000, 1010), order("A", 3000, 3010), order("A", 5000, None)], YEAR)
     assert found.down_time == 20 + 3760

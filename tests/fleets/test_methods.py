@@ -200,6 +200,25 @@ def test_a_forecast_follows_the_trend_for_each_asset_from_its_own_age():
     assert sum(row.failures_ahead for row in found.assets) == approx(ahead.expected)
 
 
+def young_fleet(draw, assets, end):
+    """Weibull lives with perfect repairs: the rows up to the age `end`, and the failures in as long again."""
+    ages = (9000 * draw.weibull(3, (assets, 12))).cumsum(axis=1)
+    rows = [{"asset": i, "age": age, "failed": True} for i, own in enumerate(ages) for age in own[own < end]]
+    rows += [{"asset": i, "age": end, "failed": False} for i in range(assets)]
+    return rows, np.count_nonzero((ages >= end) & (ages < 2 * end))
+
+
+def test_the_first_wear_of_a_young_fleet_that_repairs_renew_is_not_carried_on_for_ever():
+    draw = np.random.default_rng(0)
+    found = outlast.fleet(young_fleet(draw, 400, 8760)[0], ahead=8760, overhaul_cost=1, repair_cost=1)
+    to_come = np.mean([young_fleet(draw, 400, 8760)[1] for _ in range(20)])
+    assert (found.trend.direction, found.repairs, found.pooling.allowed) == ("worsening", "perfect", True)
+    assert found.forecast.low < to_come < found.forecast.high < 1.3 * to_come
+    assert found.forecast.expected == approx(to_come, rel=0.1)
+    assert (found.life.scale, found.life.shape) == approx((9000, 3), rel=0.1)
+    assert found.overhaul is None
+
+
 def test_even_repairs_have_the_chi_square_bounds_and_scattered_ones_wider():
     def bounds(repairs):
         found = outlast.fleet({"gap": [100.0] * len(repairs), "downtime": repairs}).bounds["mttr"]

@@ -60,6 +60,14 @@ def test_calendar_time_is_warned_of_for_a_part_that_stands_by(model):
     assert "too optimistic" not in " ".join(outlast.load(model()).warnings)
 
 
+def test_a_duty_that_only_the_log_has_is_warned_of(model, tmp_path):
+    header, *rows = (register := tmp_path / "assets.csv").read_text().splitlines()
+    register.write_text("\n".join([f"{header},duty", *(f"{row},0.5" for row in rows)]))
+    assert "give the component a duty too" in " ".join(outlast.load(model()).warnings)
+    alike = outlast.load(model(beside=", duty: 0.5"))
+    assert ("duty" in " ".join(alike.warnings), alike.components["pump"].law.mean) == (False, approx(4800.8))
+
+
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [

@@ -4,6 +4,7 @@ import datetime as dt
 import random
 import shlex
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -82,7 +83,7 @@ def test_a_cancelled_order_is_no_failure_and_an_unknown_status_is_raised(run):
     assert "wappr" in found["warnings"][0]
 
 
-@pytest.mark.parametrize("word", ["PM02", "not planned", "planned corrective", ""])
+@pytest.mark.parametrize("word", ["PM02", "not planned", "planned corrective", "failure finding test", ""])
 def test_a_type_of_work_that_is_not_plain_is_asked_about_and_each_answer_works(run, word):
     orders = ORDERS.replace(",planned,", f",{word},")
     choices = doubts(run(orders, status=2))[0]["choices"]
@@ -141,6 +142,46 @@ def test_a_bad_register_is_refused(run, assets, words):
     assert words in run(ORDERS, assets=assets, status=2)["error"]
 
 
+SITES = ORDERS.replace("mode\n", "mode,site\n").replace("seal\n", "seal,North\n").replace("g\n", "g,South\n")
+SITES = SITES.replace(",\n", ",,South\n")
+
+
+def test_a_filter_on_assets_takes_out_their_running_time_and_one_on_orders_does_not(run):
+    two = ASSETS.rpartition("P-3")[0]
+    assert run(SITES, "--where", "site=North", assets=two)["mtbf"] == (8784 - 18) / 2
+    assert run(ORDERS, "--where", "asset=P-1", assets=ASSETS.replace("asset,", "tag,"))["mtbf"] == (8784 - 18) / 2
+    assert run(ORDERS, "--where", "mode=seal", assets=two)["mtbf"] == (2 * 8784 - 18) / 2
+    assert "whether P-3 belong" in run(SITES, "--where", "site=North", status=2)["error"]
+    listed = run(ORDERS, "--where", "site=N", assets="asset,from,to,site\nP-1,2024-01-01,2025-01-01,N\nP-2,,,S\n")
+    assert (listed["mtbf"], doubts(listed)) == ((8784 - 18) / 2, [])
+
+
+def test_an_asset_with_no_class_and_a_count_of_assets_are_raised(run):
+    assert "class of P-3" in run(ORDERS, assets=ASSETS.replace("P-3,pump", "P-3,"))["warnings"][0]
+    assert "one asset" in run(ORDERS, assets="asset,quantity\nP-1,3\nP-2,3\n", status=2)["error"]
+
+
+@pytest.mark.parametrize("none", ["00.00.0000", "0001-01-01 00:00:00", "1900-01-01", "9999-12-31"])
+def test_a_database_s_word_for_no_date_is_an_open_order(run, none):
+    found = run(f"{ORDERS}5,P-3,corrective,2024-12-31 20:00,{none},seal\n")
+    assert (found["failures"], found["down_time"]) == (4, 48 + 4)
+
+
+def test_a_journal_with_one_date_and_two_times_of_day(run):
+    found = run(
+        "Дата;Оборудование;Время остановки;Время пуска\n27.01.2024;P-2;17:00;02:00\n04.03.2024;P-1;13:00;22:00\n"
+    )
+    assert (found["failures"], found["mttr"]) == (2, 9)
+
+
+def test_lengths_of_time_in_an_array_or_in_cells_shown_as_clocks_are_read_as_such():
+    hours = np.array([35, 2, 24], "m8[h]")
+    as_clocks = [dt.datetime(1900, 1, 1, 11), dt.time(2), dt.date(1900, 1, 1)]
+    for column in (hours, hours.astype("m8[ns]"), as_clocks):
+        assert outlast.fleet({"gap (h)": [900, 400, 700], "downtime": column}).down_time == approx(61)
+    assert outlast.fit({"time": hours.astype("m8[ns]")}, "exponential", time_unit="h").mean == approx(61 / 3)
+
+
 AGES = "asset,age (d),status\nA,10,failed\nA,45,failed\nA,60,suspended\nB,30,failed\nB,80,suspended\n"
 
 
@@ -164,6 +205,8 @@ def test_gaps_that_pass_for_ages_are_asked_about(run):
     log = "asset,hours,status\nA,10,F\nA,35,F\nA,15,S\n"
     choice = doubts(run(log, assets=None, status=2))[0]["choices"][0]
     assert run(log, *shlex.split(choice["flags"]), assets=None)["mtbf"] == 30
+    choices = doubts(run(unknown := "asset,span\nA,10\nA,35\nA,15\n", assets=None, status=2))[0]["choices"]
+    assert [run(unknown, *shlex.split(own["flags"]), assets=None)["mtbf"] for own in choices] == approx([20, 35 / 3])
     assert "out of order" in run("asset,hours\nA,10\nA,35\nA,15\n", assets=None)["warnings"][0]
 
 

@@ -9,19 +9,17 @@ import numpy as np
 
 from outlast._base.errors import InputError, NoAnswerError
 from outlast._base.messages import msg, some
-from outlast._base.results import EXACT, NUMERICAL, Figures, Interval
+from outlast._base.results import EXACT, NUMERICAL, SIMULATED, Figures, Interval
 from outlast._base.units import quantity
 from outlast.fleets import rates
-from outlast.fleets.bad_actors import Comparison, compare_assets
+from outlast.fleets.evidence import Evidence
 from outlast.fleets.forecast import CountAhead, count_ahead, forecast_of
-from outlast.fleets.general_renewal import fit_renewal
 from outlast.fleets.histories import Histories
 from outlast.fleets.mean_cumulative import FEWEST_ASSETS, RiskSets
 from outlast.fleets.pooling import Pooling, pooling_of
-from outlast.fleets.power_law import PowerLaw, best_overhaul, expected_between, fit_power_law
+from outlast.fleets.power_law import best_overhaul
 from outlast.fleets.results import Fleet, Part
 from outlast.fleets.rows import RankedAsset, Standing, asset_rows, bounds_of, known, mode_rows, worst_first
-from outlast.fleets.trend import trend_of
 
 PARTS: tuple[Part, ...] = get_args(Part)
 _TOLERANCE, _RENEWAL_TOLERANCE = 1e-9, 1e-5
@@ -68,22 +66,25 @@ def _check(histories: Histories, question: Question) -> None:
 class _Group:
     """The figures that any group of assets has."""
 
-    def __init__(self, histories: Histories, question: Question) -> None:
+    def __init__(self, histories: Histories, question: Question, most_failures: float = math.inf) -> None:
         self.histories, self.question, self.figures = histories, question, Figures()
-        self.has_failures = bool(len(histories.failures.age))
+        self.evidence = Evidence(histories, question.confidence, most_failures)
         self._add_rates()
         if question.wants("mcf"):
             self._add_curves()
         if question.wants("modes") and histories.failures.mode is not None:
             self.figures.add(EXACT, modes=mode_rows(histories, question.confidence))
-        self.compares = question.wants("assets", "pooling") or question.ahead is not None
-        if question.wants("trend") or self.compares:
-            with self.figures.attempt("trend"):
-                self.figures.add(EXACT, trend=trend_of(histories, question.confidence) if self.has_failures else None)
-        if question.wants("power_law") or self.compares or question.overhaul_cost is not None:
-            with self.figures.attempt("power_law"):
-                law = fit_power_law(histories, question.confidence) if self.has_failures else None
-                self.figures.add(NUMERICAL, _TOLERANCE, power_law=law)
+        if question.wants("trend", "assets", "pooling") or question.ahead is not None:
+            self._add_fit("trend", EXACT)
+        if question.wants("power_law") or question.overhaul_cost is not None:
+            self._add_fit("power_law", NUMERICAL)
+
+    def _add_fit(self, name: str, label: str, tolerance: float = _TOLERANCE) -> None:
+        fit = getattr(self.evidence, name)
+        with self.figures.attempt(name):
+            if name in self.evidence.refusals:
+                raise self.evidence.refusals[name]
+            self.figures.add(label if fit else None, tolerance, **{name: fit})
 
     def _add_rates(self) -> None:
         histories, figures = self.histories, self.figures
@@ -106,7 +107,7 @@ class _Group:
     def _add_curves(self) -> None:
         failures, question = self.histories.failures, self.question
         self.figures.values["times"] = tuple(question.times) or None
-        if self.has_failures and 1 < np.count_nonzero(self.histories.exposure) < FEWEST_ASSETS:
+        if len(failures.age) and 1 < np.count_nonzero(self.histories.exposure) < FEWEST_ASSETS:
             self.figures.warn(msg("With so few assets, the bounds on the mean cumulative function may be too narrow."))
         costs = None if failures.cost is None else np.nan_to_num(failures.cost)
         risk_sets = RiskSets(self.histories)
@@ -114,6 +115,10 @@ class _Group:
             if name == "mcf" or weights is not None:
                 curve = risk_sets.curve(weights)
                 self.figures.add(EXACT, **{name: curve.points(question.confidence, question.times or None)})
+
+    def add_forecast(self, classes: Sequence[CountAhead]) -> None:
+        label = SIMULATED if any(own.method == "renewal" for own in classes) else NUMERICAL
+        self.figures.add(label, _TOLERANCE, forecast=forecast_of(classes, self.question.confidence))
 
     def result(self) -> Fleet:
         histories = self.histories
@@ -127,68 +132,77 @@ class _Class(_Group):
     """Assets that are meant to be alike, and so can be compared, and can share a law."""
 
     def __init__(self, histories: Histories, question: Question, fleet: Histories) -> None:
-        super().__init__(histories, question)
-        self.law: PowerLaw | None = self.figures.values.get("power_law")
+        share = len(histories.failures.age) / max(len(fleet.failures.age), 1)
+        most = math.inf if "renewal" in question.only else max(_RENEWAL_BUDGET * share, _LEAST_FOR_RENEWAL)
+        super().__init__(histories, question, most)
         self.ranked: list[RankedAsset] = []
         self.ahead: CountAhead | None = None
-        if self.compares:
-            self._compare(len(fleet.assets.names))
-        if question.wants("renewal"):
-            self._add_renewal(len(histories.failures.age) / max(len(fleet.failures.age), 1))
-        if question.overhaul_cost is not None:
-            with self.figures.attempt("overhaul"):
-                self._add_overhaul(question.overhaul_cost)
-
-    @property
-    def _has_trend(self) -> bool:
-        trend = self.figures.values["trend"]
-        return trend is not None and trend.direction != "none"
-
-    def _comparison(self) -> Comparison:
-        """Where failures change with age, an old asset is not blamed for its age."""
-        histories, exposure = self.histories, self.histories.exposure
-        if self.law and self._has_trend:
-            exposure = expected_between(self.law, histories.assets.start, histories.assets.end)
-        return compare_assets(histories.counts, exposure, float(histories.exposure.sum()), self.question.confidence)
-
-    def _compare(self, fleet_size: int) -> None:
-        histories, question, figures, comparison = self.histories, self.question, self.figures, self._comparison()
-        figures.add(NUMERICAL if comparison.spread else None, _TOLERANCE, spread=comparison.spread)
+        figures = self.figures
         if question.ahead is not None:
             with figures.attempt("forecast"):
-                self.ahead = count_ahead(histories, self.law, self._has_trend, comparison.shrunk_ratio, question.ahead)
-                figures.add(NUMERICAL, _TOLERANCE, forecast=forecast_of([self.ahead], question.confidence))
-                if question.ahead > _FAR_AHEAD * histories.assets.up.max():
-                    figures.warn(msg("The forecast looks further ahead than the log looks back: it is only a guide."))
+                self._add_forecast(question.ahead)
+        if question.wants("assets", "pooling"):
+            spread = self.evidence.comparison.spread
+            figures.add(NUMERICAL if spread else None, _TOLERANCE, spread=spread)
         if question.wants("assets"):
-            standing = Standing(comparison, self.ahead and self.ahead.of_assets)
-            self.ranked = asset_rows(histories, standing, fleet_size, question.confidence)
+            standing = Standing(self.evidence.comparison, self.ahead and self.ahead.of_assets)
+            self.ranked = asset_rows(histories, standing, len(fleet.assets.names), question.confidence)
             figures.add(NUMERICAL, _TOLERANCE, assets=worst_first(self.ranked))
         if question.wants("pooling"):
-            pooling = pooling_of(histories, figures.values["trend"], comparison.spread, question.confidence)
-            figures.add(NUMERICAL, _TOLERANCE, pooling=pooling)
+            figures.add(NUMERICAL, _TOLERANCE, pooling=pooling_of(self.evidence))
+        if question.wants("renewal"):
+            self._add_renewal()
+        if question.overhaul_cost is not None:
+            with figures.attempt("overhaul"):
+                self._add_overhaul(question.overhaul_cost)
 
-    def _add_renewal(self, share_of_fleet: float) -> None:
-        histories, figures = self.histories, self.figures
-        most = math.inf if self.question.only else max(_RENEWAL_BUDGET * share_of_fleet, _LEAST_FOR_RENEWAL)
-        with figures.attempt("renewal"):
-            renewal = fit_renewal(histories, self.question.confidence, most) if self.has_failures else None
-            figures.add(NUMERICAL, _RENEWAL_TOLERANCE, renewal=renewal)
-            if renewal and histories.assets.start.any():
-                figures.warn(msg("The general renewal fit leaves out the assets that were not watched from new."))
-            elif renewal and not histories.assets.age_is_known.all():
-                figures.warn(msg("The general renewal fit takes each asset as new when its window opened."))
-            if renewal and renewal.is_sample:
-                figures.warn(
-                    msg("To save time, the general renewal fit is of a sample of the assets. --only renewal takes all.")
+    def _add_forecast(self, ahead: float) -> None:
+        self.ahead = count_ahead(self.evidence, ahead)
+        self.add_forecast([self.ahead])
+        if ahead > _FAR_AHEAD * self.histories.assets.up.max():
+            self.figures.warn(msg("The forecast looks further ahead than the log looks back: it is only a guide."))
+        if self.ahead.method == "power_law" and self.evidence.repairs != "minimal":
+            self.figures.warn(
+                msg(
+                    "The forecast takes a repair to leave an asset as old as it was, which the log does not show. If"
+                    " repairs renew, the trend will level off."
                 )
+            )
+
+    def _add_renewal(self) -> None:
+        assets, figures, renewal = self.histories.assets, self.figures, self.evidence.renewal
+        self._add_fit("renewal", NUMERICAL, _RENEWAL_TOLERANCE)
+        figures.values["repairs"] = self.evidence.repairs
+        if renewal and assets.start.any():
+            figures.warn(msg("The general renewal fit leaves out the assets that were not watched from new."))
+        elif renewal and not assets.age_is_known.all():
+            figures.warn(msg("The general renewal fit takes each asset as new when its window opened."))
+        if renewal and renewal.is_sample:
+            figures.warn(
+                msg("To save time, the general renewal fit is of a sample of the assets. --only renewal takes all.")
+            )
 
     def _add_overhaul(self, overhaul_cost: float) -> None:
-        if self.law is None:
+        law, repairs = self.evidence.power_law, self.evidence.repairs
+        if law is None:
             raise NoAnswerError(msg("it needs the power law."))
-        overhaul = best_overhaul(self.law, overhaul_cost, self.question.repair_cost or self._mean_cost())
+        if repairs in ("perfect", "partial"):
+            raise NoAnswerError(
+                msg(
+                    "it is for repairs that leave an asset as old as it was, and these take age off. Put from_log in a"
+                    " model, and run outlast maintain --optimize."
+                )
+            )
+        overhaul = best_overhaul(law, overhaul_cost, self.question.repair_cost or self._mean_cost())
         self.figures.add(NUMERICAL, _TOLERANCE, overhaul=overhaul)
-        low, high = self.law.bounds["shape"]
+        if repairs != "minimal":
+            self.figures.warn(
+                msg(
+                    "The overhaul interval takes a repair to leave an asset as old as it was, which the log does not"
+                    " show."
+                )
+            )
+        low, high = law.bounds["shape"]
         if low <= 1 <= high:
             self.figures.warn(
                 msg("The bounds on the shape include 1, so the log does not settle whether overhauls pay."),
@@ -230,9 +244,10 @@ class _Together(_Group):
         if question.wants("renewal"):
             figures.add(None, renewal=None)
         if question.ahead is not None:
-            counts = [own.ahead for own in classes.values() if own.ahead]
             with figures.attempt("forecast"):
-                figures.add(NUMERICAL, _TOLERANCE, forecast=forecast_of(counts, question.confidence))
+                if lacking := [name for name, own in results.items() if own.failures and not own.forecast]:
+                    raise NoAnswerError(msg("there is none for {names}.", names=some(lacking)))
+                self.add_forecast([own.ahead for own in classes.values() if own.ahead])
 
 
 def _gathered(classes: Mapping[str, Fleet], said: Collection[str]) -> Iterator[str]:

@@ -11,8 +11,8 @@ from outlast._base.messages import msg
 from outlast.fleets.orders import Labels
 
 ChangeKind: TypeAlias = Literal[
-    "unknown_asset", "no_start", "ends_before_start", "cancelled", "duplicate", "outside_window", "overlap",
-    "begun_before_window", "ends_after_window", "never_closed", "open", "planned",
+    "unknown_asset", "no_start", "ends_before_start", "cancelled", "duplicate", "revised", "outside_window",
+    "overlap", "begun_before_window", "ends_after_window", "never_closed", "open", "planned",
 ]  # fmt: skip
 
 
@@ -70,6 +70,7 @@ def _counted(kind: ChangeKind, n: int) -> str:
         "no_start": msg("{n} {n:order|orders} with no start left out", n=n),
         "ends_before_start": msg("{n} {n:order|orders} with the end before the start left out", n=n),
         "duplicate": msg("{n} {n:duplicate|duplicates} left out", n=n),
+        "revised": msg("{n} other {n:version|versions} of an order left out", n=n),
         "outside_window": msg("{n} {n:order|orders} outside the time watched left out", n=n),
         "overlap": msg("{n} overlapping {n:order|orders} merged", n=n),
         "begun_before_window": msg("{n} {n:stop|stops} begun before the time watched", n=n),

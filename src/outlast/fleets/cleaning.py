@@ -23,12 +23,12 @@ _MS_AN_HOUR = 3_600_000
 def unusable(orders: Orders) -> dict[ChangeKind, Bools]:
     """The orders that tell of no stop of a known asset. Each has the first reason that fits it."""
     reasons: dict[ChangeKind, Bools] = {
-        "cancelled": orders.cancelled,
+        "cancelled": np.isin(orders.identity, orders.identity[orders.cancelled]),  # an earlier export may have it open
         "unknown_asset": orders.asset < 0,
         "no_start": np.isnan(orders.start),
         "ends_before_start": (orders.start if orders.end is None else orders.end) < orders.start,
     }
-    earlier = np.zeros(len(orders.asset), bool)
+    earlier = orders.unselected
     for kind, rows in reasons.items():
         reasons[kind], earlier = rows & ~earlier, rows | earlier
     return reasons
@@ -89,7 +89,7 @@ class _Cleaning:
     def _usable_stops(self) -> _Stops:
         orders, reasons = self._orders, unusable(self._orders)
         self._changed |= {kind: np.flatnonzero(rows) for kind, rows in reasons.items()}
-        row = np.flatnonzero(~np.any(list(reasons.values()), axis=0))
+        row = np.flatnonzero(~np.any([orders.unselected, *reasons.values()], axis=0))
         row = row[order_by_asset(orders.asset[row], orders.start[row])]
         start, end = orders.start[row], (orders.start if orders.end is None else orders.end)[row]
         stops = _Stops(
@@ -108,20 +108,26 @@ class _Cleaning:
         """The modes and costs of some orders, in a form that sorts the empty ones last."""
         mode, cost = self._orders.mode, self._orders.cost
         modes = [] if mode is None else [np.where(mode[rows] < 0, np.inf, mode[rows])]
-        return modes + ([] if cost is None else [np.nan_to_num(-cost[rows], nan=np.inf)])
+        return ([] if cost is None else [np.nan_to_num(-cost[rows], nan=np.inf)]) + modes
 
     def _drop_duplicates(self) -> None:
-        """An open order beside a closed one of the same start is that order, from an earlier export."""
+        """Exports that overlap hold copies of an order. The closed one that is longest and dearest stands first."""
         stops = self._stops
 
         def as_before(*columns: Any) -> Bools:
             same = np.all([column == np.roll(column, 1) for column in columns], axis=0)
             return np.asarray(same & ~is_first(stops.asset))
 
-        alike = as_before(stops.end, *self._details(stops.row))
-        duplicate = as_before(stops.start, stops.planned) & (alike | stops.is_open)
-        self._note("duplicate", duplicate, np.maximum.accumulate(np.arange(len(duplicate)) * ~duplicate))
-        stops.keep(~duplicate)
+        alike, together = as_before(stops.end, *self._details(stops.row)), as_before(stops.start)
+        duplicate = together & as_before(stops.planned) & (alike | stops.is_open)
+        original = np.maximum.accumulate(np.arange(len(duplicate)) * ~duplicate)
+        tied = np.flatnonzero((together | np.roll(together, -1)) & ~duplicate)
+        _, first, which = np.unique(self._orders.identity[stops.row[tied]], return_index=True, return_inverse=True)
+        original[tied] = tied[first[which]]
+        revised = (original != np.arange(len(original))) & ~duplicate
+        self._note("duplicate", duplicate, original)
+        self._note("revised", revised, original)
+        stops.keep(~(duplicate | revised))
 
     def _estimate_forgotten_ends(self) -> None:
         """An open order with later ones was never closed. Were it taken at its word, it would swallow them all."""

@@ -5,9 +5,9 @@ Those counts are mixed over the likelihood of the shape, and the classes' counts
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, TypeAlias
 
 import numpy as np
 import scipy
@@ -16,10 +16,13 @@ from outlast._base.arrays import Floats
 from outlast._base.bisection import least_whole
 from outlast._base.errors import NoAnswerError
 from outlast._base.messages import msg
+from outlast.fleets.evidence import Evidence
 from outlast.fleets.histories import Histories
 from outlast.fleets.power_law import PowerLaw, expected_between, likelihood_of
 from outlast.fleets.power_likelihood import SHAPES
+from outlast.fleets.renewal_forecast import MOST_EXPECTED, simulate_ahead
 
+Method: TypeAlias = Literal["constant_rate", "power_law", "renewal"]
 _NODES, _REACH = 81, 6.0
 """The shapes that are mixed, and the standard errors of the log shape that they span each way."""
 _MOST_CELLS = 4096
@@ -37,49 +40,65 @@ class FleetForecast:
     high: int
     at_constant_rate: float
     assets: int
+    methods: tuple[Method, ...]
 
 
-class CountAhead(NamedTuple):
-    """Of one class: what each asset expects, and the count's `means` for some shapes, which have these `weights`."""
+@dataclass(frozen=True, eq=False)
+class CountAhead:
+    """Of one class: what each asset expects, and the chance that their total is `at_most` some counts."""
 
     ahead: float
     of_assets: Floats
     at_constant_rate: float
     in_service: int
-    failures_seen: int
-    means: Floats
-    weights: Floats
-
-    def at_most(self, counts: Floats) -> Floats:
-        chances = self.failures_seen / (self.failures_seen + self.means)
-        return np.asarray(self.weights @ scipy.special.betainc(self.failures_seen, counts + 1, chances[:, None]))
+    method: Method
+    at_most: Callable[[Floats], Floats]
 
     def quantile(self, level: float) -> int:
         return least_whole(lambda count: self.at_most(np.array([count], float))[0] >= level, 0)
 
 
-def count_ahead(
-    histories: Histories, law: PowerLaw | None, has_trend: bool, ratios: Floats, ahead: float
-) -> CountAhead:
-    """`ratios` tell the assets apart. Where no trend is shown, the rate so far is expected to go on; but one may have
-    been missed, so the interval gives half its weight to the power law.
+def count_ahead(evidence: Evidence, ahead: float) -> CountAhead:
+    """With no trend, the rate so far is expected to go on; but one may have been missed, so the interval gives half its
+    weight to the power law.
     """
+    histories, law, ratios = evidence.histories, evidence.power_law, evidence.comparison.shrunk_ratio
     assets, failures = histories.assets, len(histories.failures.age)
     if not failures or not histories.exposure.any():
         raise NoAnswerError(msg("nothing failed, so there is no rate to go by."))
     duty = np.divide(histories.exposure, assets.up, out=np.ones(len(assets.up)), where=assets.up > 0)
-    running = ahead * duty * assets.in_service * _share_up(histories)
+    running = ahead * duty * (assets.in_service & (histories.exposure > 0)) * _share_up(histories)
     steady = running * ratios * failures / histories.exposure.sum()
-    of_assets, means, weights = steady, steady.sum(keepdims=True), np.ones(1)
-    if law is not None:
-        shapes, weights = _likely_shapes(law)
-        by_shape = (expected_between(law, assets.end, assets.end + running, shape) for shape in shapes.tolist())
-        means = np.nan_to_num([own @ ratios for own in by_shape], nan=math.inf)
-        if has_trend:
-            of_assets = ratios * expected_between(law, assets.end, assets.end + running)
-        else:
-            means, weights = np.append(means, steady.sum()), np.append(weights, 1.0) / 2
-    return CountAhead(ahead, of_assets, float(steady.sum()), int(assets.in_service.sum()), failures, means, weights)
+
+    def counted(of_assets: Floats, method: Method, at_most: Callable[[Floats], Floats]) -> CountAhead:
+        return CountAhead(ahead, of_assets, float(steady.sum()), int(np.count_nonzero(running)), method, at_most)
+
+    if law is None:
+        return counted(steady, "constant_rate", _negative_binomials(failures, steady.sum(keepdims=True), np.ones(1)))
+    by_law = ratios * expected_between(law, assets.end, assets.end + running)
+    if evidence.has_trend and evidence.renewal and evidence.repairs not in (None, "minimal"):
+        if running.any() and not assets.start.any() and by_law.max() < MOST_EXPECTED:
+            of_assets, totals = simulate_ahead(histories, evidence.renewal, running)
+            return counted(of_assets, "renewal", lambda counts: np.searchsorted(totals, counts, "right") / len(totals))
+        if evidence.repairs != "unsettled":
+            raise NoAnswerError(
+                msg(
+                    "repairs take age off, so the power law would mislead. General renewal needs every asset from new,"
+                    " and a shorter time ahead."
+                )
+            )
+    shapes, weights = _likely_shapes(law)
+    by_shape = (expected_between(law, assets.end, assets.end + running, shape) for shape in shapes.tolist())
+    means = np.nan_to_num([own @ ratios for own in by_shape], nan=math.inf)
+    if evidence.has_trend:
+        return counted(by_law, "power_law", _negative_binomials(failures, means, weights))
+    means, weights = np.append(means, steady.sum()), np.append(weights, 1.0) / 2
+    return counted(steady, "constant_rate", _negative_binomials(failures, means, weights))
+
+
+def _negative_binomials(seen: int, means: Floats, weights: Floats) -> Callable[[Floats], Floats]:
+    chances = seen / (seen + means[:, None])
+    return lambda counts: np.asarray(weights @ scipy.special.betainc(seen, counts + 1, chances))
 
 
 def forecast_of(classes: Sequence[CountAhead], confidence: float) -> FleetForecast:
@@ -89,6 +108,7 @@ def forecast_of(classes: Sequence[CountAhead], confidence: float) -> FleetForeca
     return FleetForecast(
         classes[0].ahead, math.fsum(own.of_assets.sum() for own in classes), low, high,
         math.fsum(own.at_constant_rate for own in classes), sum(own.in_service for own in classes),
+        tuple(sorted({own.method for own in classes})),
     )  # fmt: skip
 
 

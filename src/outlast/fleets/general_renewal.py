@@ -5,7 +5,7 @@ late entry. The profile over q may have several peaks, so it is scanned from 0 t
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Literal, TypeAlias
 
@@ -16,12 +16,14 @@ from outlast._base.arrays import Bools, Floats
 from outlast._base.errors import NoAnswerError
 from outlast._base.intervals import normal_score
 from outlast._base.messages import msg
+from outlast._base.results import HIDDEN
 from outlast.fleets.by_asset import fading_sums, is_first, positions
 from outlast.fleets.histories import Histories
 from outlast.fleets.lives import lives_of
 from outlast.fleets.power_likelihood import PowerLikelihood
 
 Kind: TypeAlias = Literal["kijima_1", "kijima_2"]
+KINDS: tuple[Kind, ...] = ("kijima_1", "kijima_2")
 _SCAN = (0.0, 1e-4, 1e-3, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.97, 1.0)
 """Close together at the ends: many small steps add up in type I, and type II forgets in 1 / (1 - q) repairs."""
 _FEWEST_FAILURES = 5
@@ -50,25 +52,33 @@ class Renewal:
     kijima_2: KijimaFit
     failures: int
     is_sample: bool
+    _gaps: "Gaps" = field(metadata=HIDDEN, repr=False, compare=False)
 
 
-class _Gaps:
+def fitted_gaps(renewal: Renewal) -> "Gaps":
+    return renewal._gaps
+
+
+class Gaps:
     """Failures at one age are one repair here: a gap of no length would make the likelihood unbounded."""
 
     def __init__(self, histories: Histories, chosen: Bools) -> None:
         lives = lives_of(histories)
         kept = chosen[lives.asset] & (lives.length > 0)
-        self.lengths, self.failed, asset = lives.length[kept], lives.failed[kept], lives.asset[kept]
-        self._is_later, self._position = ~is_first(asset), positions(asset)
+        self.lengths, self.failed, self.asset = lives.length[kept], lives.failed[kept], lives.asset[kept]
+        self._is_later, self._position = ~is_first(self.asset), positions(self.asset)
         self._worked = self._carried(fading_sums(self.lengths, self._position, 1.0))
 
     def _carried(self, after: Floats) -> Floats:
         return np.asarray(np.roll(after, 1) * self._is_later)
 
+    def virtual_ages(self, kind: Kind, q: float) -> Floats:
+        """At the start of each gap."""
+        return q * (self._worked if kind == "kijima_1" else self._carried(fading_sums(self.lengths, self._position, q)))
+
     def likelihood(self, kind: Kind, q: float) -> PowerLikelihood:
-        ages = self._worked if kind == "kijima_1" else self._carried(fading_sums(self.lengths, self._position, q))
-        ends = q * ages + self.lengths
-        return PowerLikelihood(q * ages, ends, ends[self.failed])
+        ends = (starts := self.virtual_ages(kind, q)) + self.lengths
+        return PowerLikelihood(starts, ends, ends[self.failed])
 
 
 def fit_renewal(histories: Histories, confidence: float, most_failures: float = math.inf) -> Renewal:
@@ -79,15 +89,15 @@ def fit_renewal(histories: Histories, confidence: float, most_failures: float = 
     failed = np.flatnonzero(chosen & (histories.counts > 0))
     if (stride := min(math.ceil(histories.counts[chosen].sum() / most_failures), len(failed))) > 1:
         chosen &= np.arange(len(chosen)) % stride == failed[0] % stride
-    gaps = _Gaps(histories, chosen)
+    gaps = Gaps(histories, chosen)
     if gaps.failed.sum() < _FEWEST_FAILURES or histories.counts[chosen].max() < 2:
         raise NoAnswerError(msg("it needs {n} failures at least, and two of one asset.", n=_FEWEST_FAILURES))
     first, second = _fit(gaps, "kijima_1", confidence), _fit(gaps, "kijima_2", confidence)
     best: Kind = "kijima_2" if round(second.loglik - first.loglik, 6) > 0 else "kijima_1"
-    return Renewal(best, first, second, int(gaps.failed.sum()), stride > 1)
+    return Renewal(best, first, second, int(gaps.failed.sum()), stride > 1, gaps)
 
 
-def _fit(gaps: _Gaps, kind: Kind, confidence: float) -> KijimaFit:
+def _fit(gaps: Gaps, kind: Kind, confidence: float) -> KijimaFit:
     shapes = [1.0]
 
     @cache

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 from outlast._base.errors import NoAnswerError
 from outlast._base.messages import msg
-from outlast.fleets.bad_actors import Spread
-from outlast.fleets.histories import Histories
+from outlast.fleets.evidence import Evidence
 from outlast.fleets.lives import fitted, life_records
 from outlast.fleets.trend import FleetTrend
 
@@ -23,16 +22,11 @@ class Pooling:
     weibull_scale: float | None = None
 
 
-def obstacles_to_pooling(trend: FleetTrend | None, spread: Spread | None) -> tuple[str, ...]:
-    found = {"trend": trend and trend.direction != "none", "spread": spread and spread.differ}
-    return tuple(name for name, stands in found.items() if stands)
-
-
-def pooling_of(histories: Histories, trend: FleetTrend | None, spread: Spread | None, confidence: float) -> Pooling:
-    obstacles, records = obstacles_to_pooling(trend, spread), life_records(histories, for_shape=True)
+def pooling_of(evidence: Evidence) -> Pooling:
+    obstacles, records = evidence.obstacles_to_pooling, life_records(evidence.histories, for_shape=True)
     if records.failures >= _FEWEST_LIVES:
         try:
-            fit = fitted("weibull", records, confidence)
+            fit = fitted("weibull", records, evidence.confidence)
         except NoAnswerError:  # as when all the lives are equal
             return Pooling(not obstacles, obstacles)
         assert fit.bounds is not None

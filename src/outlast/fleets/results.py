@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias
 from outlast._base.results import HIDDEN, ON_REQUEST, Interval, Result
 from outlast.fleets.bad_actors import Spread
 from outlast.fleets.changes import Change
+from outlast.fleets.evidence import Repairs
 from outlast.fleets.forecast import FleetForecast
 from outlast.fleets.general_renewal import Renewal
 from outlast.fleets.histories import Histories
@@ -89,6 +90,7 @@ class Fleet(Result):
     trend: FleetTrend | None = field(default=None, metadata=ON_REQUEST)
     power_law: PowerLaw | None = field(default=None, metadata=ON_REQUEST)
     renewal: Renewal | None = field(default=None, metadata=ON_REQUEST)
+    repairs: Repairs | None = field(default=None, metadata=ON_REQUEST)
     overhaul: Overhaul | None = None
     forecast: FleetForecast | None = field(default=None, metadata=ON_REQUEST)
     spread: Spread | None = field(default=None, metadata=ON_REQUEST)

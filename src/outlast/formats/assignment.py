@@ -39,6 +39,10 @@ class Column:
     has_header: bool = True
     ignored: bool = False
     selects: bool = False
+    filters: bool = False
+    """Whether --where has kept or left out rows by it."""
+    unselected: list[tuple[Sequence[Any], Any]] = field(default_factory=list)
+    """For each --where: its cells as they stood before, and the rows that were left out."""
     merged_from_above: Set[int] = frozenset()
     """The lines in which its cell only goes on from the row above."""
     part_of: "Column | None" = None
@@ -158,7 +162,11 @@ class Assignment:
             if leave_out
             else msg('those of {n} with {value} under "{name}"', **told)
         )
+        left_out = np.delete(np.arange(len(self.lines)), rows)
+        for other in self.columns:
+            other.unselected.append((other.cells, left_out))
         self._keep(rows)
+        column.filters = True
         column.selects = not leave_out  # the rows that are left may still differ by it
         self.heeded.add(request)
 

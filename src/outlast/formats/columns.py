@@ -8,6 +8,8 @@ from functools import cached_property, partial
 from itertools import chain
 from typing import Any, NoReturn
 
+import numpy as np
+
 from outlast._base.arguments import Range
 from outlast._base.doubts import Choice, Doubt, doubt, quoted, sentences
 from outlast._base.errors import InputError, at
@@ -114,6 +116,19 @@ class Columns:
 
     def selects(self, name: str) -> bool:
         return self._columns[name].selects
+
+    @property
+    def filters(self) -> dict[str, str | None]:
+        """The headers by which --where has chosen rows, each with its meaning."""
+        return {column.label: column.meaning for column in self._all if column.filters}
+
+    def unselected(self, name: str) -> set[str]:
+        """What stands in a column in the rows that --where has left out."""
+        found = set[str]()
+        for column, rows in self._columns[name].unselected:
+            words, codes = Profile("", column).cells
+            found.update(words[code] for code in np.unique(codes[rows]).tolist())
+        return found
 
     def reassign(self, name: str, meaning: str | None) -> str:
         """Give a column the meaning that its values show, or none. This gives its new name."""

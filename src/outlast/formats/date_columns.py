@@ -18,6 +18,8 @@ from outlast.formats.packed import blocks_of
 _FEWEST_ROWS = 500
 """A shorter column is read as quickly cell by cell."""
 _MOST_PATTERNS = 64
+_NO_DATE = re.compile(r"(0+[-./]0+[-./]0+|0001-01-01|01[./]01[./]0001)(?!\d)")
+"""How SAP and 1C write an empty date."""
 _ZONE = re.compile(r"Z|([-+])(00):?(00)")
 _ISO_MOMENT = re.compile(r"0000-00-00[ T]00:00(:00(\.0{1,6})?)?")
 
@@ -69,7 +71,8 @@ class DateColumn:
             unread[batch.rows] = np.isnan(found)
         for row in np.flatnonzero(unread).tolist():
             try:
-                if cells.as_text(cell := self._column[row]).strip(" -—"):
+                text = cells.as_text(cell := self._column[row]).strip(" -—")
+                if text and not _NO_DATE.match(text):
                     hours[row] = cells.hours_of(cells.read_date(cell, order))
             except InputError:
                 with at(place(row)):
@@ -108,5 +111,5 @@ def _hours(batch: _Batch, order: str) -> Floats:
     year = year + np.select([year > 99, year < cells.CENTURY_TURN], [0, 2000], 1900)
     months = (12 * (year - 1970) + month - 1).astype("M8[M]")
     first, after = (own.astype("M8[D]").astype(np.int64) for own in (months, months + 1))
-    exists = (month >= 1) & (month <= 12) & (day >= 1) & (day <= after - first)
+    exists = ((a if batch.year_first else c) != 1) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= after - first)
     return np.where(exists, (86400 * (first + day - 1) + batch.seconds) / 3600, np.nan)

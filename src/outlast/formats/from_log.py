@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from outlast.fleets.histories import Histories
 
 COMPONENT_KEYS = (*(key for key in parameters(Component) if key != "name"), "from_log")
+_NEARLY_ALL = 0.99
 _RIVALS = {"life": LIFE_KEYS, "repair": REPAIR_KEYS}
 _NAMING = {"life": "law", "repair": "repair_law"}
 """The key of `from_log` that names each law."""
@@ -139,6 +140,12 @@ class LoggedComponents:
                 " register.",
                 names=some(names),
             )
+        if names := [name for name, own in lives.items() if name not in rests and _idles(own)]:
+            yield msg(
+                "In the log {names} ran for part of the time, and in the model it runs all the time, and so fails more"
+                " often. If that is not meant, give the component a duty too.",
+                names=some(names),
+            )
         for name, own in lives.items():
             part, stopped = used[name], float(own.assets.planned.sum())
             if stopped and not (part.replace_time or part.test_duration):
@@ -148,6 +155,10 @@ class LoggedComponents:
                     name=name, time=quantity(float(f"{stopped:.3g}"), own.time_unit),
                     share=100 * stopped / (stopped + own.assets.up.sum()),
                 )  # fmt: skip
+
+
+def _idles(histories: "Histories") -> bool:
+    return bool(histories.exposure.sum() < _NEARLY_ALL * histories.assets.up.sum())
 
 
 def _identity(source: LogSource) -> str:

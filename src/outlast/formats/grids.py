@@ -92,4 +92,6 @@ def _column(values: Any) -> Any:
     array = np.asarray(values) if hasattr(values, "__array__") else None
     if array is not None and array.dtype.kind in "bfiuU":
         return array
-    return list(values) if array is None else array.astype("M8[us]" if array.dtype.kind == "M" else object).tolist()
+    if array is None:
+        return list(values)
+    return array.astype(f"{array.dtype.kind}8[us]" if array.dtype.kind in "Mm" else object).tolist()

@@ -18,6 +18,9 @@ from outlast.formats import cells
 from outlast.formats.cells import PerCent, as_text
 from outlast.formats.packed import Packed
 
+_DAY_ZERO, _TWO_MONTHS_ON = dt.datetime(1899, 12, 31), dt.datetime(1900, 3, 1)
+"""A spreadsheet counts its first sixty days from this one."""
+
 
 class NumberedTable(Protocol):
     """What the reading of numbers needs of a table."""
@@ -117,6 +120,9 @@ class Numerals:
     def _number(
         self, cell: Any, name: str, limits: Range, mark: str, blank: float | None, unit: str | None, scale: float
     ) -> float:
+        if isinstance(cell, dt.date) and cell.toordinal() < _TWO_MONTHS_ON.toordinal() and limits.power == 1:
+            # A day or more, in a cell that is shown as a time of day.
+            cell = dt.datetime.combine(cell, cell.time() if isinstance(cell, dt.datetime) else dt.time()) - _DAY_ZERO
         if isinstance(cell, dt.timedelta | dt.time) and limits.power == 1:
             clock = cell if isinstance(cell, dt.timedelta) else dt.datetime.combine(dt.date.min, cell) - dt.datetime.min
             cell = f"{clock.total_seconds()} s"

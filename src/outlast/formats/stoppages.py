@@ -17,14 +17,20 @@ _ROUNDING_H = 0.051
 _SMALL_SHARE = 0.05
 
 
-def read_stoppages(table: Table, without_lengths: Sequence[Choice] = ()) -> tuple[Floats, Floats]:
-    """When each began, and its hours; NaN where empty. `without_lengths` is the way on if the log cannot give those."""
+def join_dates_to_clocks(table: Table) -> list[str]:
+    """A `date` is the start, or else the day of the times of day under `start` and `end`. This names those."""
     clocks = [name for name in ("start", "end") if "date" in table and name in table and table.profile(name).is_clock]
     for name in clocks:
         table.replace_cells(name, list(map(day_and_time, table.raw("date"), table.raw(name))))
         table.use("date")
     if "date" in table and "start" not in table:
         table.reassign("date", "start")
+    return clocks
+
+
+def read_stoppages(table: Table, without_lengths: Sequence[Choice] = ()) -> tuple[Floats, Floats]:
+    """When each began, and its hours; NaN where empty. `without_lengths` is the way on if the log cannot give those."""
+    clocks = join_dates_to_clocks(table)
     if "end" not in table and "duration" in table:
         return table.dates("start")[0], table.numbers("duration", Duration, blank=math.nan, unit="h")
     table.require("start")

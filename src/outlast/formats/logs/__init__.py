@@ -13,7 +13,7 @@ import numpy as np
 from outlast._base.errors import InputError
 from outlast._base.messages import msg
 from outlast.fleets.histories import Histories
-from outlast.formats.logs.aged import read_aged
+from outlast.formats.logs.aged import ages_or_gaps, read_aged
 from outlast.formats.logs.assets import read_assets
 from outlast.formats.logs.dated import read_dated
 from outlast.formats.logs.labels import find_assets
@@ -67,5 +67,9 @@ def _is_dated(table: Table) -> bool:
         return True
     if "time" not in table and "gap" not in table:
         dates = [name for name in table.others if table.profile(name).is_dates]
+        numbers = [name for name in table.others if len((one := table.profile(name)).filled) and not one.names_a_label]
+        if numbers and not dates and "end" not in table:
+            choices = [choice for name in numbers[:2] for choice in ages_or_gaps(table, name)]
+            table.refuse(msg("it is not clear which column holds the times, or of what kind."), numbers, choices)
         table.require("start" if dates or "end" in table else "time", among=dates or None)
     return False

@@ -1,6 +1,7 @@
 """A log with no dates: each asset's cumulative ages at failure, or the gaps between its failures."""
 
 import math
+import re
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ import numpy as np
 from outlast._base import units
 from outlast._base.arguments import Count, Duration
 from outlast._base.arrays import Bools, Floats, Ints
+from outlast._base.doubts import Choice
 from outlast._base.errors import InputError
 from outlast._base.messages import msg, some
 from outlast.fleets.by_asset import fading_sums, is_by_asset, is_last, order_by_asset, positions, totals
@@ -58,7 +60,8 @@ def read_aged(tables: Sequence[Table], assets: AssetList, unit: str | None, gaps
         if assets.register and name in assets.register and not assets.register.unit(name):
             assets.register.set_unit(name, tables[0].unit("time"))
     times, failed = map(np.concatenate, zip(*(_times(table, unit) for table in tables), strict=True))
-    raise_unknown_assets(tables, assets, unknown := assets.of_rows < 0)
+    unknown = assets.of_rows < 0
+    raise_unknown_assets(tables, assets, unknown & ~assets.unselected)
     start = _starts(tables, assets, unit)
     rows = _Rows(np.arange(len(times)), assets.of_rows, times, failed)
     rows = rows.part(~unknown) if unknown.any() else rows
@@ -83,7 +86,7 @@ def read_aged(tables: Sequence[Table], assets: AssetList, unit: str | None, gaps
             **_repairs(tables, assets, failures, repair_unit, header_unit is not None),
         ),
         class_names=assets.class_names, mode_names=mode_names, time_unit=unit, repair_unit=repair_unit,
-        changes=Changes.of(len(times), {"unknown_asset": np.flatnonzero(unknown)}, {}, labels),
+        changes=Changes.of(len(times), {"unknown_asset": np.flatnonzero(unknown & ~assets.unselected)}, {}, labels),
     )  # fmt: skip
 
 
@@ -98,6 +101,18 @@ def _settle_gaps(table: Table, gaps: bool) -> bool:
     share_unit(table, "time", "entry")
     table.note(msg("times between failures") if gaps else msg("cumulative ages"))
     return gaps
+
+
+def ages_or_gaps(table: Table, name: str) -> list[Choice]:
+    return [
+        table.naming({"gap": name}, msg('"{name}" holds times between failures', name=table.headers[name])),
+        table.naming({"age": name}, msg('"{name}" holds cumulative ages', name=table.headers[name])),
+    ]
+
+
+def _is_said_cumulative(table: Table) -> bool:
+    """A bare "time" may be either, even if the user wrote it."""
+    return bool(re.search(r"cumul|\bage|суммарн|возраст", " ".join(table.spellings("time")).lower()))
 
 
 def _times(table: Table, unit: str | None) -> tuple[Floats, Bools]:
@@ -167,14 +182,10 @@ def _from_ages(table: Table, rows: _Rows) -> _Rows:
     if is_by_asset(rows.asset, rows.age):
         return rows
     rows = rows.part(order_by_asset(rows.asset, rows.age))
-    is_plain = table.is_named("time") or table.profile("time").says("cumul|age|суммарн") or not rows.failed.all()
+    is_plain = _is_said_cumulative(table) or not rows.failed.all()
     if not is_plain and ((np.diff(rows.asset) == 0) & (np.diff(rows.row) < 0) & (np.diff(rows.age) > 0)).any():
-        choices = [
-            table.naming({"time": "time"}, msg("it is so")),
-            table.naming({"gap": "time"}, msg("they are times between failures")),
-        ]
         question = msg("the times of an asset are out of order, and are sorted as its cumulative ages.")
-        table.ask(question, ["time"], choices)
+        table.ask(question, ["time"], ages_or_gaps(table, "time"))
     return rows
 
 
@@ -212,18 +223,14 @@ def _raise_early_ends(tables: Sequence[Table], rows: _Rows, early: Bools, told: 
     if "type" in tables[0]:  # a planned stop is no end of watching
         return
     table, row = row_among(tables, int(wrong.min()))
-    if table.is_named("time"):
+    if _is_said_cumulative(table) and table.is_named("time"):
         marked = np.zeros(sum(map(len, tables)), bool)
         marked[wrong] = True
         text = msg("the asset failed after this suspended row, so it counts as watched to its last failure.")
         raise_rows(tables, marked, text)
         return
-    choices = [
-        table.naming({"gap": "time"}, msg("they are times between failures")),
-        table.naming({"time": "time"}, msg("they are cumulative ages")),
-    ]
     question = msg("a suspended row ends a history, but this asset has a failure at a greater age.")
-    table.refuse(question, ["time"], choices, row=row)
+    table.refuse(question, ["time"], ages_or_gaps(table, "time"), row=row)
 
 
 def _failure_rows(tables: Sequence[Table], rows: _Rows) -> Ints:

@@ -11,9 +11,11 @@ from outlast._base.errors import InputError
 from outlast._base.messages import msg, some
 from outlast.formats.cells import as_text
 from outlast.formats.logs.labels import assets_of, bare, labels_under, row_among
+from outlast.formats.logs.selection import among, selected_assets
 from outlast.formats.logs.vocabulary import REGISTER_COLUMNS
 from outlast.formats.records.lives import refuse_rows
 from outlast.formats.tables import Table, read_table
+from outlast.formats.unused_columns import COUNTING
 
 _MOST_PLACES = 5
 
@@ -22,7 +24,8 @@ _MOST_PLACES = 5
 class AssetList:
     """`of_rows` gives each row of the log its asset, or -1 for one that is not listed.
 
-    `listed` gives each asset its row of the `register`, if there is one.
+    `listed` gives each asset its row of the `register`, if there is one. The rows of the log that are `unselected`
+    are of assets that --where has left out.
     """
 
     names: list[str]
@@ -31,24 +34,34 @@ class AssetList:
     of_rows: Ints
     register: Table | None
     listed: Ints
+    unselected: Bools
 
 
 def read_assets(tables: Sequence[Table], register_source: Any) -> AssetList:
     register = None if register_source is None else read_table(register_source, REGISTER_COLUMNS)
     known, listed_as = _listed_names(register, tables) if register else ([], np.empty(0, np.int64))
     names, of_rows = assets_of(tables, known)
-    if known:
+    unselected = np.zeros(len(of_rows), bool)
+    if register and known:
+        if register.filters:
+            unselected = np.append(among(names, register.unselected("asset")), False)[of_rows] & (of_rows >= len(known))
         names, of_rows = known, np.where(of_rows < len(known), of_rows, -1)
     if (of_rows < 0).all():
         text = msg("no row of the log names an asset of the register. Check that both use the same names.")
         raise InputError(text if register else msg("no row names an asset. Fill them in."), tables[0].source)
     class_names, classes = _classes(tables, register, of_rows, names)
     order = np.argsort(listed_as) if known else np.arange(len(names))
+    if register and any(table.filters for table in tables):
+        order = order[selected_assets(tables, register, names, of_rows, classes)[order]]
     order = order[np.argsort(classes[order], kind="stable")]
-    new_index = np.append(np.argsort(order), -1)
-    return AssetList(
-        [names[i] for i in order.tolist()], classes[order], class_names, new_index[of_rows], register, order
-    )
+    new_index = np.full(len(names) + 1, -1)
+    new_index[order] = np.arange(len(order))
+    names, (used, classes) = [names[i] for i in order.tolist()], np.unique(classes[order], return_inverse=True)
+    if class_names and (unclassed := [names[i] for i in np.flatnonzero(used[classes] == len(class_names)).tolist()]):
+        question = msg("nothing gives the class of {names}, so they count in no other class.", names=some(unclassed))
+        (register or tables[0]).ask(question, [], [], advice=msg('Give it under "class".'))
+    class_names = tuple([*class_names, msg("no class")][i] for i in used.tolist()) if class_names else ()
+    return AssetList(names, classes, class_names, new_index[of_rows], register, order, unselected)
 
 
 def _listed_names(register: Table, tables: Sequence[Table]) -> tuple[list[str], Ints]:
@@ -56,6 +69,12 @@ def _listed_names(register: Table, tables: Sequence[Table]) -> tuple[list[str], 
     if not register.is_named("asset") and "asset" in tables[0]:
         _find_names(register, set(tables[0].profile("asset").sample))
     register.require("asset")
+    for name in register.others:
+        profile = register.profile(name)
+        if profile.says(COUNTING) and profile.holds_counts and not profile.names_an_id and profile.filled.max() > 1:
+            question = msg('each row counts as one asset, whatever stands under "{name}".', name=profile.header)
+            advice = msg("Otherwise give each asset a row.")
+            register.refuse(question, [name], [register.ignoring([name], msg("it is so"))], advice=advice)
     names, rows = labels_under([register], "asset")
     refuse_rows(register, rows < 0, msg("the asset has no name. Fill it in, or remove the row."))
     again = np.ones(len(rows), bool)
@@ -83,7 +102,7 @@ def _find_names(register: Table, in_log: set[str]) -> None:
 def _classes(
     tables: Sequence[Table], register: Table | None, of_rows: Ints, names: list[str]
 ) -> tuple[tuple[str, ...], Ints]:
-    """From the register and from the log, which must agree."""
+    """From the register and from the log, which must agree. An asset with none comes after them all."""
     sources = [*([register] if register else []), *tables]
     classes = np.full(len(names), -1)
     if not any("class" in table for table in sources):
@@ -103,8 +122,7 @@ def _classes(
         table.refuse(question, ["class"], [choice], row=own_row, advice=msg("Otherwise correct the row."))
     if not len(said):
         return (), classes + 1
-    used, classes = np.unique(np.where(classes < 0, len(class_names), classes), return_inverse=True)
-    return tuple([*class_names, msg("no class")][i] for i in used.tolist()), classes
+    return tuple(class_names), np.where(classes < 0, len(class_names), classes)
 
 
 def raise_rows(tables: Sequence[Table], rows: Bools, question: str, *, refuse: bool = False) -> None:

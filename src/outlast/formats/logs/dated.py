@@ -10,15 +10,14 @@ from outlast._base.doubts import Choice
 from outlast._base.errors import InputError, at
 from outlast._base.messages import msg
 from outlast.fleets.by_asset import totals
-from outlast.fleets.changes import ChangeKind
+from outlast.fleets.changes import ChangeKind, Changes
 from outlast.fleets.cleaning import cleaned, unusable
 from outlast.fleets.histories import Histories
 from outlast.fleets.orders import Orders, Register
 from outlast.formats.logs.assets import AssetList, raise_rows, raise_unknown_assets
 from outlast.formats.logs.orders import read_orders
 from outlast.formats.logs.windows import Period, settle_windows
-from outlast.formats.packed import first_of_each, hashes
-from outlast.formats.profiles import EMPTY
+from outlast.formats.packed import first_of_each
 from outlast.formats.tables import Table
 
 _FAR_LONGER = 20
@@ -30,11 +29,11 @@ _SWALLOWED = 3
 
 
 def read_dated(tables: Sequence[Table], assets: AssetList, period: Period, unit: str) -> Histories:
-    with at("--time-unit"):
+    with at(tables[0].source):
         units.ratio("h", unit)
     orders = read_orders(tables, assets)
     faults = unusable(orders)
-    usable = ~np.any(list(faults.values()), axis=0)
+    usable = ~np.any([orders.unselected, *faults.values()], axis=0)
     _raise_faults(tables, assets, faults)
     if not usable.any():
         tables[0].warnings()
@@ -45,14 +44,14 @@ def read_dated(tables: Sequence[Table], assets: AssetList, period: Period, unit:
     ends = orders.start if orders.end is None else orders.end
     register = settle_windows(tables[0], assets, orders.start[usable], ends[usable], period)
     histories = cleaned(orders, register, unit)
-    left_out = histories.changes.marked("duplicate", "outside_window")
+    left_out = histories.changes.marked("duplicate", "revised", "outside_window")
     raise_rows(
         tables, histories.changes.marked("never_closed"),
         msg("the order has no end, yet its asset ran again. Its stop is taken to be of the usual length."),
     )  # fmt: skip
     if orders.end is not None:
         _raise_long_stops(tables, orders, register, usable & ~left_out & ~histories.changes.marked("never_closed"))
-    _raise_repeated_numbers(tables, orders, usable & ~left_out & ~histories.changes.marked("overlap"))
+    _raise_repeated_numbers(tables, orders, histories.changes, usable & ~left_out)
     return histories
 
 
@@ -98,19 +97,24 @@ def _raise_long_stops(tables: Sequence[Table], orders: Orders, register: Registe
             raise_rows(tables, marked, text)
 
 
-def _raise_repeated_numbers(tables: Sequence[Table], orders: Orders, counted: Bools) -> None:
-    """An export may have a line for each step of one repair."""
-    numbers = [hashes(table.raw("order") if "order" in table else [""] * len(table)) for table in tables]
-    for table in (table for table in tables if "order" in table):
-        table.use("order")
-    number = np.concatenate(numbers)
-    rows = np.flatnonzero(counted & ~orders.planned & ~np.isin(number, hashes(list(EMPTY))))
-    again = np.zeros(len(counted), bool)
-    again[rows] = True
-    if len(rows):
-        again[rows[first_of_each(number[rows] + orders.asset[rows].astype(np.uint64))[0]]] = False
+def _raise_repeated_numbers(tables: Sequence[Table], orders: Orders, changes: Changes, counted: Bools) -> None:
+    """An export may have a line for each step of one repair, and a later export other figures for it."""
+    text = msg(
+        "the order stands in another row too, with the same start and other figures. The longest and dearest is used."
+        " If their costs should add up, make them one row."
+    )
+    raise_rows(tables, changes.marked("revised"), text)
+    merged, numbered = changes.marked("overlap"), counted & ~orders.planned & (orders.number > 0)
+    rows = np.append(np.flatnonzero(numbered & ~merged), np.flatnonzero(numbered & merged))
+    if not len(rows):
+        return
+    again = numbered.copy()
+    again[rows[first_of_each(orders.number[rows] + orders.asset[rows].astype(np.uint64))[0]]] = False
     text = msg(
         "the order's number stands in an earlier row too, with other dates, and each counts as a failure. If they are"
         " steps of one repair, make them one row."
     )
-    raise_rows(tables, again, text)
+    raise_rows(tables, again & ~merged, text)
+    if orders.cost is not None:
+        text = msg("the order overlaps another row of its number, and their costs are added. If one is old, remove it.")
+        raise_rows(tables, again & merged & (orders.cost > 0), text)

@@ -8,7 +8,7 @@ import numpy as np
 from outlast._base.arrays import Bools
 from outlast._base.doubts import Choice
 from outlast._base.messages import msg, some
-from outlast.formats.logs.vocabulary import CANCELLED, CLOSED, CORRECTIVE, DENIAL, OPEN, OVERHAUL, PLANNED
+from outlast.formats.logs.vocabulary import CANCELLED, CLOSED, CORRECTIVE, DENIAL, FILLERS, OPEN, OVERHAUL, PLANNED
 from outlast.formats.records.status import given_words, heed_words, words_of
 from outlast.formats.records.vocabulary import spelling
 from outlast.formats.tables import Table
@@ -21,10 +21,22 @@ class OrderStates(NamedTuple):
     closed: Bools
 
 
-def _is_planned(word: str) -> bool | None:
-    """None for a word that says neither, or both."""
-    planned = bool(PLANNED.search(word))
-    return None if planned == bool(CORRECTIVE.search(word)) or DENIAL.search(word) else planned
+def _seems_planned(text: str) -> bool | None:
+    """None for a text that says neither, or both."""
+    planned = bool(PLANNED.search(text))
+    return None if planned == bool(CORRECTIVE.search(text)) or DENIAL.search(text) else planned
+
+
+def _has_only(text: str, *patterns: re.Pattern[str]) -> bool:
+    """A further word may turn a phrase about, as in "failure finding test"."""
+    return all(
+        FILLERS.fullmatch(word) or any(one.search(word) for one in patterns) for word in re.findall(r"\w+", text)
+    )
+
+
+def _is_planned(text: str) -> bool | None:
+    planned = _seems_planned(text)
+    return planned if planned is not None and _has_only(text, PLANNED if planned else CORRECTIVE) else None
 
 
 def find_types(table: Table) -> None:
@@ -34,7 +46,7 @@ def find_types(table: Table) -> None:
         if name not in table or table.selects(name) or not table.profile(name).is_text:
             continue
         words = set(map(spelling, table.profile(name).sample[: _MOST_TYPES + 1]))
-        kinds = {word: _is_planned(word) for word in words}
+        kinds = {word: _seems_planned(word) for word in words}
         plain = None not in kinds.values() or {True, False} <= set(kinds.values())
         if words and len(words) <= _MOST_TYPES and not table.profile(name).is_remarks and (plain or words & set(given)):
             table.note(msg('"{name}" as {meaning}', name=table.headers[name], meaning="type"))
@@ -81,7 +93,7 @@ def _planned_by_words(table: Table) -> Bools:
         question = msg(
             "a planned stop renews nothing here, so ages run on through {words}. If those renew an asset, give it a new"
             " name from then on.",
-            words=some(renewing, _MOST_WORDS),
+            words=some([msg('"{text}"', text=word) for word in renewing], _MOST_WORDS),
         )
         table.ask(question, ["type"], [])
     return np.array([kinds[word] for word in words], bool)[codes]
@@ -109,7 +121,7 @@ def planned_by_other_words(table: Table) -> Bools:
         words, codes = words_of(table, "mode")
         heed_words(table, words)
         planned = np.array([given.get(word) == "suspended" for word in words])[codes]
-        if doubtful := sorted({word for word in words if word not in given and _is_planned(word)}):
+        if doubtful := sorted({word for word in words if word not in given and _seems_planned(word)}):
             choices = [
                 Choice(msg("they are planned stops"), {"suspended_words": doubtful}),
                 Choice(msg("they are failures"), {"failed_words": doubtful}),
@@ -117,7 +129,7 @@ def planned_by_other_words(table: Table) -> Bools:
             table.refuse(_speaks_of_planned_work(table, "mode", doubtful), ["mode"], choices)
     for name in table.others:
         profile = table.profile(name)
-        if profile.is_text and (texts := [text for text in profile.sample if _is_planned(spelling(text))]):
+        if profile.is_text and (texts := [text for text in profile.sample if _seems_planned(spelling(text))]):
             choices = [table.naming({"type": name}), table.ignoring([name], msg("every row is a failure"))]
             table.ask(_speaks_of_planned_work(table, name, texts), [name], choices, refuse=not profile.is_remarks)
     if not planned.any():
@@ -142,7 +154,8 @@ def order_states(table: Table) -> OrderStates:
         return np.array([bool(pattern.search(word)) and not DENIAL.search(word) for word in words])
 
     cancelled, closed = said(CANCELLED), said(CLOSED)
-    if unknown := sorted({words[i] for i in np.flatnonzero(~(cancelled | closed | said(OPEN)))}):
+    plain = np.array([_has_only(word, CLOSED, OPEN) and not DENIAL.search(word) for word in words])
+    if unknown := sorted({words[i] for i in np.flatnonzero(~(cancelled | plain))}):
         header = table.headers["status"]
         question = msg(
             'under "{name}" these are not known, and their orders count like any other: {words}.',
@@ -153,5 +166,7 @@ def order_states(table: Table) -> OrderStates:
             Choice(msg('the work of "{value}" was never done', value=cell), {"where": {header: f"not {cell}"}}),
             table.ignoring(["status"]),
         ]
-        table.ask(question, ["status"], choices)
+        table.ask(
+            question, ["status"], choices, advice=msg("Its other values are chosen likewise.") if unknown[1:] else None
+        )
     return OrderStates(cancelled[codes], (closed & ~cancelled)[codes])

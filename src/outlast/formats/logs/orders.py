@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from outlast._base.arguments import NonNegative
 from outlast._base.arrays import Floats, Ints
@@ -16,8 +17,9 @@ from outlast.formats.logs.assets import AssetList
 from outlast.formats.logs.labels import labels_under
 from outlast.formats.logs.order_types import order_states, planned_by_other_words, planned_orders
 from outlast.formats.logs.windows import no_date_from_placeholders
-from outlast.formats.packed import Packed
-from outlast.formats.stoppages import read_stoppages
+from outlast.formats.packed import Packed, hashes
+from outlast.formats.profiles import EMPTY
+from outlast.formats.stoppages import join_dates_to_clocks, read_stoppages
 from outlast.formats.tables import Table
 
 
@@ -34,8 +36,17 @@ def read_orders(tables: Sequence[Table], assets: AssetList) -> Orders:
     return Orders(
         asset=assets.of_rows, start=np.concatenate(starts), end=None if ends[0] is None else np.concatenate(ends),
         planned=np.concatenate(planned), cancelled=cancelled, said_closed=closed, mode=mode, mode_names=mode_names,
-        cost=costs_of(tables), labels=partial(labels_of, tables, assets),
+        cost=costs_of(tables), number=np.concatenate(list(map(_numbers, tables))), unselected=assets.unselected,
+        labels=partial(labels_of, tables, assets),
     )  # fmt: skip
+
+
+def _numbers(table: Table) -> NDArray[np.uint64]:
+    if "order" not in table:
+        return np.zeros(len(table), np.uint64)
+    table.use("order")
+    numbers = hashes(table.raw("order"))
+    return np.where(np.isin(numbers, hashes(list(EMPTY))), np.uint64(0), numbers)
 
 
 def modes_of(tables: Sequence[Table]) -> tuple[tuple[str, ...], Ints | None]:
@@ -74,6 +85,8 @@ def _texts(table: Table, name: str, rows: Ints) -> list[str]:
 
 def _dates(table: Table) -> tuple[Floats, Floats | None]:
     """When each order began, and when it ended if the log tells that at all."""
+    if "date" not in table and "start" in table and table.profile("start").is_clock:
+        table.require("date", among=[name for name in table.others if table.profile(name).is_dates])
     if "end" in table and not table.profile("end").is_dates and table.profile("end").says("время"):
         lengths = table.profile("end").numbers is not None and not table.profile("end").is_day_numbers
         if lengths and not table.profile("end").is_clock and not table.is_named("end"):
@@ -84,12 +97,11 @@ def _dates(table: Table) -> tuple[Floats, Floats | None]:
     if "end" in table or "duration" in table:
         only_rates = table.ignoring(["end"], msg("you can do without repair times")) if "end" in table else None
         start, hours = read_stoppages(table, [only_rates] if only_rates else [])
-        return start, no_date_from_placeholders(start + hours)
+        return no_date_from_placeholders(start), no_date_from_placeholders(start + hours)
     _refuse_other_ends(table)
-    if "start" not in table:
-        table.reassign("date", "start")
     table.note(msg("no repair times"))
-    return table.dates("start")[0], None
+    join_dates_to_clocks(table)
+    return no_date_from_placeholders(table.dates("start")[0]), None
 
 
 def _refuse_other_ends(table: Table) -> None:
@@ -101,7 +113,7 @@ def _refuse_other_ends(table: Table) -> None:
         ]
         question = msg('it is not clear what "{name}" holds, beside the dates.', name=table.headers["time"])
         table.refuse(question, ["time"], choices)
-    if dated := [name for name in table.others if table.profile(name).is_dates]:
+    if dated := [name for name in table.others if table.profile(name).is_dates or table.profile(name).is_clock]:
         choices = [table.naming({"end": name}, msg('it is "{name}"', name=table.headers[name])) for name in dated[:4]]
         question = msg("it is not clear which column tells when the asset was restored.")
         table.refuse(question, dated, [*choices, table.ignoring(dated, msg("you can do without repair times"))])

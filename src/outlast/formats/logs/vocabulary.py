@@ -25,10 +25,12 @@ LOG_COLUMNS = {
     "breakdown": "is breakdown|unplanned|аварийный",
     "start": "start time|started|failed at|failed on|failure date|date failed|date of failure|down at|down since|"
     "malfunction start|downtime start|outage start|начало|дата отказа|время отказа|начало простоя|останов|"
-    "дата останова|время начала|~start date|~actual start|~actstart|~opened|~from|~дата начала|~начало ремонта",
+    "дата останова|время останова|время остановки|"
+    "время начала|~start date|~actual start|~actstart|~opened|~from|~дата начала|~начало ремонта",
     "end": "end time|ended|restored|restored at|restored on|date restored|repaired|up at|back in service|"
     "malfunction end|downtime end|outage end|конец|окончание|восстановлен|восстановлено|восстановление|"
-    "дата восстановления|время восстановления|конец простоя|окончание простоя|пуск|дата пуска|время окончания|"
+    "дата восстановления|время восстановления|конец простоя|окончание простоя|пуск|дата пуска|время пуска|"
+    "время окончания|"
     "~end date|~finish|~finished|~actual finish|~actfinish|~completed|~closed|~to|~дата окончания|~окончание ремонта",
     "date": "event date|~reported|~report date|~reportdate|~дата",
     "duration": "downtime|down time|repair time|time to repair|ttr|outage duration|breakdown duration|простой|"
@@ -70,6 +72,12 @@ PLANNED = re.compile(
 )
 DENIAL = re.compile(r"\b(no|not|non|un|не|нет|без|вне)\b")
 OVERHAUL = re.compile(r"\b(overhaul|rebuil|replac|renew|капитальн|капремонт|замен)")
-CANCELLED = re.compile(r"\b(cancel|void|reject|delet|duplicate|отмен|отклон|аннулир|удален|дубл)|^can$")
+CANCELLED = re.compile(r"\b(cancel|void|reject|delet|duplicate|dlfl|dlt|ncmp|отмен|отклон|аннулир|удален|дубл)|^can$")
 CLOSED = re.compile(r"^(clos|comp|done|finish|resolved|teco|clsd|закрыт|выполнен|заверш)")
-OPEN = re.compile(r"^(open|in ?progress|inprg|ongoing|waiting|active|открыт|в работе|выполняется|blank$)")
+OPEN = re.compile(r"^(open|in|progress|inprg|ongoing|waiting|active|открыт|в$|работе|выполняется|blank$)")
+FILLERS = re.compile(
+    r"maintenance|repairs?|work|orders?|jobs?|stop(page)?s?|outages?|shutdown|down(time)?|service|action|task|out|"
+    r"technically|annual|monthly|weekly|break|down|\d+|ремонт\w*|работ\w*|остан\w*|простой|отключ\w*|"
+    r"обслуж\w*|техническ\w*|восстановит\w*|предупредит\w*|заказ|наряд"
+)
+"""Words that say nothing of whether work was planned, or done."""

@@ -22,8 +22,8 @@ from outlast.formats.records.lives import refuse_rows
 from outlast.formats.tables import Table
 from outlast.model.component import Duty
 
-_PLACEHOLDERS_FROM = cells.hours_of(dt.datetime(2999, 1, 1))
-"""Databases write a day such as 9999-12-31 for "not yet"."""
+_REAL_DATES = cells.hours_of(dt.datetime(1900, 1, 2)), cells.hours_of(dt.datetime(2999, 1, 1))
+"""Databases write a day such as 1900-01-01 or 9999-12-31 for none."""
 _UNLIKELY = 0.002
 """The chance of so long a stretch with no order, below which it is raised."""
 _NOTABLE_SHARE = 0.03
@@ -46,7 +46,7 @@ class _Listed(NamedTuple):
 
 
 def no_date_from_placeholders(dates: Floats) -> Floats:
-    return np.where(dates < _PLACEHOLDERS_FROM, dates, np.nan)
+    return np.where((dates > _REAL_DATES[0]) & (dates < _REAL_DATES[1]), dates, np.nan)
 
 
 def settle_windows(log: Table, assets: AssetList, starts: Floats, ends: Floats, period: Period) -> Register:
@@ -86,9 +86,10 @@ def _ages(listed: _Listed, opens: Floats) -> Floats:
 
 
 def _listed(assets: AssetList) -> _Listed:
-    table, none = assets.register, np.full(len(assets.names), np.nan)
-    if table is None:
+    if (table := assets.register) is None:
+        none = np.full(len(assets.names), np.nan)
         return _Listed(none, none, none, none, None)
+    none = np.full(len(table), np.nan)
     names = [name for name in ("from", "to", "installed") if name in table]
     dates = dict(zip(names, map(no_date_from_placeholders, table.dates(*names)), strict=True))
     opens, closes, installed = (dates.get(name, none) for name in ("from", "to", "installed"))

@@ -188,6 +188,12 @@ def _trend(group: Fleet) -> str | None:
                 test=test, shape=law.shape,
             )  # fmt: skip
         return msg("The failures show no trend with age.")
+    if trend.direction == "worsening" and group.repairs == "perfect":
+        return msg(
+            "Failures have come faster with age ({test}), but only as the first lives wore out. Repairs renew the"
+            " assets, so the rate will level off.",
+            test=test,
+        )
     if law := group.power_law:
         low, high = supported_bounds(*law.bounds["shape"], target=1)
         test = msg(
@@ -224,7 +230,7 @@ def _pooling(group: Fleet) -> str | None:
 
 
 def _renewal(group: Fleet) -> str | None:
-    if not group.renewal or (group.spread and group.spread.differ):  # assets that differ pass for poor repairs
+    if not group.renewal or not group.repairs:
         return None
     fits = group.renewal.kijima_1, group.renewal.kijima_2
     best = getattr(group.renewal, group.renewal.best)

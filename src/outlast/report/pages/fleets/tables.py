@@ -195,6 +195,7 @@ def changes(result: Fleet) -> Table:
         "no_start": msg("no start: left out"),
         "ends_before_start": msg("ends before it starts: left out"),
         "duplicate": msg("a duplicate: left out"),
+        "revised": msg("another version of an order: left out"),
         "outside_window": msg("outside the time watched: left out"),
         "overlap": msg("overlaps: merged into one stop"),
         "begun_before_window": msg("begun before the time watched: down time, but no failure"),
