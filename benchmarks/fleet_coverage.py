@@ -44,7 +44,7 @@ def renewing(random, failures, q):
             to_come, virtual = to_come + (age >= 1), virtual + q * gap
         rows.append({"asset": asset, "age": 1.0, "failed": False})
     ahead = outlast.fleet(rows, only="trend", ahead=1).forecast
-    return [ahead.low <= to_come <= ahead.high]
+    return [ahead is not None and ahead.low <= to_come <= ahead.high]
 
 
 def show(title, sample, settings, samples=SAMPLES):

@@ -77,9 +77,10 @@ def count_ahead(evidence: Evidence, ahead: float) -> CountAhead:
         return counted(steady, "constant_rate", _negative_binomials(failures, steady.sum(keepdims=True), np.ones(1)))
     by_law = ratios * expected_between(law, assets.end, assets.end + running)
     if evidence.has_trend and evidence.renewal and evidence.repairs not in (None, "minimal"):
-        if running.any() and not assets.start.any() and by_law.max() < MOST_EXPECTED:
+        if running.any() and not assets.start.any() and steady.max() < MOST_EXPECTED:
             of_assets, totals = simulate_ahead(histories, evidence.renewal, running)
-            return counted(of_assets, "renewal", lambda counts: np.searchsorted(totals, counts, "right") / len(totals))
+            if of_assets.max() < MOST_EXPECTED:
+                return counted(of_assets, "renewal", lambda n: np.searchsorted(totals, n, "right") / len(totals))
         if evidence.repairs != "unsettled":
             raise NoAnswerError(
                 msg(

@@ -90,8 +90,8 @@ def fit_renewal(histories: Histories, confidence: float, most_failures: float = 
     if (stride := min(math.ceil(histories.counts[chosen].sum() / most_failures), len(failed))) > 1:
         chosen &= np.arange(len(chosen)) % stride == failed[0] % stride
     gaps = Gaps(histories, chosen)
-    if gaps.failed.sum() < _FEWEST_FAILURES or histories.counts[chosen].max() < 2:
-        raise NoAnswerError(msg("it needs {n} failures at least, and two of one asset.", n=_FEWEST_FAILURES))
+    if gaps.failed.sum() < _FEWEST_FAILURES or is_first(gaps.asset).all():
+        raise NoAnswerError(msg("it needs {n} failures at least, and some running after a repair.", n=_FEWEST_FAILURES))
     first, second = _fit(gaps, "kijima_1", confidence), _fit(gaps, "kijima_2", confidence)
     best: Kind = "kijima_2" if round(second.loglik - first.loglik, 6) > 0 else "kijima_1"
     return Renewal(best, first, second, int(gaps.failed.sum()), stride > 1, gaps)

@@ -19,7 +19,6 @@ def life_for_model(histories: Histories, law: str | None = None) -> Fit:
     if not (obstacles := evidence.obstacles_to_pooling):
         return life_law(histories, law)
     reasons = [obstacle_text(obstacle, evidence.trend) for obstacle in obstacles]
-    # With hardly a second failure of any asset, the lives are first lives, whatever a repair would do.
     may_renew = evidence.repairs == "unsettled" or (not evidence.assets_differ and evidence.renewal is None)
     fit = life_law(histories, law or (None if may_renew else "exponential"))
     if may_renew and fit.law != "exponential":

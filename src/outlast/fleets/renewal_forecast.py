@@ -18,8 +18,8 @@ _MOST_ASSETS = 300
 """Of more, so many stand for the rest, which widens the interval a little."""
 _MOST_ROUNDS = 100
 """Failures of one asset that are followed. A draw with more lies above any bound that is given."""
-MOST_EXPECTED = 20
-"""Failures of one asset by the power law. With more, the simulation is not tried."""
+MOST_EXPECTED = 50
+"""Of one asset. With more, too many draws would be cut short."""
 _BETWEEN = np.linspace(0, 1, 13) ** 2
 """The edges of the cells of q, which are narrow near 0, where a small step matters most."""
 
