@@ -224,3 +224,21 @@ def test_a_stored_model_opens_whatever_stands_under_that_header(tmp_path, limits
     found = model_on(tmp_path, zip(lives, limits, strict=True))
     assert found.mttf == approx(outlast.fit(lives, "weibull").mean)
     assert any("that the model opens" in warning for warning in found.warnings)
+
+
+def test_the_age_that_was_used_is_given_with_its_unit_and_a_far_one_is_warned_of(cli, write):
+    write("r.csv", "time (h)\n380\n900\n1300\n1500\n1830\n2300\n")
+    flags = "fit", "r.csv", "--laws", "rayleigh", "--time-unit", "d", "--right-truncation"
+    said = cli(*flags, "2400").text
+    assert "right truncation at 2400 d" in said
+    assert 'give --right-truncation "2400 h"' in said
+    said = cli(*flags, "2400 h").text
+    assert ("right truncation at 100 d" in said, "far beyond the last failure" in said) == (True, False)
+    assert "taken as 50 d" in " ".join(cli(*flags, "50", status=2).err.split())
+
+
+def test_a_column_of_far_truncations_is_warned_of(cli, write):
+    write("r.csv", "time,right_truncation\n3,240\n5,480\n8,\n9,360\n")
+    said = cli("fit", "r.csv", "--laws", "weibull").text
+    assert "right truncation at 240 to 480." in said
+    assert "the right truncation, 240, lies far beyond the last failure, 9," in said

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from outlast._base import units
-from outlast._base.errors import InputError, suggest
+from outlast._base.errors import InputError
 from outlast._base.messages import msg
 from outlast.formats.cells import as_text, day_and_time
 from outlast.formats.grids import Grid, begins_with_number
@@ -17,6 +17,7 @@ from outlast.formats.headers import Wanted, unit_in, word_of
 from outlast.formats.packed import Packed
 from outlast.formats.profiles import Profile
 from outlast.formats.reading import Reading, Request
+from outlast.formats.selection import LabelDoubt, select
 
 THE_REST = Request("ignore", "*")
 """It is heeded last, when it is known which columns are left."""
@@ -57,6 +58,7 @@ class Assignment:
     wanted: Wanted
     options: Reading
     heeded: set[Request] = field(default_factory=set)
+    doubts: list[LabelDoubt] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.lines, self.columns = self.grid.lines, list[Column]()
@@ -141,21 +143,8 @@ class Assignment:
     def _select(self, request: Request) -> None:
         if (column := self._find(request.header)) is None:
             return
-        profile = Profile(column.label, column.cells)
-        known = {_value(word): i for i, word in enumerate(profile.words)}
-        wanted = request.meaning
-        leave_out = _value(wanted) not in known and wanted.startswith("not ")
-        wanted = wanted.removeprefix("not ") if leave_out else wanted
-        values = [wanted] if _value(wanted) in known else wanted.split(",")
-        for value in values:
-            if _value(value) not in known:
-                remedy = suggest(value, filter(None, profile.words))
-                text = msg(
-                    'no row has "{value}" under "{name}". {remedy}', value=value, name=column.label, remedy=remedy
-                )
-                raise InputError(text)
-        chosen = [i for i, word in enumerate(profile.words) if _value(word) in map(_value, values)]
-        rows = np.flatnonzero(np.isin(profile.codes, chosen, invert=leave_out))
+        rows, values, leave_out, doubts = select(column.label, column.cells, request.meaning)
+        self.doubts += doubts
         told = {"n": len(self.lines), "value": values, "name": column.label}
         self.grid.notes.append(
             msg('those of {n} without {value} under "{name}"', **told)
@@ -218,13 +207,6 @@ def _unit_of_list(title: str, meaning: str) -> str | None:
         return None
     suits = re.fullmatch("[kmg]?w|[кмг]?вт", stated[1]) if meaning.endswith("_mw") else units.multiple(stated[1])[1]
     return stated[1] if suits else None
-
-
-def _value(text: str) -> object:
-    try:
-        return float(text.replace(",", ".")) if "," not in text or text.count(",") == 1 else word_of(text)
-    except ValueError:
-        return " ".join(text.casefold().replace("ё", "е").split())
 
 
 def _is_constant(column: Column) -> bool:

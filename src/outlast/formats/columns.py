@@ -58,6 +58,8 @@ class Columns:
                 column.meaning = None
             if not column.ignored and not column.part_of:
                 self._columns[column.meaning or self._own_name(column)] = column
+        for question, choices, advice in assigned.doubts:
+            self.ask(question, [], choices, advice=advice)
         if assigned.half_merged:
             self._ask_about_merged_rows(assigned.half_merged)
 

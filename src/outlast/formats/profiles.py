@@ -11,6 +11,7 @@ import numpy as np
 
 from outlast._base import units
 from outlast._base.arrays import Bools, Floats, Ints
+from outlast._base.labels import as_label
 from outlast.formats import cells
 from outlast.formats.packed import Packed, first_of_each
 
@@ -91,6 +92,14 @@ class Profile:
     def cells(self) -> tuple[list[str], Ints]:
         """The cells as they are written, and the index of each row's among them."""
         return categories(self._column)
+
+    @cached_property
+    def labels(self) -> tuple[list[str], Ints]:
+        """The same for a column that the user names, with each text once. Unlike `words`, it keeps case and "NA"."""
+        words, codes = self.cells
+        spelt = list(map(as_label, words))
+        known = {label: i for i, label in enumerate(dict.fromkeys(spelt))}
+        return list(known), np.array([known[label] for label in spelt], np.int64)[codes]
 
     @cached_property
     def terms(self) -> list[str]:

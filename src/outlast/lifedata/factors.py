@@ -26,6 +26,7 @@ class Category:
 class Measure:
     name: str
     values: Floats
+    in_per_cent: bool = False
 
     def rows(self, kept: Bools) -> "Measure":
         return replace(self, values=self.values[kept])
@@ -41,13 +42,3 @@ def combinations(factors: Sequence[Factor]) -> Ints:
         own = factor.codes if isinstance(factor, Category) else np.unique(factor.values, return_inverse=True)[1]
         found = np.unique(found * (own.max() + 1) + own, return_inverse=True)[1]
     return found
-
-
-def level_key(text: str) -> float | str:
-    """Texts with one key are one level, whatever their case and spacing: so are 200 and 200.0."""
-    folded = " ".join(text.casefold().replace("ё", "е").split())
-    try:
-        number = float(folded.replace(",", "."))
-    except ValueError:
-        return folded
-    return number if abs(number) < 1e15 and "_" not in folded else folded  # a longer id would lose digits

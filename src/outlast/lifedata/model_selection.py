@@ -249,19 +249,24 @@ def _aicc(estimate: Estimate) -> float:
     return 2 * k * units / (units - k - 1) - 2 * estimate.optimum.height if units > k + 1 else math.inf
 
 
+def on_an_unseen_tail(law: Law, longest: float, unit: str | None) -> list[str]:
+    """A warning if, by the `longest` record, under a fifth of the units that can fail have had the time to."""
+    seen = law.unreliability(longest)
+    if not seen < -math.expm1(traits.log_never(law)) / 5:
+        return []
+    return [
+        msg(
+            "By the longest record, {time}, only {share:.2g}% have failed under the {law} law. Its scale and"
+            " mean life extrapolate far beyond the data.",
+            time=quantity(longest, unit), share=100 * seen, law=law_title(law.name),
+        )
+    ]  # fmt: skip
+
+
 def _cautions(law: Law, estimate: Estimate, accelerated: bool) -> tuple[str, ...]:
     records, found = estimate.likelihood.sample.records, []
     if not accelerated and records.failures < records.units / 2:
-        seen = law.unreliability(records.longest)
-        # Under a fifth of the units that can fail have had the time to.
-        if seen < -math.expm1(traits.log_never(law)) / 5:
-            found.append(
-                msg(
-                    "By the longest record, {time}, only {share:.2g}% have failed under the {law} law. Its scale and"
-                    " mean life extrapolate far beyond the data.",
-                    time=quantity(records.longest, records.time_unit), share=100 * seen, law=law_title(law.name),
-                )
-            )  # fmt: skip
+        found += on_an_unseen_tail(law, records.longest, records.time_unit)
     limit = records.last_truncation
     if not accelerated and limit < math.inf and law.reliability(limit) > _NOTABLY_UNSEEN:
         found.append(

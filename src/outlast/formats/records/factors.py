@@ -7,11 +7,15 @@ import numpy as np
 
 from outlast._base.doubts import Choice
 from outlast._base.errors import InputError, suggest
+from outlast._base.labels import lookalikes, loose_key
 from outlast._base.messages import msg, some
+from outlast.formats.cells import PerCent, as_text
 from outlast.formats.headers import word_of
+from outlast.formats.profiles import EMPTY
 from outlast.formats.records.lives import Lives, refuse_rows
+from outlast.formats.selection import quoted_labels, write_alike
 from outlast.formats.tables import Table
-from outlast.lifedata.factors import Category, Factor, Measure, level_key
+from outlast.lifedata.factors import Category, Factor, Measure
 
 BLANK = "(blank)"
 """The name of the group of rows whose cell is empty."""
@@ -19,6 +23,8 @@ _ALSO_FACTORS = ("entry", "start", "shipment")
 """Known before the life began, so the life may depend on them."""
 _STATUSES = ("status", "failed", "censored")
 _CLOCKS = ("time", "gap", "upper", "start")
+_FEW_LABELS = 30
+"""A column with more different numbers is a quantity, however they are written."""
 
 
 @dataclass(frozen=True)
@@ -126,10 +132,14 @@ def read_factors(table: Table, lives: Lives, asked: Asked, columns: Mapping[str,
     return factors
 
 
+def _is_numeric(table: Table, name: str) -> bool:
+    cells = table.raw(name)
+    return isinstance(cells, np.ndarray) and cells.dtype.kind in "bfiu"
+
+
 def _holds_words(table: Table, name: str) -> bool:
     """Numbers with a slip among them are no words: the slip is then named."""
-    cells = table.raw(name)
-    if isinstance(cells, np.ndarray) and cells.dtype.kind in "bfiu":
+    if _is_numeric(table, name):
         return False
     if (profile := table.profile(name)).is_dates:
         raise InputError(
@@ -144,37 +154,84 @@ def _holds_words(table: Table, name: str) -> bool:
 
 
 def _measure(table: Table, lives: Lives, header: str, name: str) -> Measure:
+    in_per_cent = _take_off_per_cent(table, name) or "%" in table.headers[name]
     values, profile = table.numbers(name), table.profile(name)
+    choice = Choice(msg("its numbers are only labels"), arguments={"categories": [header]})
     if (profile.names_a_group or profile.names_an_id) and profile.is_whole and len(profile.words) > 2:
         question = msg(
             '"{name}" is taken as a quantity, with the same effect from each number to the next.', name=profile.header
         )
-        choice = Choice(msg("its numbers are only labels"), arguments={"categories": [header]})
         table.ask(question, [name], [choice])
-    return Measure(header, lives.spread(values))
+    elif not _is_numeric(table, name) and len(profile.sample) <= _FEW_LABELS and (alike := lookalikes(profile.sample)):
+        question = msg(
+            '"{name}" is taken as a quantity, so these are one number: {labels}.',
+            name=profile.header, labels=quoted_labels(alike[0]),
+        )  # fmt: skip
+        table.ask(question, [name], [choice])
+    return Measure(header, lives.spread(values), in_per_cent)
+
+
+def _take_off_per_cent(table: Table, name: str) -> bool:
+    """Whether its cells are in per cent. They are then left as so many points: 34 for 34%."""
+    cells = table.raw(name)
+    shown = isinstance(cells, list) and any(isinstance(cell, PerCent) for cell in cells)
+    if _is_numeric(table, name) or not (shown or any(word.endswith("%") for word in table.profile(name).sample)):
+        return False
+    texts = ["%" if isinstance(cell, PerCent) else as_text(cell).strip() for cell in cells]
+    if "%" not in table.headers[name]:
+        bare = np.array([not text.endswith("%") and text not in EMPTY and text != "0" for text in texts])
+        text = msg("{name} has no % here, as it has in other rows. Write them all alike.", name=table.headers[name])
+        refuse_rows(table, bare, text)
+    points = [
+        round(100 * cell, 13) if isinstance(cell, PerCent) else text.removesuffix("%").strip()
+        for cell, text in zip(cells, texts, strict=True)
+    ]
+    table.replace_cells(name, points)
+    table.note(msg('"{name}" in per cent', name=table.headers[name]))
+    return True
 
 
 def _category(table: Table, lives: Lives, header: str, name: str, blanks: bool) -> Category:
     """With `blanks`, empty cells are a level of their own. Numbers come first, by size, and then words."""
     table.use(name)
-    profile = table.profile(name)
-    blank = profile.blank if lives.rows is None else profile.blank & np.isin(np.arange(len(table)), lives.rows)
+    labels, codes = table.profile(name).labels
+    blank = codes == (labels.index("") if "" in labels else -1)
+    if lives.rows is not None:
+        blank &= np.isin(np.arange(len(table)), lives.rows)
     if not blanks:
-        refuse_rows(table, blank, msg("{name} is empty. Fill it in, or remove the row.", name=profile.header))
+        refuse_rows(table, blank, msg("{name} is empty. Fill it in, or remove the row.", name=table.headers[name]))
     elif blank.any():
         question = msg(
             'rows with nothing under "{name}" are kept together as "{blank}". Such rows: {n}.',
-            name=profile.header, blank=BLANK, n=int(blank.sum()),
+            name=table.headers[name], blank=BLANK, n=int(blank.sum()),
         )  # fmt: skip
         advice = msg("Fill them in, or choose the other rows with --where.")
         table.ask(question, [name], [], advice=advice, row=int(np.argmax(blank)))
-    words, spellings = [word or BLANK for word in profile.words], dict[float | str, list[str]]()
-    for word in sorted(words, key=lambda word: (len(word), word)):
-        spellings.setdefault(level_key(word), []).append(word)
-    if joined := [" = ".join(alike) for alike in spellings.values() if len(alike) > 1]:
-        table.note(msg('under "{name}", {values}', name=profile.header, values=some(joined)))
-    keys = sorted(spellings, key=lambda key: (key == BLANK, isinstance(key, str), key))
-    places = {key: place for place, key in enumerate(keys)}
-    codes = lives.spread(np.array([places[level_key(word)] for word in words])[profile.codes])
-    whole = Category(header, tuple(spellings[key][0] for key in keys), codes)
-    return whole if lives.rows is None else whole.rows(np.ones(len(codes), bool))
+    labels = [label or BLANK for label in labels]
+    places = {label: place for place, label in enumerate(sorted(set(labels), key=_order))}
+    found = Category(header, tuple(places), lives.spread(np.array([places[label] for label in labels])[codes]))
+    if lives.rows is not None:
+        found = found.rows(np.ones(len(found.codes), bool))
+    _ask_about_labels(table, name, found.levels)
+    return found
+
+
+def _order(label: str) -> tuple[bool, bool, float | str, int, str]:
+    key = loose_key(label)
+    return label == BLANK, isinstance(key, str), key, len(label), label
+
+
+def _ask_about_labels(table: Table, name: str, levels: Sequence[str]) -> None:
+    header = table.headers[name]
+    if alike := lookalikes(levels):
+        question = msg(
+            'under "{name}", labels that look alike are kept apart: {labels}.',
+            name=header, labels=some([" ≠ ".join(f'"{label}"' for label in labels) for labels in alike]),
+        )  # fmt: skip
+        table.ask(question, [name], [], advice=write_alike())
+    if marks := [level for level in levels if level in EMPTY]:
+        question = msg(
+            'under "{name}", each label is a level of its own, even {labels}.', name=header, labels=quoted_labels(marks)
+        )
+        choice = Choice(msg("that means a missing value"), {"where": {header: "not " + ",".join(marks)}})
+        table.ask(question, [name], [choice])

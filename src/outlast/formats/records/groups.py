@@ -45,7 +45,7 @@ class Groups:
         header = self.table.headers[name]
         return [
             Choice(msg('you want "{value}" alone', value=word), {"where": {header: word}})
-            for word in self.table.profile(name).words[:_MOST_GROUPS]
+            for word in self.table.profile(name).labels[0][:_MOST_GROUPS]
         ]
 
     def follows_the_status(self, name: str) -> bool:

@@ -6,14 +6,18 @@ import numpy as np
 
 from outlast._base.arguments import Duration, Lifetime, Range, accept
 from outlast._base.arrays import Floats
+from outlast._base.doubts import Choice, sentences
 from outlast._base.errors import InputError
 from outlast._base.messages import msg
+from outlast._base.units import quantity
 from outlast.formats.records.lives import Lives, refuse_rows
 from outlast.formats.tables import Table
 
 _LIMIT = Range(0, ends="(]", power=1)
 _ROUNDING = 1e-12
 """A failure at the very limit may come out this much later when their units differ."""
+_FAR_BEYOND = 3.0
+"""Times the last failure. A truncation that bites has failures close to it, and no two units of time are so near."""
 
 
 def read_entry(table: Table, lives: Lives) -> Floats | None:
@@ -63,8 +67,30 @@ def read_right_truncation(table: Table, lives: Lives, common: float | str | None
     )
     refuse_rows(table, truncated & (lives.upper == np.inf), text, lives.rows)
     text = msg("the unit's time runs past its right truncation, the age by which it must have failed. Check both.")
+    if common is not None:
+        taken = msg("The truncation is taken as {age}.", age=quantity(float(limits[0]), lives.unit))
+        text = sentences([text, taken])
     refuse_rows(table, truncated & (lives.upper > limits * (1 + _ROUNDING)), text, lives.rows)
+    if truncated.any():
+        limit, last = float(limits[truncated].min()), float(lives.upper[truncated].max())
+        _ask_about_a_far_limit(table, lives, limit, last, common)
     return np.where(truncated, np.maximum(limits, lives.upper), np.inf) if truncated.any() else None
+
+
+def _ask_about_a_far_limit(table: Table, lives: Lives, limit: float, last: float, common: float | str | None) -> None:
+    """A bare number is in the unit of the results, which --time-unit may have made another than the table's."""
+    if limit <= _FAR_BEYOND * last:
+        return
+    question = msg(
+        "the right truncation, {age}, lies far beyond the last failure, {last}, and so may change next to nothing.",
+        age=quantity(limit, lives.unit), last=quantity(float(f"{last:.4g}"), lives.unit),
+    )  # fmt: skip
+    written = next(filter(None, map(table.unit, ("time", "upper", "lower"))), None)
+    if common is not None and written and written != lives.unit and not any(map(str.isalpha, str(common))):
+        answer = msg("it is in the unit of the table")
+        table.ask(question, [], [Choice(answer, arguments={"right_truncation": f"{limit:.15g} {written}"})])
+    else:
+        table.ask(question, [], [], advice=msg("Check its unit."))
 
 
 def read_truncations(table: Table, lives: Lives, common: float | str | None) -> tuple[Floats | None, Floats | None]:

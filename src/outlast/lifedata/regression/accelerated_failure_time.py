@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._base.arrays import Bools, Floats, log_complement
+from outlast._base.arrays import Floats, Ints, log_complement
 from outlast._base.errors import NoAnswerError
 from outlast._base.messages import msg
 from outlast.laws.catalogue import law_title
@@ -82,11 +82,12 @@ class LogLives:
         with np.errstate(divide="ignore"):
             widths = np.log(records.upper[between] / records.lower[between]) / self._scatter
         entered = np.zeros(len(times), bool) if records.entry is None else records.entry > 0
+        self._places = [np.flatnonzero(kind) for kind in (exact, ~records.failed & (times > 0), between, entered)]
         self.kinds = _Kinds(
-            self._rows(exact, times),
-            self._rows(~records.failed & (times > 0), times),
-            self._rows(between, records.upper)._replace(widths=widths),
-            self._rows(entered, times if records.entry is None else records.entry),
+            self._rows(self._places[0], residuals.take(self._places[0], mode="clip")),
+            self._rows(self._places[1], residuals.take(self._places[1], mode="clip")),
+            self._rows_at(self._places[2], records.upper)._replace(widths=widths),
+            self._rows_at(self._places[3], times if records.entry is None else records.entry),
         )
         # What turns the densities of scores into those of times.
         self._constant = -dot(records.count * exact, logs) - float(self.kinds.exact.units.sum()) * math.log(
@@ -95,13 +96,15 @@ class LogLives:
         if (thin := exact & ~records.exact).any():
             self._constant += float(records.count[thin] @ np.log(records.upper[thin] - records.lower[thin]))
 
-    def _rows(self, which: Bools, times: Floats) -> _Rows:
-        rows = np.flatnonzero(which)
+    def _rows_at(self, rows: Ints, times: Floats) -> _Rows:
+        return self._rows(rows, np.log(times[rows]) - self._line[rows])
+
+    def _rows(self, rows: Ints, residuals: Floats) -> _Rows:
         forms = np.empty((self.design.size + 2, len(rows)))
         forms[0] = 1.0
         self.design.white.take(rows, axis=1, out=forms[1:-1], mode="clip")
-        forms[-1] = (np.log(times[rows]) - self._line[rows]) / self._scatter
-        return _Rows(forms, self.records.count[rows])
+        np.multiply(residuals, 1 / self._scatter, out=forms[-1])
+        return _Rows(forms, self.records.count.take(rows, mode="clip"))
 
     @cached_property
     def shape_form(self) -> Floats:
@@ -140,6 +143,25 @@ class LogLives:
             )  # fmt: skip
         return found
 
+    def row_scores(self, law: LogLaw, theta: Floats) -> Floats:
+        """For a unit of each row, the slopes of its log-likelihood: in z, and in ln shape with the scale held."""
+        scores = np.zeros((2, len(self.records.count)))
+        (exact, running, between, entered), (shift, stretch) = self._places, scores
+        z = combined(theta, self.kinds.exact.forms)
+        slope = law.log_density(z)[1]
+        shift[exact], stretch[exact] = slope, 1 + z * slope
+        z = combined(theta, self.kinds.running.forms)
+        slope = law.log_reliability(z)[1]
+        shift[running], stretch[running] = slope, z * slope
+        ends = _Ends.of(law, self.kinds.between, theta)
+        shift[between] = ends.at_upper - ends.at_lower
+        stretch[between] = ends.upper * ends.at_upper - ends.lower * ends.at_lower
+        z = combined(theta, self.kinds.entered.forms)
+        slope = law.log_reliability(z)[1]
+        shift[entered] -= slope
+        stretch[entered] -= z * slope
+        return scores
+
     def _start(self, law: LogLaw, shape: float | None) -> Floats:
         """The least-squares line, moved so that a Weibull law would expect as many failures as there were."""
         rows = [kind for kind in self.kinds[:3] if len(kind.units)]
@@ -148,6 +170,35 @@ class LogLives:
         total = sum(dot(kind.units, np.exp(pace * (kind.forms[-1] - highest))) for kind in rows)
         level = math.log(self.records.failures / total) - pace * highest
         return np.array([level, *np.zeros(self.design.size), pace])
+
+
+class _Ends(NamedTuple):
+    """Of intervals. `value` is the log of R(lower) - R(upper), and `at_lower` and `at_upper` are densities over that.
+
+    The slopes are those of the log density. An interval that begins at 0 has no width, and nothing at its lower end.
+    """
+
+    widths: Floats
+    lower: Floats
+    upper: Floats
+    value: Floats
+    at_lower: Floats
+    at_upper: Floats
+    lower_slope: Floats
+    upper_slope: Floats
+
+    @classmethod
+    def of(cls, law: LogLaw, rows: _Rows, theta: Floats) -> "_Ends":
+        assert rows.widths is not None
+        from_new = rows.widths == np.inf
+        widths = np.where(from_new, 0.0, rows.widths)
+        upper = combined(theta, rows.forms)
+        lower, upper = upper - theta[-1] * widths, np.minimum(upper, _SURE_TO_FAIL)
+        before = np.where(from_new, 0.0, law.log_reliability(lower)[0])
+        value = before + log_complement(law.log_reliability(upper)[0] - before)
+        (low, low_slope, _), (high, high_slope, _) = law.log_density(lower), law.log_density(upper)
+        at_lower, at_upper = np.where(from_new, 0.0, np.exp(low - value)), np.exp(high - value)
+        return cls(widths, lower, upper, value, at_lower, at_upper, np.where(from_new, 0.0, low_slope), high_slope)
 
 
 @dataclass
@@ -166,19 +217,12 @@ class _Sums:
             self.curve += sign * ((forms * (count * second)) @ forms.T)
 
     def add_intervals(self, law: LogLaw, rows: _Rows) -> None:
-        """The log of R(lower) - R(upper). The lower end's form differs from the upper's only in the log time."""
-        assert rows.widths is not None
-        forms, count, from_new = rows.forms, rows.units, rows.widths == np.inf
-        widths = np.where(from_new, 0.0, rows.widths)
-        upper = self.theta @ forms
-        lower, upper = upper - self.theta[-1] * widths, np.minimum(upper, _SURE_TO_FAIL)
-        before = np.where(from_new, 0.0, law.log_reliability(lower)[0])
-        value = before + log_complement(law.log_reliability(upper)[0] - before)
-        (low, low_slope, _), (high, high_slope, _) = law.log_density(lower), law.log_density(upper)
-        at_lower, at_upper = np.where(from_new, 0.0, np.exp(low - value)), np.exp(high - value)
+        """The lower end's form differs from the upper's only in the log time."""
+        forms, count = rows.forms, rows.units
+        widths, _, _, value, at_lower, at_upper, low_slope, high_slope = _Ends.of(law, rows, self.theta)
         slopes = forms * (at_upper - at_lower)
         slopes[-1] += at_lower * widths
-        bend = count * np.where(from_new, 0.0, at_lower * low_slope)
+        bend = count * at_lower * low_slope
         mixed = forms @ (bend * widths)
         self.value += float(count @ value)
         self.slope += slopes @ count

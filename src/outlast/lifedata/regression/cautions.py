@@ -1,25 +1,27 @@
 """What may make a regression mislead, as warnings."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from outlast._base.messages import msg, some
 from outlast._base.units import quantity
+from outlast.laws import Law
 from outlast.laws.catalogue import law_title
 from outlast.lifedata.factors import Category, Measure
-from outlast.lifedata.model_selection import CLOSE_AICC
+from outlast.lifedata.model_selection import CLOSE_AICC, on_an_unseen_tail
 from outlast.lifedata.records import Records
 from outlast.lifedata.regression.design import INTERCEPT, Design
 from outlast.lifedata.regression.prediction import Use
 from outlast.lifedata.regression.results import CoxRegression, Effects, LifeRegression
+from outlast.lifedata.significance import ChiSquareTest
 
 _FAILURES_PER_COEFFICIENT = 10
 _INFLATED = 10.0
 """The usual limit on the factor by which the other covariates raise the variance of a coefficient."""
 PLAINLY = 0.01
-"""The level, shared among the terms, at which hazards are said not to be proportional."""
+"""The level, shared among the terms, at which shapes are said to differ, or hazards not to be proportional."""
 
 
 def on_the_design(records: Records, design: Design) -> Iterator[str]:
@@ -45,20 +47,30 @@ def on_the_design(records: Records, design: Design) -> Iterator[str]:
         )
 
 
-def on_infinite(records: Records, design: Design, models: Sequence[Effects | None]) -> Iterator[str]:
-    names = [
-        name
-        for model in filter(None, models)
-        for name, value in model.coefficients.items()
-        if not math.isfinite(value) and name != INTERCEPT
-    ]
-    if not names:
+def _infinite(model: Effects | None) -> list[str]:
+    coefficients = model.coefficients if model else {}
+    return [name for name, value in coefficients.items() if not math.isfinite(value) and name != INTERCEPT]
+
+
+def on_infinite(
+    records: Records, design: Design, life: LifeRegression | None, cox: CoxRegression | None
+) -> Iterator[str]:
+    names = _infinite(life)
+    of_cox = [name for name in _infinite(cox) if name not in names]
+    if not names and not of_cox:
         return
-    yield msg(
-        "No finite estimate (monotone likelihood): {names}. The records show at most the direction of such an effect,"
-        " and not its size. The other coefficients and the tests of terms still stand.",
-        names=some(list(dict.fromkeys(names)), 8),
-    )
+    if names:
+        yield msg(
+            "No finite estimate (monotone likelihood): {names}. The records bound such an effect on one side at most."
+            " The other coefficients and the tests of terms still stand.",
+            names=some(names, 8),
+        )
+    if of_cox:
+        yield msg(
+            "Cox's model has no finite estimate (monotone likelihood): {names}. It sees only the order of the failures,"
+            " which bounds such an effect on one side at most.",
+            names=some(of_cox, 8),
+        )
     spared = [
         f"{term.name}={term.factor.levels[code]}"
         for term in design.terms
@@ -79,26 +91,60 @@ def on_the_law(model: LifeRegression) -> Iterator[str]:
         )  # fmt: skip
 
 
-def drifting(cox: CoxRegression) -> list[str]:
-    """The terms whose hazards are plainly not proportional."""
-    tests = cox.proportionality
+def plainly_failed(tests: Mapping[str, ChiSquareTest]) -> list[str]:
+    """The terms that plainly fail a test of a model's assumption."""
     return [name for name, test in tests.items() if test.p_value < PLAINLY / len(tests)]
 
 
-def on_proportionality(cox: CoxRegression) -> Iterator[str]:
-    for name in drifting(cox):
+def on_the_shape(life: LifeRegression, design: Design) -> Iterator[str]:
+    failed = plainly_failed(life.common_shape)
+    for term in (term for term in design.terms if term.name in failed):
+        told = {"name": term.name, "p": max(life.common_shape[term.name].p_value, 1e-300)}
+        misfit = (
+            msg('One sigma does not suit all the levels of "{name}" (p = {p:.1g}).', **told)
+            if life.shape is None
+            else msg('One shape does not suit all the levels of "{name}" (p = {p:.1g}).', **told)
+        )
+        remedy = (
+            msg("Fit each level by itself with --by.")
+            if isinstance(term.factor, Category)
+            else msg("Its effect may also be curved. Fit a narrower range of it, or each level by itself with --by.")
+        )
         yield msg(
-            'The hazards are not proportional in "{name}" (p = {p:.1g}): its effect changes with age. Its hazard ratio'
-            " is only an average, and one Weibull shape does not suit all its levels. Compare them with --by.",
+            "{misfit} Its life ratio changes with age, and the lives and reliabilities here may be far off. {remedy}",
+            misfit=misfit, remedy=remedy,
+        )  # fmt: skip
+
+
+def on_proportionality(cox: CoxRegression) -> Iterator[str]:
+    for name in plainly_failed(cox.proportionality):
+        yield msg(
+            'The hazards are not proportional in "{name}" (p = {p:.1g}), so its hazard ratio in Cox\'s model is only an'
+            " average over the ages.",
             name=name, p=max(cox.proportionality[name].p_value, 1e-300),
         )  # fmt: skip
+
+
+def on_short_records(records: Records, design: Design, use: Use, law: Law) -> Iterator[str]:
+    """The `law` is that at the levels of use. A level of a category is known only as far as its own units were seen."""
+    longest = records.longest
+    for factor in (term.factor for term in design.terms):
+        if isinstance(factor, Category):
+            own = factor.codes == factor.levels.index(str(use.levels[factor.name]))
+            longest = min(longest, float(np.where(records.failed, records.upper, records.lower)[own].max()))
+    for text in on_an_unseen_tail(law, longest, records.time_unit):
+        yield msg("{place}: {message}", place=msg("At {levels}", levels=levels_in_words(use.levels)), message=text)
+
+
+def levels_in_words(levels: Mapping[str, float | str]) -> str:
+    return msg("{names}", names=[msg("{key} {value}", key=name, value=level) for name, level in levels.items()])
 
 
 def on_extrapolation(records: Records, design: Design, use: Use, times: Sequence[float]) -> Iterator[str]:
     outside, failed = False, np.flatnonzero(records.failed)
     for factor in (term.factor for term in design.terms):
         if isinstance(factor, Measure):
-            level, seen = float(use.levels[factor.name]), factor.values[failed]
+            level, seen = float(use.levels[factor.name]), factor.values.take(failed, mode="clip")
             if not seen.min() <= level <= seen.max():
                 outside = True
                 yield msg(

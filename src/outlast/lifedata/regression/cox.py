@@ -117,14 +117,15 @@ class RiskSets:
     def _failed_sum(self) -> Floats:
         return row_sums(self.x, self._failures)
 
-    def _derivatives(self, at: _Moments, weights: Floats | None = None) -> tuple[Floats, Floats]:
-        """The score and the information, with each time's part of them multiplied by its weight."""
+    def _score(self, expected: Floats, weights: Floats | None = None) -> Floats:
         if weights is None:
-            score, weights = self._failed_sum, np.ones(len(self.deaths))
-        else:
-            weighted = self._failures.copy()
-            weighted[self._failed] *= weights[self._time_of_failed]
-            score = row_sums(self.x, weighted)
+            return self._failed_sum - row_sums(self.x, expected)
+        residuals = -expected
+        residuals[self._failed] += self._failures[self._failed] * weights[self._time_of_failed]
+        return row_sums(self.x, residuals)
+
+    def _information(self, at: _Moments, weights: Floats | float = 1.0) -> tuple[Floats, Floats]:
+        """Each row's expected failures, and the information, with each time's part of them multiplied by its weight."""
         if self._tied is None:
             deaths = weights * self.deaths
             expected = at.risks * self._over_times(deaths / at.totals)
@@ -143,14 +144,14 @@ class RiskSets:
             mixed = outer_sum(at.means, summed(share * inverse**2), at.own)
             of_means = outer_sum(at.means, summed(inverse**2)) + outer_sum(at.own, summed((share * inverse) ** 2))
             of_means -= mixed + mixed.T
-        return score - row_sums(self.x, expected), outer_sum(self.x, expected) - of_means
+        return expected, outer_sum(self.x, expected) - of_means
 
     def __call__(self, theta: Floats) -> Jet:
         """The log partial likelihood."""
         at = self._moments(theta)
         self._latest = theta, at
-        score, information = self._derivatives(at)
-        return jet_of(at.value, score, -information)
+        expected, information = self._information(at)
+        return jet_of(at.value, self._score(expected), -information)
 
     @cached_property
     def _units_at_risk(self) -> Floats:
@@ -175,7 +176,8 @@ class RiskSets:
         with np.errstate(all="ignore"):
             is_at_hand = self._latest and abs(self._latest[0] - found.theta).max() < _SAME_POINT
             at = self._latest[1] if self._latest and is_at_hand else self._moments(found.theta)
-            (score, mixed), (_, own) = self._derivatives(at, clock), self._derivatives(at, clock * clock)
+            (expected, mixed), (_, own) = self._information(at, clock), self._information(at, clock * clock)
+            score = self._score(expected, clock)
         information = own - mixed @ basis @ found.optimum.covariance @ basis.T @ mixed
         tests = {}
         for term in design.terms:

@@ -8,8 +8,9 @@ import numpy as np
 
 from outlast._base.arrays import Floats
 from outlast._base.errors import InputError, LimitError, NoAnswerError, suggest
+from outlast._base.labels import labels_named
 from outlast._base.messages import msg, some
-from outlast.lifedata.factors import Category, Factor, Measure, level_key
+from outlast.lifedata.factors import Category, Factor, Measure
 from outlast.lifedata.records import Records
 from outlast.lifedata.regression.products import combined, outer_sum
 
@@ -129,13 +130,20 @@ def design_of(records: Records, factors: Sequence[Factor], references: Mapping[s
 
 
 def level_named(category: Category, given: object) -> int:
-    keys = [level_key(level) for level in category.levels]
-    if (key := level_key(str(given))) not in keys:
+    named = labels_named(str(given), category.levels)
+    if not named:
         remedy = suggest(str(given), category.levels)
         raise InputError(
             msg('no row has "{value}" under "{name}". {remedy}', value=str(given), name=category.name, remedy=remedy)
         )
-    return keys.index(key)
+    if len(named) > 1:
+        raise InputError(
+            msg(
+                'under "{name}", "{value}" may mean any of {labels}. Write one of them exactly.',
+                name=category.name, value=str(given), labels=some([msg('"{text}"', text=level) for level in named]),
+            )
+        )  # fmt: skip
+    return category.levels.index(named[0])
 
 
 def _reference(records: Records, category: Category, given: str | None) -> int:

@@ -15,9 +15,13 @@ from outlast.lifedata.confidence_bounds import profile, wald
 from outlast.lifedata.newton import Function
 from outlast.lifedata.regression.design import Design, Term
 from outlast.lifedata.regression.maximum import Maximum
+from outlast.lifedata.regression.one_sided import finite_bound
 from outlast.lifedata.regression.results import Ends, Inference
 from outlast.lifedata.sides import Sides, normal_scores
 from outlast.lifedata.significance import ChiSquareTest, chi_square_test
+
+_MOST_SEARCHED = 100
+"""Infinite coefficients times all parameters. Wald's bounds are for large records, where each search is slow."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +56,15 @@ class Estimator:
         low, high = (z if math.isinf(z) else extreme(self.found.optimum, figure, z)[0] for z in scores)
         return low, high
 
-    def bounds(self, form: Floats, over: Floats | None = None) -> Ends | None:
-        return self.bounds_of(self.figure(form, over)) if self.found.is_finite(form) else None
+    def bounds(self, form: Floats, over: Floats | None, estimate: float) -> Ends | None:
+        """An infinite `estimate` is one of its own bounds."""
+        if self.found.is_finite(form):
+            return self.bounds_of(self.figure(form, over))
+        if math.isnan(estimate) or (self.method == "wald" and self.found.level.size > _MOST_SEARCHED):
+            return None
+        z = normal_scores(self.confidence, self.sides)[estimate < 0]
+        end = z if math.isinf(z) else finite_bound(self.found, form, over, estimate, z)
+        return (estimate, end) if estimate < 0 else (end, estimate)
 
     def wald_test(self, forms: Floats, over: Floats | None) -> ChiSquareTest:
         jets = [self._at_maximum(form, over) for form in forms]
@@ -69,7 +80,7 @@ class Estimator:
         return {
             "coefficients": values,
             "standard_errors": {name: self.error(form, over) for name, form in forms.items()},
-            "bounds": {name: self.bounds(form, over) for name, form in forms.items()},
+            "bounds": {name: self.bounds(form, over, values[name]) for name, form in forms.items()},
             "bounds_method": self.method,
         }
 

@@ -6,15 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outlast._base.arguments import Finite, accept
+from outlast._base.arguments import Range
 from outlast._base.arrays import Floats
 from outlast._base.errors import InputError, NoAnswerError, suggest
+from outlast._base.labels import loose_key
 from outlast._base.messages import msg
 from outlast._base.results import NUMERICAL, Figures, Interval
 from outlast.laws import Law, traits
 from outlast.laws.catalogue import LAWS
 from outlast.lifedata.autodiff import Jet, log
-from outlast.lifedata.factors import Category, level_key
+from outlast.lifedata.factors import Category, Measure
 from outlast.lifedata.families import FAMILIES
 from outlast.lifedata.records import Records
 from outlast.lifedata.regression.accelerated_failure_time import LogLives
@@ -36,14 +37,14 @@ class Use(NamedTuple):
 
 def levels_of_use(records: Records, design: Design, use: Any) -> Use:
     """A number that is not given is at its mean over the units, and a category at its reference."""
-    names = {level_key(term.name): term.name for term in design.terms}
+    names = {loose_key(term.name): term.name for term in design.terms}
     if use is not None and not isinstance(use, Mapping):
         if len(names) != 1:
             raise InputError(msg("there are several covariates. Write --use COLUMN=LEVEL for each."))
         use = {design.terms[0].name: use}
     given = {}
     for name, level in (use or {}).items():
-        if (key := level_key(str(name))) not in names:
+        if (key := loose_key(str(name))) not in names:
             remedy = suggest(str(name), names.values())
             raise InputError(msg('"{name}" is not a covariate. {remedy}', name=name, remedy=remedy), "--use")
         if names[key] in given:
@@ -57,8 +58,14 @@ def levels_of_use(records: Records, design: Design, use: Any) -> Use:
             levels[term.name], values[term.columns] = factor.levels[code], np.array(term.others) == code
         else:
             mean = dot(records.count, factor.values) / records.units
-            levels[term.name] = values[term.columns] = accept(given.get(term.name, mean), Finite, "use")
+            levels[term.name] = values[term.columns] = _number(factor, given.get(term.name, mean))
     return Use(levels, values, list(given))
+
+
+def _number(factor: Measure, level: object) -> float:
+    if isinstance(level, bool | np.bool_) and np.isin(factor.values, (0, 1)).all():
+        return float(level)
+    return float(Range(in_per_cent=factor.in_per_cent).accept(level, "use"))
 
 
 def _law(name: str, location: float, shape: float) -> Law:

@@ -6,16 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from outlast._base.arrays import Floats
 from outlast._base.errors import InputError, NoAnswerError, at, suggest
+from outlast._base.labels import loose_key
 from outlast._base.messages import msg
 from outlast._base.results import NUMERICAL, Figures
 from outlast.laws.catalogue import law_named
 from outlast.lifedata.autodiff import log
-from outlast.lifedata.factors import Category, level_key
+from outlast.lifedata.factors import Category
 from outlast.lifedata.model_selection import MANY_FAILURES, Plan
 from outlast.lifedata.records import Records
 from outlast.lifedata.regression import cautions
 from outlast.lifedata.regression.accelerated_failure_time import LogLives
+from outlast.lifedata.regression.common_shape import common_shape_tests
 from outlast.lifedata.regression.cox import Ties, cox_maximum
 from outlast.lifedata.regression.design import INTERCEPT, Design, Term, design_of
 from outlast.lifedata.regression.effects import Estimator, ratio, ratio_bounds
@@ -25,6 +28,7 @@ from outlast.lifedata.regression.prediction import TOLERANCE, add_predictions, l
 from outlast.lifedata.regression.results import (
     Covariate,
     CoxRegression,
+    Ends,
     Inference,
     LawTried,
     LifeRegression,
@@ -77,14 +81,15 @@ def regress(
         reason = figures.warnings[len(records.warnings)].values["reason"]  # type: ignore[attr-defined]
         raise NoAnswerError(reason, records.source)
     figures.methods["bounds"] = msg("Wald") if method == "wald" else msg("likelihood-ratio")
-    figures.warn(*cautions.on_infinite(records, design, [life, cox]), *cautions.on_the_design(records, design))
-    if cox:
-        figures.warn(*cautions.on_proportionality(cox))
+    figures.warn(*cautions.on_infinite(records, design, life, cox), *cautions.on_the_design(records, design))
     if life:
-        figures.warn(*cautions.on_the_law(life))
+        figures.warn(*cautions.on_the_shape(life, design), *cautions.on_the_law(life))
         with figures.attempt("parameters"):
             add_predictions(figures, law, lives, estimator, levels, times, percents)
             figures.warn(*cautions.on_extrapolation(records, design, levels, times))
+            figures.warn(*cautions.on_short_records(records, design, levels, figures.values["_law"]))
+    if cox:
+        figures.warn(*cautions.on_proportionality(cox))
     return Regression(
         covariates=tuple(map(_covariate, design.terms)), units=records.units, failures=records.failures,
         time_unit=records.time_unit, confidence=plan.confidence, sides=plan.sides, use=levels.levels,
@@ -99,12 +104,12 @@ def _covariate(term: Term) -> Covariate:
 
 
 def _references(records: Records, given: Mapping[str, str | None]) -> dict[str, str]:
-    names = {level_key(name): name for name in records.factors}
+    names = {loose_key(name): name for name in records.factors}
     for name in given:
-        if level_key(name) not in names:
+        if loose_key(name) not in names:
             remedy = suggest(name, records.factors)
             raise InputError(msg('"{name}" is not a covariate. {remedy}', name=name, remedy=remedy), "--category")
-    return {names[level_key(name)]: level for name, level in given.items() if level is not None}
+    return {names[loose_key(name)]: level for name, level in given.items() if level is not None}
 
 
 def _laws(plan: Plan) -> list[str]:
@@ -169,6 +174,10 @@ def _life_regression(
     shape_bounds = None if known or law == "lognormal" else ratio_bounds(estimator.bounds_of(lambda x: log(pace(x))))
     sigma_bounds = None if known else ratio_bounds(estimator.bounds_of(lambda x: -log(pace(x))))
     hazards = {name: -form for name, form in slopes.items()} if LOG_LAWS[law] is EXTREME else None
+
+    def hazard_bounds(name: str, form: Floats) -> Ends | None:
+        return ratio_bounds(estimator.bounds(form, None, -own["coefficients"][name]))
+
     return LifeRegression(
         **own, **tests, law=law, loglik=estimator.found.loglik, aicc=_aicc(lives, estimator.found, known), laws=tried,
         shape=None if law == "lognormal" else shape, shape_bounds=shape_bounds,
@@ -176,7 +185,8 @@ def _life_regression(
         life_ratios={name: ratio(own["coefficients"][name]) for name in slopes},
         life_ratio_bounds={name: ratio_bounds(own["bounds"][name]) for name in slopes},
         hazard_ratios=hazards and {name: ratio(-shape * own["coefficients"][name]) for name in hazards},
-        hazard_ratio_bounds=hazards and {name: ratio_bounds(estimator.bounds(form)) for name, form in hazards.items()},
+        hazard_ratio_bounds=hazards and {name: hazard_bounds(name, form) for name, form in hazards.items()},
+        common_shape=common_shape_tests(lives, LOG_LAWS[law], estimator.found),
     )  # fmt: skip
 
 

@@ -28,7 +28,9 @@ class Covariate:
 
 @dataclass(frozen=True, kw_only=True)
 class Effects:
-    """What both models give. A coefficient with no finite estimate is infinite, or NaN, and has no error or bounds.
+    """What both models give. A coefficient with no finite estimate is infinite, or NaN, and has no error.
+
+    If it is infinite, its other bound is by the likelihood ratio in any case.
 
     `terms` tests each covariate as a whole with the others kept, and `overall` all of them against none. The bounds
     and the tests of terms are by the `bounds_method`.
@@ -61,7 +63,8 @@ class LifeRegression(Effects):
     """The coefficients are of ln scale, which for the lognormal law is mu. A life ratio is the exponential of one.
 
     `sigma` is the scale of log life: 1 / `shape`, for a law that has one. Only Weibull and exponential laws have
-    hazard ratios. `laws` are all that were tried, the lowest AICc first.
+    hazard ratios. `laws` are all that were tried, the lowest AICc first. `common_shape` tests whether one shape, or
+    sigma, suits all the levels of each term.
     """
 
     law: str
@@ -73,6 +76,7 @@ class LifeRegression(Effects):
     life_ratio_bounds: Mapping[str, Ends | None]
     aicc: float
     laws: tuple[LawTried, ...]
+    common_shape: Mapping[str, ChiSquareTest]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -99,10 +99,7 @@ def _findings(result: Fitting) -> Iterator[str]:
     if best.correlation is not None:
         yield msg("The correlation coefficient on its probability paper is {r:.4g}.", r=best.correlation)
     if result.right_truncated:
-        yield msg(
-            "The fit allows for right truncation. Units that are in the records only because they failed: {n}.",
-            n=result.right_truncated,
-        )
+        yield _right_truncation(result)
     if levels := _use_levels(result):
         yield msg("The law and the lives are for {levels}; --use sets another level.", levels=levels)
     if result.mean is not None and result.mean < math.inf:
@@ -164,6 +161,17 @@ def _rounded(result: Fitting, life: float, ends: Interval | None) -> tuple[str, 
         return quantity(significant(life), result.time_unit), None
     rounded = quantity(supported(life, ends.low, ends.high), result.time_unit)
     return rounded, bounds_note(life, ends.low, ends.high, result.confidence, result.sides)
+
+
+def _right_truncation(result: Fitting) -> str:
+    limits = fitted_records(result).right_truncation
+    assert limits is not None
+    first, last = float(limits.min()), float(limits[limits < math.inf].max())
+    ages = quantity(last, result.time_unit)
+    return msg(
+        "The fit allows for right truncation at {ages}. Units that are in the records only because they failed: {n}.",
+        ages=ages if first == last else msg("{low} to {high}", low=first, high=ages), n=result.right_truncated,
+    )  # fmt: skip
 
 
 def bounds_note(

@@ -19,6 +19,9 @@ from outlast.report.pages import page
 from outlast.report.pages.lifedata.chi_square import chi_square_table, p_text
 from outlast.report.pages.lifedata.fitting import bound_titles, refusals
 
+_FEWEST_TO_PLACE = 3
+"""Failures, seen or expected. Where fewer are expected, even none at all is no surprise at the 5% level."""
+
 
 @page.register
 def _(result: GroupComparison) -> Document:
@@ -50,7 +53,7 @@ def _findings(result: GroupComparison) -> Iterator[str]:
     if verdict := _verdict(result):
         yield verdict
     if tests.differ and tests.log_rank and tests.log_rank.df == len(result.groups) - 1 and not tests.crossing:
-        yield _extremes(tests.log_rank)
+        yield from _extremes(tests.log_rank)
     if tests.weibull:
         yield from _weibull_findings(tests.weibull, level)
     yield msg(
@@ -89,15 +92,24 @@ def _verdict(result: GroupComparison) -> str | None:
     )  # fmt: skip
 
 
-def _extremes(test: LogRankTest) -> str:
-    order = sorted(test.observed, key=lambda name: (test.observed[name] / test.expected[name], -test.expected[name]))
-    best, worst = order[0], order[-1]
-    return msg(
-        '"{best}" does best, with {few} {few:failure|failures} where {more} would be expected if all were alike.'
-        ' "{worst}" does worst, with {many} against {fewer}.',
-        best=best, few=test.observed[best], more=significant(test.expected[best]), worst=worst,
-        many=test.observed[worst], fewer=significant(test.expected[worst]),
-    )  # fmt: skip
+def _extremes(test: LogRankTest) -> Iterator[str]:
+    seen, expected = test.observed, test.expected
+    unknown = [name for name in seen if max(seen[name], expected[name]) < _FEWEST_TO_PLACE]
+    order = sorted(
+        (name for name in seen if name not in unknown), key=lambda name: (seen[name] / expected[name], -expected[name])
+    )
+    if order and seen[best := order[0]] < expected[best] and seen[worst := order[-1]] > expected[worst]:
+        yield msg(
+            '"{best}" does best, with {few} {few:failure|failures} where {more} would be expected if all were alike.'
+            ' "{worst}" does worst, with {many} against {fewer}.',
+            best=best, few=seen[best], more=significant(expected[best]), worst=worst, many=seen[worst],
+            fewer=significant(expected[worst]),
+        )  # fmt: skip
+    if unknown:
+        yield msg(
+            "Too few failures were seen or expected to rank {names}.",
+            names=some([msg('"{text}"', text=name) for name in unknown], 8),
+        )
 
 
 def _weibull_findings(tests: WeibullTests, level: float) -> Iterator[str]:

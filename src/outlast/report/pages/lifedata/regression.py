@@ -10,11 +10,12 @@ from outlast._base.units import quantity
 from outlast.laws.catalogue import law_title
 from outlast.lifedata.factors import Measure
 from outlast.lifedata.fitting import FEW_FAILURES
-from outlast.lifedata.regression.cautions import drifting
+from outlast.lifedata.regression.cautions import levels_in_words, plainly_failed
 from outlast.lifedata.regression.design import INTERCEPT
 from outlast.lifedata.regression.effects import ratio
 from outlast.lifedata.regression.residuals import records_at_use
 from outlast.lifedata.regression.results import (
+    Covariate,
     CoxRegression,
     Effects,
     Ends,
@@ -25,7 +26,7 @@ from outlast.lifedata.regression.results import (
 from outlast.lifedata.sides import asked_for
 from outlast.lifedata.significance import significance
 from outlast.report import group_plots
-from outlast.report.digits import supported
+from outlast.report.digits import supported, supported_bounds
 from outlast.report.document import Document, Item, KeyFigure, Table, percent
 from outlast.report.laws import parameter_title, spelled
 from outlast.report.pages import page
@@ -64,7 +65,7 @@ def _(result: Regression) -> Document:
 
 
 def _levels(result: Regression) -> str:
-    return msg("{names}", names=[msg("{key} {value}", key=name, value=level) for name, level in result.use.items()])
+    return levels_in_words(result.use)
 
 
 def _findings(result: Regression) -> Iterator[str]:
@@ -74,13 +75,9 @@ def _findings(result: Regression) -> Iterator[str]:
     yield from _verdicts(model, result.confidence)
     if life:
         yield from _effects(result, life, msg("the life"))
-        if cox and (
-            other := [name for name in life.terms if _matters(life, name, result) != _matters(cox, name, result)]
-        ):
-            yield msg("Cox's model, which assumes no law, gives the other verdict on {names}.", names=some(other))
-        yield msg(
-            "The law is {law}, with {parameters} at all levels.", law=law_title(life.law), parameters=_spelled(life)
-        )
+        if cox:
+            yield from _other_verdicts(result, life, cox)
+        yield _law(life)
     elif cox:
         yield from _effects(result, cox, msg("the hazard"))
     if figure := _life_of_most(result):
@@ -92,6 +89,28 @@ def _findings(result: Regression) -> Iterator[str]:
         "It rests on {failures} {failures:failure|failures} among {units} {units:unit|units}.",
         failures=result.failures, units=result.units,
     )  # fmt: skip
+
+
+def _other_verdicts(result: Regression, life: LifeRegression, cox: CoxRegression) -> Iterator[str]:
+    level = significance(result.confidence)
+    for name, own in life.terms.items():
+        if own and (other := cox.terms[name]) and (own.p_value < level) != (other.p_value < level):
+            yield msg(
+                "For {name}, Cox's model, which assumes no law, has {other} against {own} here. Only one of them is"
+                " under {level}.",
+                name=name, other=p_text(other.p_value, level), own=p_text(own.p_value, level), level=round(level, 12),
+            )  # fmt: skip
+
+
+def _law(life: LifeRegression) -> str:
+    told = {"law": law_title(life.law), "parameters": _spelled(life)}
+    if misfits := plainly_failed(life.common_shape):
+        return msg(
+            "The law is {law}, with {parameters} taken for all levels. The records speak against that for {names}, so"
+            " the lives below may be far off.",
+            names=some(misfits), **told,
+        )  # fmt: skip
+    return msg("The law is {law}, with {parameters} at all levels.", **told)
 
 
 def _spread(life: LifeRegression) -> tuple[str, float, Ends | None]:
@@ -113,7 +132,7 @@ def _verdicts(model: Effects, confidence: float) -> Iterator[str]:
     shown, unshown = list[str](), list[str]()
     for name, test in model.terms.items():
         if test:
-            told = msg("{law} ({parameters})", law=name, parameters=p_text(test.p_value))
+            told = msg("{law} ({parameters})", law=name, parameters=p_text(test.p_value, significance(confidence)))
             (shown if test.p_value < significance(confidence) else unshown).append(told)
     level = percent(1 - significance(confidence))
     if shown:
@@ -130,9 +149,9 @@ def _verdicts(model: Effects, confidence: float) -> Iterator[str]:
 
 def _effects(result: Regression, model: Effects, what: str) -> Iterator[str]:
     """`what` is the thing whose log the model's coefficients are of."""
-    told = []
+    told: list[str] = []
     for name, factor in regressed_records(result).factors.items():
-        if isinstance(factor, Measure) and (ends := model.bounds[name]):
+        if isinstance(factor, Measure) and (ends := model.bounds[name]) and math.isfinite(model.coefficients[name]):
             step = _step(factor, model.coefficients[name], ends)
             told.append(
                 msg(
@@ -142,18 +161,66 @@ def _effects(result: Regression, model: Effects, what: str) -> Iterator[str]:
             )  # fmt: skip
     categories = [one for one in result.covariates if one.levels]
     for one in categories:
-        for name in (f"{one.name}={value}" for value in one.levels or () if value != one.reference):
-            if ends := model.bounds[name]:
-                told.append(
-                    msg(
-                        "With {name}, {what} is {ratio} times that with {reference} ({bounds}).",
-                        name=name, reference=f"{one.name}={one.reference}", what=what,
-                        **_ratio(result, model.coefficients[name], ends, 1.0),
-                    )
-                )  # fmt: skip
-    yield from told if len(told) <= _MOST_TOLD else ()
+        for name in _coefficients_of(one):
+            if (ends := model.bounds[name]) and any(map(math.isfinite, ends)):
+                words = {"name": name, "reference": f"{one.name}={one.reference}", "what": what}
+                told.append(_against_the_reference(result, model.coefficients[name], ends, words))
+    if len(told) <= _MOST_TOLD:
+        yield from told
+        yield from _where_bounds_and_tests_part(result, model)
     if references := [f"{one.name}={one.reference}" for one in categories]:
         yield msg("Each level is compared with its reference: {names}.", names=references)
+
+
+def _coefficients_of(covariate: Covariate) -> list[str]:
+    if covariate.levels is None:
+        return [covariate.name]
+    return [f"{covariate.name}={level}" for level in covariate.levels if level != covariate.reference]
+
+
+def _against_the_reference(result: Regression, coefficient: float, ends: Ends, words: Mapping[str, str]) -> str:
+    if math.isfinite(coefficient):
+        return msg(
+            "With {name}, {what} is {ratio} times that with {reference} ({bounds}).",
+            **words, **_ratio(result, coefficient, ends, 1.0),
+        )  # fmt: skip
+    end, level = ratio(ends[coefficient < 0]), percent(result.confidence)
+    low, high = supported_bounds(end, 2 * end, target=1.0)[0], supported_bounds(end / 2, end, target=1.0)[1]
+    if coefficient > 0:
+        return msg(
+            "With {name}, {what} is at least {ratio} times that with {reference} (lower {level} bound). The records set"
+            " no upper one.",
+            **words, ratio=low, level=level,
+        )  # fmt: skip
+    return msg(
+        "With {name}, {what} is at most {ratio} times that with {reference} (upper {level} bound). The records set no"
+        " lower one.",
+        **words, ratio=high, level=level,
+    )  # fmt: skip
+
+
+def _where_bounds_and_tests_part(result: Regression, model: Effects) -> Iterator[str]:
+    for one in result.covariates:
+        test, names = model.terms[one.name], _coefficients_of(one)
+        clear = [name for name in names if (ends := model.bounds[name]) and (ends[0] > 0 or ends[1] < 0)]
+        if test and clear and not _matters(model, one.name, result):
+            told = {
+                "own": percent(result.confidence), "names": some(clear), "name": one.name, "p": p_text(test.p_value),
+                "level": percent(1 - significance(result.confidence)),
+            }  # fmt: skip
+            yield (
+                msg(
+                    "The {own} bounds for {names} leave out 1, but the test of {name} asks for {level} confidence"
+                    " ({p}). So its effect is suggested, and not shown.",
+                    **told,
+                )
+                if len(names) == 1
+                else msg(
+                    "The {own} bounds for {names} leave out 1, but the test of {name} asks for {level} confidence, over"
+                    " all its levels at once ({p}). So its effect is suggested, and not shown.",
+                    **told,
+                )
+            )
 
 
 def _step(factor: Measure, coefficient: float, ends: Ends) -> float:
@@ -231,6 +298,10 @@ def _life_tables(result: Regression, life: LifeRegression) -> Iterator[Item]:
     if life.hazard_ratios and life.hazard_ratio_bounds:
         yield replace(_ratios(result, msg("Hazard ratio"), life.hazard_ratios, life.hazard_ratio_bounds), brief=0)
     yield _tests(life)
+    if life.common_shape:
+        caption = msg("Does the shape differ by level?") if life.shape else msg("Does sigma differ by level?")
+        table = chi_square_table(msg("Covariate"), life.common_shape, caption)
+        yield table if plainly_failed(life.common_shape) else replace(table, brief=0)
     rows = [
         (law_title(one.law), one.loglik, life.loglik_null if one.law == life.law else None, one.aicc)
         for one in life.laws
@@ -246,7 +317,7 @@ def _cox_tables(result: Regression, cox: CoxRegression) -> Iterator[Item]:
     yield _tests(cox)
     if cox.proportionality:
         table = chi_square_table(msg("Covariate"), cox.proportionality, msg("Does the hazard ratio change with age?"))
-        yield table if drifting(cox) else replace(table, brief=0)
+        yield table if plainly_failed(cox.proportionality) else replace(table, brief=0)
     ties = {"efron": msg("Efron"), "breslow": msg("Breslow")}[cox.ties]
     header = [msg("Rule for ties"), msg("Log partial likelihood"), msg("Without covariates")]
     yield Table(header, [(ties, cox.loglik, cox.loglik_null)])
