@@ -50,9 +50,11 @@ def timed(jobs):
 
 
 def beside_surpyval():
-    theirs = command(PEERS, __file__, "surpyval").json
-    jobs = jobs_of_outlast(*histories())
-    for name, (seconds, value) in timed(jobs).items():
+    import outlast
+
+    theirs, (asset, age, failed) = command(PEERS, __file__, "surpyval").json, histories()
+    print(f"every figure: {best(lambda: outlast.fleet({'asset': asset, 'time': age, 'failed': failed}), 3):.2f} s")
+    for name, (seconds, value) in timed(jobs_of_outlast(asset, age, failed)).items():
         peer_seconds, peer_value = theirs[name]
         print(
             f"{name}: {1e3 * seconds:.1f} ms, SurPyval {1e3 * peer_seconds:.0f} ms,"

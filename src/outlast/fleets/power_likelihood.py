@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from outlast._base.arrays import Floats
+from outlast.lifedata.regression.products import dot
 
 SHAPES = 1e-3, 500.0
 """A maximum beyond these is taken for none."""
@@ -41,7 +42,7 @@ class PowerLikelihood:
         for logs, sign in ((self._ends, 1), (self._starts, -1)):
             powers = np.exp(shape * logs)
             weighted = powers * logs
-            moments += sign * np.array([powers.sum(), weighted.sum(), weighted @ logs])
+            moments += sign * np.array([powers.sum(), weighted.sum(), dot(weighted, logs)])
         mean, square = (moments[1:] / moments[0]).tolist()
         n = self.failures
         return n * (1 / shape - mean) + self._sum_of_logs, n * (shape**-2 + square - mean**2)

@@ -9,7 +9,9 @@ import scipy
 
 from outlast._base.errors import NoAnswerError
 from outlast._base.messages import msg
+from outlast.fleets.by_asset import totals
 from outlast.fleets.histories import Histories
+from outlast.lifedata.regression.products import dot
 from outlast.lifedata.significance import significance
 
 Direction: TypeAlias = Literal["worsening", "improving", "none"]
@@ -44,9 +46,9 @@ def trend_of(histories: Histories, confidence: float) -> FleetTrend:
         raise NoAnswerError(msg("no failure lies inside the time for which its asset was watched."))
     asset = histories.failures.asset[counted]
     since, window = histories.failures.age[counted] - histories.assets.start[asset], histories.exposure[asset]
-    leads = np.bincount(asset, since - window / 2)
-    laplace = float(leads.sum()) / math.sqrt(window @ window / 12)
-    robust = float(leads.sum()) / math.sqrt(leads @ leads) if np.count_nonzero(leads) > 1 else None
+    leads = totals(asset, since - window / 2, len(histories.exposure))
+    laplace = float(leads.sum()) / math.sqrt(dot(window, window) / 12)
+    robust = float(leads.sum()) / math.sqrt(dot(leads, leads)) if np.count_nonzero(leads) > 1 else None
     handbook = handbook_p = None
     if since.all():
         half = float(np.log(window / since).sum())

@@ -88,7 +88,10 @@ def _batch(pattern: str, rows: Ints, digits: NDArray[np.uint8]) -> _Batch | None
         return None
 
     def number(start: int, end: int) -> Floats:
-        return np.asarray(digits[:, start:end] @ 10.0 ** np.arange(end - start)[::-1])
+        value = np.zeros(len(rows))
+        for place in range(start, end):
+            value = 10 * value + digits[:, place]
+        return value
 
     hour, minute = number(*match.span(5)), number(*match.span(6))
     start, end = match.span(7)
