@@ -222,12 +222,16 @@ def test_units_origins_order_and_counts_change_nothing(size, origin, clock):
     assert second.bounds["percent_life"].low[90] / clock == approx(first.bounds["percent_life"].low[90])
 
 
-def test_the_start_from_a_part_of_many_rows_changes_nothing(monkeypatch):
+@pytest.mark.parametrize("spared", [None, "west"])
+@pytest.mark.parametrize("ties", ["efron", "breslow"])
+def test_the_start_from_a_part_of_many_rows_changes_nothing(monkeypatch, ties, spared):
     table = sample(size=20_000, late=True)
-    first = regress(table)
+    table["failed"] = table["failed"] & (table["site"] != spared)
+    first = regress(table, ties=ties)
     for module in accelerated_failure_time, cox:
         monkeypatch.setattr(module, "ROWS_FOR_A_START", 10**9)
-    second = regress(table)
+    second = regress(table, ties=ties)
+    assert first.cox.proportionality["load"].statistic == approx(second.cox.proportionality["load"].statistic)
     for a, b in (first.regression, second.regression), (first.cox, second.cox):
         assert (a.coefficients, a.standard_errors) == (approx(b.coefficients), approx(b.standard_errors))
         assert a.bounds_method == "wald"

@@ -52,18 +52,19 @@ def common_shape_tests(lives: LogLives, law: LogLaw, found: Maximum) -> dict[str
 
 def _score_and_information(lives: LogLives, law: LogLaw, theta: Floats) -> tuple[Floats, Floats]:
     """For the location and then for ln shape: each a constant, followed by a slope for each white column."""
-    white, count = lives.design.white, lives.records.count
+    white, roots = lives.design.white, np.sqrt(lives.records.count)
     with np.errstate(all="ignore"):
         by_row = lives.row_scores(law, theta)
+        by_row *= roots
     size = 2 * (len(white) + 1)
     score, information = np.zeros(size), np.zeros((size, size))
-    for part in pieces(len(count)):
-        own = np.empty((2, len(white) + 1, len(count[part])))
+    for part in pieces(len(roots)):
+        own = np.empty((2, len(white) + 1, len(roots[part])))
         own[:, 0] = by_row[:, part]
         np.multiply(by_row[:, None, part], white[:, part], out=own[:, 1:])
         scores = own.reshape(size, -1)
-        score += scores @ count[part]
-        information += (scores * count[part]) @ scores.T
+        score += scores @ roots[part]
+        information += scores @ scores.T
     return score, information
 
 

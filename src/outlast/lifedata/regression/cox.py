@@ -25,8 +25,11 @@ from outlast.lifedata.significance import ChiSquareTest, chi_square_test
 Ties: TypeAlias = Literal["efron", "breslow"]
 _MOST_TIED = 5_000_000
 """Efron's rule has a term for each failed unit, however few the rows."""
-_SAME_POINT = 1e-9
-"""A last step this short changes no digit of a test."""
+_SAME_POINT = 1e-7
+"""Over a last step this short, the score is linear and the information as good as constant."""
+_MOST_REFINEMENTS = 6
+_REFINED = 1e-7
+"""A gain after whose step, with many rows, one evaluation is enough to show the maximum."""
 _SINGULAR = 1e-9
 """An information this small, beside what it was before the coefficients took their share, is rounding."""
 
@@ -95,12 +98,43 @@ class RiskSets:
         sums = np.append(0.0, np.cumsum(values[::-1]))
         return sums[self._reached] if self._missed is None else sums[self._reached] - sums[self._missed]
 
-    def _moments(self, theta: Floats) -> _Moments:
+    def _risks(self, theta: Floats) -> tuple[Floats, float]:
+        """Each row's exp(g'x - top) times its count, and the top."""
         risks = combined(theta, self.x)
         top = risks.max()
         risks -= top
         np.exp(risks, out=risks)
         risks *= self.count
+        return risks, float(top)
+
+    def refined(self, theta: Floats, information: Floats) -> Floats:
+        """A start that is nearer the maximum, by quasi-Newton (BFGS) steps from a rough `information`.
+
+        They need only the score, which without Efron's terms costs a quarter as much as the information.
+        """
+        best, least, last = theta, np.inf, None
+        for _ in range(_MOST_REFINEMENTS if self._tied is None else 0):
+            with np.errstate(all="ignore"):
+                risks = self._risks(theta)[0]
+                risks *= self._over_times(self.deaths / self._at_risk(risks))
+                score = self._score(risks)
+                if last:
+                    expected, fall = information @ last[0], last[1] - score
+                    information = information + np.outer(fall, fall) / (fall @ last[0])
+                    information -= np.outer(expected, expected) / (expected @ last[0])
+                if not np.isfinite(information).all():
+                    break
+                step = np.linalg.lstsq(information, score)[0]
+            if not 0 < (gain := float(step @ score)) < least / 4:
+                break
+            best, least, last = theta, gain, (step, score)
+            theta = theta + step
+            if gain < _REFINED:
+                return theta
+        return best
+
+    def _moments(self, theta: Floats) -> _Moments:
+        risks, top = self._risks(theta)
         totals = self._at_risk(risks)
         value = float(theta @ self._failed_sum - top * self.deaths.sum() - dot(self.deaths, np.log(totals)))
         means, inverse = np.empty((len(theta), len(totals))), 1 / totals
@@ -174,10 +208,12 @@ class RiskSets:
         clock = 1 - np.append(1.0, working[:-1])[::-1]
         clock -= dot(self.deaths, clock) / self.deaths.sum()
         with np.errstate(all="ignore"):
-            is_at_hand = self._latest and abs(self._latest[0] - found.theta).max() < _SAME_POINT
-            at = self._latest[1] if self._latest and is_at_hand else self._moments(found.theta)
+            if self._latest and abs(self._latest[0] - found.theta).max() < _SAME_POINT:
+                theta, at = self._latest
+            else:
+                theta, at = found.theta, self._moments(found.theta)
             (expected, mixed), (_, own) = self._information(at, clock), self._information(at, clock * clock)
-            score = self._score(expected, clock)
+            score = self._score(expected, clock) - mixed @ (found.theta - theta)
         information = own - mixed @ basis @ found.optimum.covariance @ basis.T @ mixed
         tests = {}
         for term in design.terms:
@@ -200,7 +236,7 @@ def cox_maximum(records: Records, design: Design, ties: Ties) -> tuple[RiskSets,
     if step > 3 and np.count_nonzero(records.failed[::step]) > 30 * design.size:
         few = RiskSets(*(None if part is None else part[..., ::step] for part in columns), ties)  # type: ignore[arg-type,call-arg]
         if (rough := maximize(few, start, 12)).is_maximum:
-            start = rough.x
+            start = sets.refined(rough.x, rough.curvature * (sets.deaths.sum() / few.deaths.sum()))
     found = maximum_of(sets, start)
     if not found.is_found:
         effects = abs(design.slopes @ found.theta) * design.spans * np.sqrt(design.covariance.diagonal())
