@@ -50,10 +50,34 @@ def forecast(units, failures, ahead, laws="weibull", as_table=False):
     with outlast.reading(returns="per-period" if as_table else None):
         records, horizon = (nevada(ages, lives), 10 * ahead) if as_table else (records_of(ages, lives), ahead)
         found = outlast.forecast(records, laws, ahead=horizon, step=horizon)
+    return holding(found, come)
+
+
+def holding(found, come):
     held = {"fitted law": found.low <= come <= found.high}
     if mixed := found.predictive:
         held |= {"predictive": mixed.low <= come <= mixed.high, "above predictive": come > mixed.high}
     return held
+
+
+def late_fleet(units, shape):
+    """Units come under watch at ages of 0.2 to 0.6 of the scale, for 0.1 of it. Also their lives and last ages."""
+    entries = random.uniform(0.2, 0.6, units)
+    lives, ends = (entries**shape + random.exponential(size=units)) ** (1 / shape), entries + 0.1
+    return {"entry": entries, "time": np.minimum(lives, ends), "failed": lives <= ends}, lives, ends
+
+
+def late_forecast(units, ahead, laws="weibull"):
+    records, lives, ends = late_fleet(units, SHAPE)
+    come = int(((lives > ends) & (lives <= ends + ahead)).sum())
+    return holding(outlast.forecast(records, laws, ahead=ahead, step=ahead), come)
+
+
+def late_credible(units, sigma):
+    shape = math.exp(random.normal(math.log(2), sigma))
+    records, _, _ = late_fleet(units, shape)
+    found = outlast.fit(records, shape_prior={"median": 2, "sigma": sigma}, percents=90)
+    return credible_holding(found.posterior, outlast.Weibull(1, shape)) | {"warned": bool(found.fits[0].warnings)}
 
 
 def credible(failures):
@@ -62,7 +86,11 @@ def credible(failures):
     lives = np.sort(1000 * random.weibull(shape, 20))
     records = {"time": np.minimum(lives, lives[failures - 1]), "failed": np.arange(20) < failures}
     found = outlast.fit(records, shape_prior={"median": 2.5, "sigma": 0.3}, percents=90).posterior
-    truths = {"shape": shape, "90% life": outlast.Weibull(1000, shape).percent_life(90)}
+    return credible_holding(found, outlast.Weibull(1000, shape))
+
+
+def credible_holding(found, law):
+    truths = {"shape": law.shape, "90% life": law.percent_life(90)}
     bounds = {"shape": found.shape, "90% life": found.percent_life[90]}
     return {name: bounds[name].low <= truth <= bounds[name].high for name, truth in truths.items()}
 
@@ -76,6 +104,17 @@ def report(title, trial):
     print(
         f"{title}:", ", ".join(f"{name} {np.mean(held):.1%} of {len(held)}" for name, held in found.items()), flush=True
     )
+
+
+def late_entry():
+    global random
+    random = np.random.default_rng(4)
+    report("Late entry, 5 failures, 0.1 ahead", lambda: late_forecast(55, 0.1))
+    report("Late entry, 20 failures, 0.1 ahead", lambda: late_forecast(220, 0.1))
+    report("Late entry, 20 failures, 0.5 ahead", lambda: late_forecast(220, 0.5))
+    report("Late entry, 20 failures, 0.1 ahead, the best of six laws", lambda: late_forecast(220, 0.1, None))
+    report("Late entry and a narrow prior", lambda: late_credible(100, 0.3))
+    report("Late entry and a wide prior", lambda: late_credible(100, 0.6))
 
 
 def speed(units):
@@ -101,4 +140,5 @@ if __name__ == "__main__":
     random = np.random.default_rng(3)
     report("A prior and 1 failure", lambda: credible(1))
     report("A prior and 4 failures", lambda: credible(4))
+    late_entry()
     speed(2_000_000)

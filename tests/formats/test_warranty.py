@@ -3,7 +3,9 @@
 import datetime as dt
 import math
 from collections import Counter
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 import xlsxwriter
 
@@ -199,3 +201,106 @@ def test_a_model_reads_it_too(write):
     with outlast.reading(returns="cumulative"):
         mean = outlast.fit(write("returns.csv", RISING), "exponential").mean
     assert outlast.analyze(outlast.load(write("model.yaml", text)), 1).mttf == pytest.approx(mean)
+
+
+@pytest.mark.parametrize(
+    ("head", "rows"),
+    [
+        ("month,shipped,Sep,Aug,Jul", ("Jun", "Jul", "Aug")),
+        ("month,shipped,Feb,Jan,Dec", ("Nov", "Dec", "Jan")),
+        ("month,shipped,2,1,12", (11, 12, 1)),
+    ],
+)
+def test_periods_with_no_year_may_run_from_the_newest(write, head, rows):
+    table = "{}\n{},100,2,5,3\n{},140,1,2,\n{},150,4,,\n".format(head, *rows)
+    assert lives(read_records(write("returns.csv", table))) == LIVES
+
+
+@pytest.mark.parametrize("name", ["month", None])
+def test_a_data_frame_may_keep_the_shipments_in_its_index(name):
+    class Frame(dict):
+        columns = property(list)
+        index = SimpleNamespace(names=[name], dtype=np.dtype(object))
+
+        def reset_index(self):
+            return {name or "index": ["Jun", "Jul", "Aug"]} | self
+
+    frame = Frame(shipped=[100, 140, 150], Jul=[3, None, None], Aug=[5, 2, None], Sep=[2, 1, 4])
+    assert lives(read_records(frame)) == LIVES
+
+
+@pytest.mark.parametrize(
+    ("header", "gone", "there"), [("status", "withdrawn", "in service"), ("in service", "no", "yes")]
+)
+def test_a_whole_shipment_may_have_left_service(write, header, gone, there):
+    table = f"month,shipped,Jul,Aug,Sep,{header}\nJun,100,3,5,2,{gone}\nJul,140,,2,1,{there}\nAug,150,,,4,{there}\n"
+    assert lives(read_records(write("returns.csv", table))) == LIVES
+    found = outlast.forecast(write("returns.csv", table), "exponential", ahead=1)
+    assert (found.removed, found.in_service) == (90, 137 + 146)
+
+
+NEVER_FALLS = PLAIN.replace("3,5,2", "3,5,6").replace("2,1", "2,2")
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["Returns per month (not cumulative)", "Non-cumulative returns", "Возвраты не нарастающим итогом",
+     "Cumulative shipments are on the next sheet"],
+)  # fmt: skip
+def test_a_title_does_not_make_the_returns_running_totals(write, title):
+    for table, failures in (PLAIN, 17), (NEVER_FALLS, 22):
+        assert read_records(write("returns.csv", f"{title}\n{table}")).failures == failures
+
+
+def test_a_title_of_running_totals_raises_a_question(write):
+    with pytest.raises(outlast.InputError, match=r'says "Cumulative returns".*--returns cumulative'):
+        read_records(write("returns.csv", "Cumulative returns\n" + NEVER_FALLS))
+    falling = read_records(write("returns.csv", "Cumulative returns\n" + PLAIN))
+    assert lives(falling) == LIVES
+    assert 'says "Cumulative returns", but some returns fall' in falling.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "factor"),
+    [("shipped (thousands)", 1e3), ('"Отгружено, тыс. шт."', 1e3), ("Sales ('000)", 1e3), ("units x1000", 1e3),
+     ("Qty (000s)", 1e3), ("sold (millions)", 1e6), ("Total units shipped in 2000", 1)],
+)  # fmt: skip
+def test_a_multiple_in_the_quantitys_header_is_honoured(write, header, factor):
+    sizes = [size / factor for size in (100, 140, 150)]
+    table = "month,{},Jul,Aug,Sep\nJun,{},3,5,2\nJul,{},,2,1\nAug,{},,,4\n".format(header, *sizes)
+    records = read_records(write("returns.csv", table))
+    assert (lives(records), len(records.warnings)) == (LIVES, 1)
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["cumulative shipped", "Отгружено нарастающим итогом", "shipped YTD", "sales ($)", "Sales kEUR (net)",
+     "Продано тыс. руб.", "shipped (crates)", "shipped (M)"],
+)  # fmt: skip
+def test_a_quantity_that_may_be_no_number_of_units_is_refused(write, header):
+    with pytest.raises(outlast.InputError, match="may not be the number of units"):
+        read_records(write("returns.csv", PLAIN.replace("shipped", header)))
+
+
+def test_a_word_that_is_not_known_is_raised_until_the_column_is_named(write):
+    path = write("returns.csv", PLAIN.replace("shipped", "crates shipped"))
+    assert 'it says "crates"' in read_records(path).warnings[0]
+    with outlast.reading(columns={"shipment_size": "crates shipped"}):
+        assert len(read_records(path).warnings) == 1
+
+
+@pytest.mark.parametrize(
+    ("title", "answer"),
+    [
+        ("Returns per 1000 units shipped", {"returns": "per-period"}),
+        ("Возвраты на 1000 изделий", {"returns": "per-period"}),
+        ("Returns (%)", {"returns": "per-period"}),
+        ("Shipments in thousands", {"columns": {"shipment_size": "shipped"}}),
+    ],
+)
+def test_a_title_that_changes_what_is_counted_must_be_answered(write, title, answer):
+    path = write("returns.csv", f"{title}\n{PLAIN}")
+    with pytest.raises(outlast.InputError, match="the file says"):
+        read_records(path)
+    with outlast.reading(**answer):
+        assert lives(read_records(path)) == LIVES

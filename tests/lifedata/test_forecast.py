@@ -356,3 +356,12 @@ def test_the_result_pickles():
     found = outlast.forecast(FLEET, "weibull", ahead=400, step=400)
     assert pickle.loads(pickle.dumps(found)).to_dict() == found.to_dict()
     assert (found.units[-1].place, found.units[1:][0].age) == ("row 11", 600)
+
+
+def test_a_method_that_does_not_reach_the_interval_says_so(cli, examples):
+    seals = examples / "forecasts" / "seals.csv"
+    found = cli("forecast", seals, "--ahead", 8760, "--laws", "weibull", "--method", "rank")
+    assert "The law by --method rank has no part in it" in found.text
+    likeliest = outlast.forecast(seals, "weibull", ahead=8760, step=8760)
+    assert f"whose best law expects {likeliest.expected:.3g}" in found.text
+    assert not any("--method" in warning for warning in likeliest.warnings)

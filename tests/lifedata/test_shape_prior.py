@@ -22,6 +22,7 @@ def by_shape(records):
     b, r = np.exp(np.linspace(MU - 9 * SIGMA, MU + 9 * SIGMA, 6001)), failed @ count
     w = (time ** b[:, None] - np.array(records.get("entry", 0.0)) ** b[:, None]) @ count
     log_density = stats.norm.logpdf(np.log(b), MU, SIGMA) + (r - 1) * np.log(b) + b * (failed @ np.log(time))
+    log_density += np.log(b) * ("entry" in records)  # flat in the log of scale^-b, and not of the scale
     return b, special.softmax(log_density - r * np.log(w)), w, r
 
 

@@ -30,9 +30,10 @@ def run(calculator: Calculator, arguments: Mapping[str, Any], time_unit: str, by
     with at("--time-unit" if by_flags else "time_unit"):
         known, unit = calculator.parameters, units.time_unit(time_unit)
     given = {name: value for name, value in arguments.items() if value is not None}
+    with_units = [name for name, value in given.items() if units.is_quantity(value)]
 
     def in_setting(function: Callable[[], Any]) -> Any:
-        with asked(unit, by_flags), np.errstate(all="ignore"):
+        with asked(unit, by_flags, with_units), np.errstate(all="ignore"):
             try:
                 return function()
             except ArithmeticError:

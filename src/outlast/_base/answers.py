@@ -124,13 +124,13 @@ def _native(value: Any) -> Any:
     return None if isinstance(value, float) and math.isnan(value) else value
 
 
-_asked: ContextVar[tuple[str, bool]] = ContextVar("asked", default=("h", False))
+_asked: ContextVar[tuple[str, bool, tuple[str, ...]]] = ContextVar("asked", default=("h", False, ()))
 
 
 @contextmanager
-def asked(time_unit: str, by_flags: bool) -> Iterator[None]:
+def asked(time_unit: str, by_flags: bool, with_units: Iterable[str] = ()) -> Iterator[None]:
     """Say how the calculators inside were called, so that they can answer in the same terms."""
-    token = _asked.set((time_unit, by_flags))
+    token = _asked.set((time_unit, by_flags, tuple(with_units)))
     try:
         yield
     finally:
@@ -140,6 +140,11 @@ def asked(time_unit: str, by_flags: bool) -> Iterator[None]:
 def unit() -> str:
     """The unit of every time that a calculator is given, and of those that it returns."""
     return _asked.get()[0]
+
+
+def came_with_unit(argument: str) -> bool:
+    """Whether a time or a rate was written with its unit, as "50 FIT" is."""
+    return argument in _asked.get()[2]
 
 
 def flag(argument: str) -> str:

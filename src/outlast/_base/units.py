@@ -106,6 +106,17 @@ def conversion(word: str, target: str, power: int) -> float:
     return size
 
 
+def is_quantity(value: object) -> bool:
+    """Whether it is a number that was written with a unit."""
+    if not isinstance(value, str):
+        return isinstance(value, InHours)
+    try:
+        float(value)
+    except ValueError:
+        return bool(_QUANTITY.fullmatch(value.strip()))
+    return False
+
+
 def read_quantity(text: str, power: int, unit: str | None) -> float | None:
     """A number with a unit, as a duration (power 1) or a rate (power -1) in `unit`. None if it is no such text."""
     match = _QUANTITY.fullmatch(text.strip())

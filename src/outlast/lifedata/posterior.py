@@ -127,8 +127,14 @@ def line_through(log_density: LogDensity, x: Floats, inner: int, low: float, hig
     raise NoAnswerError(msg("the records do not bound the scale of the law, so its posterior is improper."))
 
 
-def on_lines(log_density: LogDensity, mode: Optimum, inner: int, spacing: float, points: int) -> Posterior:
-    """For one or two coordinates. Near the mode, lines of so many `points` are `spacing` standard deviations apart."""
+def on_lines(
+    log_density: LogDensity, mode: Optimum, inner: int, spacing: float, points: int, farthest: float = FARTHEST, *,
+    may_end: bool = False,
+) -> Posterior:  # fmt: skip
+    """For one or two coordinates. Near the mode, lines of so many `points` are `spacing` standard deviations apart.
+
+    With `may_end`, they stop at one that has no bounds, and the caller judges whether that matters.
+    """
     reach = 8 / math.sqrt(mode.curvature[inner, inner])
     middle = line_through(log_density, mode.x, inner, mode.x[inner] - reach, mode.x[inner] + reach, points)
     if len(mode.x) == 1:
@@ -137,7 +143,7 @@ def on_lines(log_density: LogDensity, mode: Optimum, inner: int, spacing: float,
     sd = min(math.sqrt(mode.covariance[outer, outer]), 1.0)
     # The lines spread out away from the mode, by a map that is smooth and so keeps the rule's accuracy.
     steps = np.arange(1, _MOST_LINES) * spacing / 3
-    steps = steps[steps < math.asinh(FARTHEST / (3 * sd))]
+    steps = steps[steps < math.asinh(farthest / (3 * sd))]
     lines, log_mass, improper = [middle], [middle.log_mass], False
     for side in (-1, 1):
         lines.reverse()
@@ -152,7 +158,7 @@ def on_lines(log_density: LogDensity, mode: Optimum, inner: int, spacing: float,
                 if totals[-1] < max(totals) - _DEPTH:
                     break
         except NoAnswerError:
-            if totals[-1] > max(totals) + math.log(_SLIGHT):
+            if not may_end and totals[-1] > max(totals) + math.log(_SLIGHT):
                 raise
         improper |= totals[-1] > max(totals) + math.log(_SLIGHT)
     return Posterior(np.array([line.nodes for line in lines]), np.array(log_mass), mode.x, inner, outer, improper)

@@ -1,6 +1,7 @@
 """The Weibull law with a lognormal prior on its shape, and a prior flat in the log of its scale.
 
-One failure is then enough.
+One failure is then enough. Where most units came under watch late, the prior is flat in the log of scale^-shape
+instead: the records may then say nothing of the shape, and the other prior would pull it down all the same.
 """
 
 import math
@@ -20,6 +21,7 @@ from outlast.lifedata.credible_bounds import SCALE, SHAPE, Credible, CredibleBou
 from outlast.lifedata.estimation import Estimate, check_spread
 from outlast.lifedata.families import FAMILIES, log_scale
 from outlast.lifedata.fitted import Fit
+from outlast.lifedata.late_entry import is_mostly_late
 from outlast.lifedata.likelihood import Likelihood
 from outlast.lifedata.newton import Optimum, maximize
 from outlast.lifedata.posterior import Posterior
@@ -91,12 +93,14 @@ def fit_with_prior(records: Records, prior: ShapePrior, confidence: float, sides
     check_spread(family, records, {"shape": 1.0})
     likelihood = Likelihood(family, sample)
     log_likelihood = posterior.log_likelihoods(likelihood)
+    # The change from the log of the scale to that of scale^-shape multiplies the density by the shape.
+    centre = prior.mu + prior.sigma**2 * is_mostly_late(records)
 
     def log_density(nodes: Floats) -> Floats:
-        return log_likelihood(nodes) - ((nodes[:, SHAPE] - prior.mu) / prior.sigma) ** 2 / 2
+        return log_likelihood(nodes) - ((nodes[:, SHAPE] - centre) / prior.sigma) ** 2 / 2
 
     def with_derivatives(x: Floats) -> Jet:
-        return likelihood.quick(x) - square((likelihood.coordinate(SHAPE, x) - prior.mu) / prior.sigma) * 0.5
+        return likelihood.quick(x) - square((likelihood.coordinate(SHAPE, x) - centre) / prior.sigma) * 0.5
 
     mode = maximize(with_derivatives, np.array([log_scale(sample, math.exp(prior.mu)), prior.mu]))
     if not mode.is_maximum:
@@ -120,7 +124,10 @@ def fit_with_prior(records: Records, prior: ShapePrior, confidence: float, sides
 
 
 def _conflict(log_likelihood: posterior.LogDensity, found: Posterior, prior: ShapePrior) -> tuple[str, ...]:
-    """A likelihood-ratio test that the records and the prior are of one shape, with the scale integrated out."""
+    """A likelihood-ratio test that the records and the prior are of one shape, with the scale at its best for each.
+
+    That likelihood is the integral over the log of the scale, times the shape.
+    """
     middle = int(np.argmin(abs(found.offsets)))
     start = posterior.Line(found.nodes[middle], found.log_mass[middle])
     here = float(start.nodes[0, SHAPE])
@@ -130,7 +137,7 @@ def _conflict(log_likelihood: posterior.LogDensity, found: Posterior, prior: Sha
         try:
             for line in posterior.lines_from(log_likelihood, start, SCALE, outers.tolist()):
                 shapes.append(float(line.nodes[0, SHAPE]))
-                heights.append(line.log_total)
+                heights.append(line.log_total + shapes[-1])
         except NoAnswerError:  # the records rule out no scale at this shape, and those further out are no better
             continue
     together = np.max(np.array(heights) - ((np.array(shapes) - prior.mu) / prior.sigma) ** 2 / 2)

@@ -82,3 +82,32 @@ def test_data_that_contradict_the_handbook_are_warned_of(prior, failures, exposu
 def test_bad_input_is_named(given, text):
     with pytest.raises(outlast.InputError, match=text):
         update(failures=2, **given)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"median": "0.01/yr", "error_factor": 3},
+        {"mean": "50 FIT", "error_factor": 3},
+        {"mean": 0.01, "sd": "0.01/h"},
+        {"median": 0.01, "error_factor": 3, "time_unit": "yr"},
+    ],
+)
+def test_a_rate_is_no_probability_on_demand(given):
+    with pytest.raises(outlast.InputError, match="is a probability, which has none"):
+        update(failures=0, demands=500, **given)
+
+
+def test_a_probability_may_be_written_as_text():
+    both = [figures(update(median=x, error_factor=3, failures=0, demands=500)) for x in ("1e-3", 1e-3)]
+    assert both[0] == both[1]
+
+
+@pytest.mark.parametrize(("median", "factor", "has_beta"), [(0.05, 100, False), (1e-3, 100, False), (0.3, 2.5, True)])
+def test_the_handbooks_mean_is_that_of_the_prior_as_cut_off(median, factor, has_beta):
+    given = {"median": median, "error_factor": factor, "failures": 1, "demands": 5}
+    prior, found = stats.lognorm(math.log(factor) / stats.norm.ppf(0.95), scale=median), update(**given)
+    assert found.prior_mean == approx(prior.expect(lb=0, ub=1) / prior.cdf(1), rel=1e-5)
+    assert ("Try --prior beta" in found.warnings[-1], "cut off" in found.warnings[-1]) == (has_beta, True)
+    if has_beta:
+        assert update(prior="beta", **given).prior_mean == approx(prior.mean())

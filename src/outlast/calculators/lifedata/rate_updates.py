@@ -7,12 +7,11 @@ from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
-from outlast._base.answers import Answer, answer, flag, timed, unit
+from outlast._base.answers import Answer, answer, came_with_unit, flag, timed, unit
 from outlast._base.arguments import Confidence, Count, Lifetime, PositiveCount, PositiveRate, Range
 from outlast._base.arrays import Floats
 from outlast._base.bisection import least_number
 from outlast._base.errors import InputError
-from outlast._base.intervals import normal_score
 from outlast._base.messages import msg
 from outlast._base.plots import Axis, Plot, Series
 from outlast._base.quadrature import log_integrals
@@ -24,6 +23,8 @@ _ErrorFactor = Annotated[float, Range(1, 1e6)]
 _TOLERANCE = 1e-8
 _CONFLICT = 0.025
 """In either tail of the number of failures that the prior predicts."""
+_MOST_CUT, _MEAN_KEPT = 0.01, 0.9
+"""A cut at 1 that takes more of the prior, or leaves less of its mean, is warned of."""
 _REACH = np.array([-40, -20, -10, -6, -3, -1, 0, 1, 3, 6, 10, 20, 40.0])
 
 
@@ -82,6 +83,14 @@ class _Lognormal(NamedTuple):
     mu: float
     sigma: float
     evidence: _Evidence
+
+    @property
+    def share_of_mean_kept(self) -> float:
+        """The mean with the cut at 1, over the mean without it."""
+        from scipy.special import log_ndtr
+
+        cut = -self.mu / self.sigma
+        return math.exp(log_ndtr(cut - self.sigma) - log_ndtr(cut))
 
     def log_prior(self, y: Floats) -> Floats:
         return -(((y - self.mu) / self.sigma) ** 2) / 2
@@ -162,12 +171,12 @@ def update_rate(
     the lognormal; jeffreys is gamma (0.5, 0) or beta (0.5, 0.5), and takes nothing from the handbook.
     Limits: the rate is constant, and the handbook's spread covers plants like this one. The bounds are credible ones. A
     warning is given if the prior leaves under 2.5% for so many failures, or so few. A probability's lognormal prior is
-    cut off at 1.
+    cut off at 1, and prior_mean is the mean of what is left.
 
     failures: Seen at the plant.
     exposure: Total time in which they were seen, over all units.
     demands: In place of the exposure, for a probability of failure on demand.
-    median: The handbook's value, if it is the median. With demands, it is a probability.
+    median: The handbook's value, if it is the median. With demands, it is a probability, and takes no unit.
     mean: The handbook's value, if it is the mean.
     error_factor: The 95th percentile over the median.
     sd: The standard deviation, in place of the error factor.
@@ -180,6 +189,8 @@ def update_rate(
     evidence, tail = _Evidence(failures, exposure or demands or 0, demands is not None), (1 - confidence) / 2
     if demands is not None and failures > demands:
         raise InputError(msg("there are more failures than demands. Check both."))
+    if evidence.on_demand:
+        _refuse_units_of_time()
     if prior != "lognormal" and (prior == "beta") != evidence.on_demand:
         raise InputError(msg("a gamma prior is for an exposure, and a beta prior for demands. Give the other."))
     lognormal, matched = None, None
@@ -195,6 +206,8 @@ def update_rate(
         matched = _matched(prior_mean, math.expm1(lognormal.sigma**2), evidence.on_demand)
         if prior != "lognormal":
             lognormal = None
+        elif evidence.on_demand:
+            prior_mean *= lognormal.share_of_mean_kept
     if lognormal:
         found, (fewer, more) = lognormal.updated(tail), lognormal.tails()
     elif matched:
@@ -211,7 +224,7 @@ def update_rate(
     axis = msg("Probability") if evidence.on_demand else timed(msg("Failure rate"), -1)
     return answer(
         *_sentences(found, jeffreys, prior_mean, confidence, evidence.on_demand),
-        warnings=[_conflict(fewer, more, failures), _cut_off(lognormal)],
+        warnings=[_conflict(fewer, more, failures), _cut_off(lognormal, matched is not None)],
         plot=(lambda: lognormal.plot(axis)) if lognormal else None,
         mean=(title(msg("Updated mean")), found.mean, way),
         low=(title(msg("Lower credible bound")), found.low, way),
@@ -227,6 +240,17 @@ def update_rate(
         jeffreys_low=(title(msg("Jeffreys prior: lower bound")), jeffreys.low),
         jeffreys_high=(title(msg("Jeffreys prior: upper bound")), jeffreys.high),
     )
+
+
+def _refuse_units_of_time() -> None:
+    names = [*filter(came_with_unit, ("median", "mean", "sd")), *["time_unit"] * (unit() != "h")]
+    if names and unit() != "demands":
+        text = msg(
+            "{name} gives a unit, but with {demands} the handbook's value is a probability, which has none. For a rate,"
+            " give {exposure} in place of the demands.",
+            name=flag(names[0]), demands=flag("demands"), exposure=flag("exposure"),
+        )  # fmt: skip
+        raise InputError(text)
 
 
 def _log_moments(
@@ -282,7 +306,15 @@ def _conflict(fewer: float, more: float, failures: int) -> str | None:
     )  # fmt: skip
 
 
-def _cut_off(prior: _Lognormal | None) -> str | None:
-    if prior and prior.evidence.on_demand and prior.mu + normal_score(0.98) * prior.sigma > 0:
-        return msg("Over 1% of the lognormal prior lies above a probability of 1, and is cut off. Try --prior beta.")
-    return None
+def _cut_off(prior: _Lognormal | None, has_beta: bool) -> str | None:
+    if not prior or not prior.evidence.on_demand:
+        return None
+    above, kept = math.erfc(-prior.mu / prior.sigma / math.sqrt(2)) / 2, prior.share_of_mean_kept
+    if above < _MOST_CUT and kept > _MEAN_KEPT:
+        return None
+    remedy = msg("Try --prior beta.") if has_beta else msg("Check its spread: no beta law is so wide.")
+    return msg(
+        "Of the lognormal prior, {share:.2g}% lies above a probability of 1 and is cut off. The handbook's mean is"
+        " given for the rest. {remedy}",
+        share=100 * above, remedy=remedy,
+    )  # fmt: skip

@@ -21,14 +21,14 @@ from outlast.formats.records.factor_checks import raise_within_factors, refuse_f
 from outlast.formats.records.factors import Asked, names_of, read_factors, take_columns
 from outlast.formats.records.lives import Lives, refuse_rows
 from outlast.formats.records.meanings import settle_meanings
-from outlast.formats.records.service import Service, with_service
+from outlast.formats.records.service import Service, raise_other_states, with_service
 from outlast.formats.records.status import read_modes
 from outlast.formats.records.stored import read_as_stored
 from outlast.formats.records.timed import read_intervals, read_times, read_two_lists
 from outlast.formats.records.truncation import read_truncations
 from outlast.formats.records.unused import Judge
 from outlast.formats.records.vocabulary import COLUMNS, HISTORY_COLUMNS
-from outlast.formats.records.warranty import WARRANTY_COLUMNS, read_warranty
+from outlast.formats.records.warranty import WARRANTY_COLUMNS, read_warranty, with_shipments
 from outlast.formats.tables import Table, read_table
 from outlast.lifedata.records import Records
 
@@ -54,6 +54,7 @@ def read_records(
     for every row, in place of a column. A caller that can compare groups says in `asked` which factors it wants.
     With `service`, the records say which suspended units were removed, and name the units.
     """
+    source = source if history else with_shipments(source)
     with accounting() as read:
         try:
             columns = HISTORY_COLUMNS if history else COLUMNS | WARRANTY_COLUMNS
@@ -126,7 +127,10 @@ def _read(
     judge = Judge(table, lives, records, history, between or gaps, asked)
     for name in factors.values():
         judge.groups.raise_histories(name)
+    unused = table.left_to_judge()
     judge.judge_all()
+    if service and not service.all_in_service:
+        raise_other_states(table, lives, records, unused)
     ask_about_removals(table, lives)
     if history and between and not gaps:
         table.warnings()  # a doubt that refuses comes first

@@ -6,12 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from outlast._base.arrays import Bools
+from outlast._base.arrays import Bools, Ints
+from outlast._base.doubts import Choice
 from outlast._base.errors import InputError
 from outlast._base.messages import msg, some
+from outlast.formats.headers import word_of
+from outlast.formats.profiles import Profile
 from outlast.formats.records.lives import Lives
 from outlast.formats.records.status import words_of
-from outlast.formats.records.vocabulary import FALSE, TRUE, spelling
+from outlast.formats.records.vocabulary import BLANK, FALSE, MEASURES, TRUE, spelling
 from outlast.formats.tables import Table
 from outlast.lifedata.records import Records
 
@@ -24,6 +27,18 @@ _RUNNING = re.compile(
     r"(?<!not )(?<!не )\b(running|working|operating|operational|in service|in use|active|installed|"
     r"работает|в работе|в эксплуатации|эксплуатиру|действует)"
 )
+_GONE = re.compile(
+    r"((unit|is|was|been|has) )*((removed|withdrawn|retired|taken out)( (from|of) (service|use|operation))?|scrapped|"
+    r"decommissioned|dismantled|disposed( of)?|written off|(out of|not in|no longer in) (service|use|operation))|"
+    r"(снят|списан|демонтирован|выведен|утилизирован)[аоы]?( (с|из) эксплуатации)?|не в эксплуатации"
+)
+"""As a whole cell or header, these can only be said of the unit. "Seal replaced", or "to be removed", need not be."""
+_STILL_THERE = re.compile(
+    r"((unit|is|still|currently|now|еще|сейчас|находится) )*(in (service|use|operation)|running|operating|active|"
+    r"installed|в эксплуатации|в работе|эксплуатируется|действует)( now)?"
+)
+_YES, _NO = TRUE | {"x", "х", "+"}, FALSE
+_MOST_CODES, _MOST_LISTED = 5, 6
 _NAMES_A_STATE = "stat|reason|outcome|result|condition|dispos|remov|fate|состоян|статус|причин|исход|результат|снят"
 
 
@@ -47,22 +62,32 @@ def with_service(table: Table, lives: Lives, records: Records, told: Service) ->
     if told.all_in_service:
         return replace(records, ids=_ids(table, lives), notes=(msg("Every suspended unit is said to be in service."),))
     running = np.zeros(len(removed), bool)
-    given, found = set(map(spelling, told.removed_words)), set[str]()
+    given, found = set(map(_as_given, told.removed_words)), set[tuple[str, str]]()
+    half_read = []
     for name in _columns_of_state(table, bool(given)):
         words, codes = words_of(table, name)
-        codes, found = lives.spread(codes), found | set(words)
+        codes, header = lives.spread(codes), word_of(table.headers[name])
+        named = given & {(own, word) for own in ("", header) for word in words}
+        found |= named
         speaks = name in ("status", "mode") or name in table.used or table.profile(name).says(_NAMES_A_STATE)
-        gone = [word in given or bool(speaks and _REMOVED.search(word)) for word in words]
-        if set(words) <= TRUE | FALSE | {"blank"} and name in ("start", "end"):  # "in service" or "removed": yes or no
-            gone = [word in (TRUE if name == "end" else FALSE) for word in words]
-        shown = list(dict.fromkeys(words[code] for code in np.unique(codes[suspended]).tolist() if gone[code]))
+        answers = _answers_of_removal(table, name, words)
+        marked = answers | {word for _, word in named}
+        gone = [word in marked or bool(_REMOVED.search(word) if speaks else _GONE.fullmatch(word)) for word in words]
+        present = np.unique(codes[suspended]).tolist()
+        shown = list(dict.fromkeys(words[code] for code in present if gone[code]))
         remove(
             np.take(gone, codes), msg('as removed by "{name}" ({words})', name=table.headers[name], words=some(shown))
         )
-        if shown:
+        # The other cells of a column may tell of removals in words that are not known.
+        rest = {words[code] for code in present if not gone[code]}
+        silent = _YES | _NO | {BLANK} if answers & _YES else _YES if answers else {BLANK}
+        is_understood = all(word in silent or _RUNNING.search(word) for word in rest)
+        if shown and not (named or is_understood or name in table.used):
+            half_read.append(name)
+        if named or shown or (answers and is_understood):
             table.use(name)
         running |= np.take([bool(speaks and _RUNNING.search(word)) for word in words], codes)
-    if missing := sorted(given - found):
+    if missing := sorted("=".join(filter(None, pair)) for pair in given - found):
         text = msg("no column holds the words {words}. Check them, or leave them out.", words=missing)
         raise InputError(text, "--removed-words")
     if "end" in table and (table.profile("end").is_dates or table.profile("end").is_day_numbers):
@@ -71,6 +96,8 @@ def with_service(table: Table, lives: Lives, records: Records, told: Service) ->
         )
     if lives.withdrawn is not None:
         remove(lives.withdrawn & ~running, msg("as the table does not follow them to its end"))
+    for name in half_read:
+        _raise_states(table, name, lives.spread(table.profile(name).codes)[suspended & ~removed])
     if notes:
         remedy = msg("If they are still in service, give --all-in-service.")
         warnings = [msg("{first} {second}", first=note, second=remedy) for note in notes]
@@ -79,13 +106,75 @@ def with_service(table: Table, lives: Lives, records: Records, told: Service) ->
     return replace(records, removed=removed if notes else None, ids=_ids(table, lives), notes=(said,))
 
 
-def _columns_of_state(table: Table, any_text: bool) -> list[str]:
-    """With the user's own words, any column of text may hold them."""
+def _as_given(text: str) -> tuple[str, str]:
+    """The header and the word of "HEADER=WORD". With no header, the word counts in any column."""
+    header, _, word = text.rpartition("=")
+    return word_of(header), spelling(word)
+
+
+def _columns_of_state(table: Table, any_words: bool) -> list[str]:
+    """Those that may hold words of removal. Ids do not, unless the words are the user's own."""
     names = [name for name in table.headers if name in ("status", "mode", "failed", "censored", "start", "end")]
-    names += [
-        name for name in table.others if any_text or name in table.used or table.profile(name).says(_NAMES_A_STATE)
+    profiles = {name: table.profile(name) for name in (*names, *table.others)}
+    return [
+        name
+        for name, one in profiles.items()
+        if len(one.sample) <= _MOST_CODES or (one.is_text and (name in names or any_words or not _are_ids(one)))
     ]
-    return [name for name in names if table.profile(name).is_text or len(table.profile(name).sample) <= 3]
+
+
+def _answers_of_removal(table: Table, name: str, words: Sequence[str]) -> frozenset[str]:
+    """Where a column answers yes or no to "removed?" or "in service?", the answers that mean a removal."""
+    if not set(words) <= _YES | _NO | {BLANK}:
+        return frozenset()
+    header = " ".join(table.profile(name).terms)
+    if name == "end" or _GONE.fullmatch(header):
+        return _YES
+    return _NO if name == "start" or _STILL_THERE.fullmatch(header) else frozenset()
+
+
+def raise_other_states(table: Table, lives: Lives, records: Records, names: Sequence[str]) -> None:
+    """Of these columns, those that were found harmless to the fit. Any may still say which units have left service."""
+    kept = ~records.failed if records.removed is None else ~records.failed & ~records.removed
+    raised = {header for found in table.doubts for header in found.columns}
+    for name in names:
+        profile = table.profile(name)
+        if name in table.used or profile.header in raised or profile.is_empty or _are_ids(profile):
+            continue
+        if not any(profile.repeats(table.profile(twin)) for twin in table.used):
+            _raise_states(table, name, lives.spread(profile.codes)[kept])
+
+
+def _raise_states(table: Table, name: str, codes: Ints) -> None:
+    """`codes` are the column's, in the rows that are forecast."""
+    profile = table.profile(name)
+    words = [profile.words[code] or BLANK for code in np.unique(codes).tolist()]
+    if not _may_mark_removals(profile, words, len(codes)):
+        return
+    question = msg(
+        'units that are forecast as in service have these under "{name}", which may mark some as removed: {words}.',
+        name=profile.header, words=some([msg('"{text}"', text=word[:40]) for word in words], _MOST_LISTED),
+    )  # fmt: skip
+    flags = Choice("", arguments={"removed_words": f"{profile.header}=WORD"}).flags
+    advice = msg("If a word does, give {flags}.", flags=flags)
+    table.ask(question, [name], [table.ignoring([name])], advice=advice)
+
+
+def _are_ids(profile: Profile) -> bool:
+    """Remarks that all differ are none."""
+    if profile.names_remarks or not profile.is_ids:
+        return False
+    return profile.names_an_id or not any(" " in word or _GONE.fullmatch(spelling(word)) for word in profile.sample)
+
+
+def _may_mark_removals(profile: Profile, words: Sequence[str], rows: int) -> bool:
+    """`words` are its different cells in the `rows` that are forecast."""
+    if len(words) < 2:
+        return any(_REMOVED.search(spelling(word)) for word in words)
+    if BLANK in words or profile.is_text:
+        return True
+    # Numbers and dates that fill every row are measurements, unless they are a few codes.
+    return profile.is_whole and not profile.says(MEASURES) and len(words) <= min(_MOST_CODES, max(rows - 1, 2))
 
 
 def _past_removal(table: Table, lives: Lives) -> Bools:

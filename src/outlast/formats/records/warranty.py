@@ -5,12 +5,13 @@ A return failed at some age within its period. What has not come back is suspend
 
 import math
 import re
+from typing import Any
 
 import numpy as np
 
 from outlast._base import units
 from outlast._base.arguments import Count
-from outlast._base.arrays import Bools, Floats, Ints
+from outlast._base.arrays import Floats, Ints
 from outlast._base.doubts import Choice
 from outlast._base.errors import InputError, at
 from outlast._base.messages import msg
@@ -18,22 +19,36 @@ from outlast.formats import cells
 from outlast.formats.cells import as_text
 from outlast.formats.headers import word_of
 from outlast.formats.records.lives import Lives
-from outlast.formats.records.periods import CUMULATIVE, Period, period_of
+from outlast.formats.records.periods import IN_A_YEAR, Period, period_of
 from outlast.formats.records.warranty_ages import Ages, Chart, ages_in
+from outlast.formats.records.warranty_quantities import (
+    SHIPPED,
+    SIZE,
+    counts_no_units,
+    raise_titles_of_returns,
+    raise_titles_of_sizes,
+    read_sizes,
+)
+from outlast.formats.records.warranty_totals import TOTAL, check_sums, per_period
 from outlast.formats.tables import Table
 
 WARRANTY_COLUMNS = {"shipment": "~shipment", "shipment size": "~shipment size"}
 """Their other spellings mean other things in other layouts, and count only once the table is known to be this."""
 WARRANTY_OPTIONS = "returns", "returns_by", "return_age"
 
-_SHIPPED = re.compile(r"ship|sold|sales|produc|deliver|built|отгру|прода|выпу[сщ]|произв|постав|изготов")
-_SIZE = re.compile(r"quantity|qty|volume|population|size|units|number|count|^n$|число|объем|штук|\bшт")
 _WHEN = re.compile(r"month|date|period|week|quarter|year|cohort|batch|lot|месяц|дата|период|недел|квартал|год|парти")
-_TOTAL = re.compile(r"(grand )?totals?\b|sum\b|all\b|итого?\b|всего|сумма")
-_OF_ALL_UNITS = re.compile(r"surviv|remain|in service|at risk|остал|остат|в эксплуатации")
-_FEWEST_RISES = 6
-"""Counts by period may well not fall in so few steps. With more, a table that never falls is refused."""
 _MOST_ROWS = 20_000
+
+
+def with_shipments(source: Any) -> Any:
+    """A data frame of returns may keep its shipments in its index. That is then made a column."""
+    if not hasattr(source, "reset_index") or not hasattr(source, "columns"):
+        return source
+    levels = [name for name in source.index.names if name is not None]
+    headers = [as_text(header) for header in (*levels, *source.columns)]
+    has_size = any(SHIPPED.search(word) or SIZE.search(word) for word in map(word_of, headers))
+    is_labelled = set(levels).isdisjoint(source.columns) if levels else source.index.dtype.kind not in "iu"
+    return source.reset_index() if is_labelled and has_size and any(map(period_of, headers)) else source
 
 
 def read_warranty(table: Table, unit: str | None) -> Lives | None:
@@ -50,10 +65,14 @@ def read_warranty(table: Table, unit: str | None) -> Lives | None:
     if all(header.dated and header.kind != "number" for header in headers) or _are_ages(table, headers):
         in_order = np.argsort([header.number for header in headers], kind="stable").tolist()
         names, headers = [names[i] for i in in_order], [headers[i] for i in in_order]
+    elif _run_backwards(headers):
+        names, headers = names[::-1], headers[::-1]
+    raise_titles_of_returns(table)
+    sizes = read_sizes(table)
     returns = np.column_stack([table.numbers(name, Count, blank=math.nan) for name in names])
-    sizes = table.numbers("shipment size", Count, blank=math.nan)
     texts = table.text("shipment") if "shipment" in table else [""] * len(table)
     rows = _shipments(table, texts, sizes, returns, names)
+    raise_titles_of_sizes(table, sizes[rows])
     # The columns of periods that are still to come.
     width = int(np.flatnonzero(~np.isnan(returns[rows]).all(axis=0)).max(initial=-1)) + 1
     if not width:
@@ -81,7 +100,7 @@ def _not_warranty(table: Table) -> None:
 
 
 def _period_columns(table: Table) -> dict[str, Period]:
-    """Those of the commonest kind, unless the table has the ages or the status of another layout."""
+    """Those of the commonest kind, unless the table has the ages or the dates of another layout."""
     if table.bare or len(table) > _MOST_ROWS:
         return {}
     found = {
@@ -90,7 +109,9 @@ def _period_columns(table: Table) -> dict[str, Period]:
         if table.has_header(name) and not table.is_named(name) and (period := period_of(header))
     }
     numbered = [period.number for period in found.values()] == list(range(1, len(table.headers) + 1))
-    others = [name for name in ("time", "gap", "lower", "upper", "status", "failure date") if name in table]
+    others = [name for name in ("time", "gap", "lower", "upper", "failure date") if name in table]
+    if "status" in table and not _is_status_of_shipments(table, found):
+        others.append("status")
     first = next(iter(table.headers), None)
     others = [
         name for name in others if name not in found and (name != first or name != "time" or table.is_named(name))
@@ -101,16 +122,24 @@ def _period_columns(table: Table) -> dict[str, Period]:
     return {name: period for name, period in found.items() if period.kind == max(kinds, key=kinds.count)}
 
 
+def _is_status_of_shipments(table: Table, periods: dict[str, Period]) -> bool:
+    if "start" in table and table.profile("start").is_dates:  # the lives run from one date to another
+        return False
+    by_calendar = any(period.kind != "number" for period in periods.values())
+    return by_calendar or any(SHIPPED.search(word_of(header)) for header in table.headers.values())
+
+
 def _size_column(table: Table, periods: dict[str, Period]) -> str | None:
     if "shipment size" in table:
         return "shipment size"
     numbers = [name for name in table.headers if name not in periods and _holds_numbers(table, name)]
     numbers = [name for name in numbers if name == "count" or not table.is_named(name)]
     words = {name: word_of(table.headers[name]) for name in numbers}
-    counts = [name for name in numbers if not _WHEN.search(words[name]) or _SIZE.search(words[name])]
+    counts = [name for name in numbers if not _WHEN.search(words[name]) or SIZE.search(words[name])]
     counts = [name for name in counts if not re.search("return|claim|fail|возврат|отказ|рекламац", words[name])]
-    shipped = [name for name in counts if _SHIPPED.search(words[name])]
-    sized = [name for name in counts if name == "count" or _SIZE.search(words[name])]
+    counts = [name for name in counts if not counts_no_units(words[name])] or counts
+    shipped = [name for name in counts if SHIPPED.search(words[name])]
+    sized = [name for name in counts if name == "count" or SIZE.search(words[name])]
     found = [name for name in shipped if name in sized] or shipped or sized
     by_calendar = len(periods) > 1 and next(iter(periods.values())).kind != "number"
     by_calendar &= all(table.profile(name).is_empty or table.profile(name).holds_counts for name in periods)
@@ -143,7 +172,7 @@ def _label_column(table: Table, periods: dict[str, Period], size: str) -> str | 
         if 2 * len(found) < max(len(table.profile(name).sample), 1):
             return False, False
         word = word_of(table.headers[name])
-        return found[0].kind != "number", bool(_WHEN.search(word) or _SHIPPED.search(word))
+        return found[0].kind != "number", bool(_WHEN.search(word) or SHIPPED.search(word))
 
     best = max(names, key=merit, default=None)
     if best is not None and any(merit(best)):
@@ -190,9 +219,17 @@ def _are_ages(table: Table, headers: list[Period]) -> bool:
     return table.options.returns_by == "age" or all(header.is_age or header.number > 53 for header in headers)
 
 
+def _run_backwards(headers: list[Period]) -> bool:
+    """Whether periods with no year, which may begin again with a new one, are listed from the newest."""
+    steps = np.diff([header.number for header in headers])
+    if cycle := IN_A_YEAR.get(headers[0].kind):
+        return bool(len(steps) and (steps % cycle > cycle / 2).all())
+    return bool((steps == -1).sum() > (steps == 1).sum() or (len(steps) > 1 and (steps < 0).all()))
+
+
 def _shipments(table: Table, labels: list[str], sizes: Floats, returns: Floats, names: list[str]) -> Ints:
     """The rows that are shipments. A row of totals is checked, and so is one with nothing shipped."""
-    totals = np.array([bool(_TOTAL.match(word_of(label))) for label in labels])
+    totals = np.array([bool(TOTAL.match(word_of(label))) for label in labels])
     if len(table) > 2 and not labels[-1] and sizes[-1] == np.nansum(sizes[:-1]):
         totals[-1] = True
     columns = np.column_stack([sizes, returns])
@@ -218,21 +255,16 @@ def _lives(chart: Chart, ages: Ages, sizes: Floats, unit: str | None) -> Lives:
     held = cell < ages.lengths[:, None]
     by_age = np.take_along_axis(chart.returns, (ages.first[:, None] + cell).clip(max=cell[-1]), axis=1)
     by_age = np.where(held, by_age, 0.0)
-    if _are_cumulative(chart, by_age, held, sizes):
-        by_age = np.where(held, np.diff(by_age, prepend=0.0), 0.0)
-        if (by_age < 0).any():
-            row, k = np.argwhere(by_age < 0)[0].tolist()
-            name = chart.header(ages.first[row] + k)
-            chart.refuse(row, msg('the running total falls under "{name}". Check the counts.', name=name))
+    by_age = per_period(chart, by_age, ages.first, held, sizes)
     left = sizes - by_age.sum(axis=1)
     if (left < 0).any():
-        row = int(np.argmax(left < 0))
+        over = int(np.argmax(left < 0))
         text = msg(
             "{returns} units came back, of {size} shipped. Check the counts: only a unit's first return belongs here.",
-            returns=int(by_age[row].sum()), size=int(sizes[row]),
+            returns=int(by_age[over].sum()), size=int(sizes[over]),
         )  # fmt: skip
-        chart.refuse(row, text)
-    _check_sums(chart, sizes - left, left)
+        chart.refuse(over, text)
+    check_sums(chart, sizes - left, left)
     _refuse_other_counts(chart)
     if (later := ages.lengths < 0).any():
         question = msg("shipments after the table's last period are left out. Units: {n}.", n=int(sizes[later].sum()))
@@ -258,62 +290,6 @@ def _caution(at_end: bool) -> str:
     )
     late = msg("Claims that are yet to come in make the newest counts, and so the failure rate, too low.")
     return msg("{first} {second}", first=ages, second=late)
-
-
-def _total_columns(table: Table) -> list[str]:
-    pattern = re.compile(_TOTAL.pattern + r"|(returns|returned|claims|failures|возвраты|отказы)$")
-    return [name for name in table.unused if pattern.match(word_of(table.headers[name]))]
-
-
-def _are_cumulative(chart: Chart, by_age: Floats, held: Bools, sizes: Floats) -> bool:
-    """As the user or the headers say; or as a column of totals shows; or else not, unless the counts never fall."""
-    table = chart.table
-    steps = np.diff(by_age)[held[:, 1:] & (by_age[:, :-1] > 0)]
-    if table.options.returns:
-        cumulative = table.options.returns == "cumulative"
-    elif any(CUMULATIVE.search(text) for text in (*map(chart.header, range(len(chart.names))), *table.asides)):
-        cumulative = True
-    elif not len(steps) or (steps < 0).any():
-        return False
-    else:
-        stated = [table.profile(name).numbers for name in _total_columns(table)]
-        totals = [np.nan_to_num(column[chart.rows]) for column in stated if column is not None]
-        if any(np.array_equal(column, by_age.sum(axis=1)) for column in totals):
-            return False
-        cumulative = any(np.array_equal(column, by_age.max(axis=1)) for column in totals)
-        if not cumulative:
-            refuse = len(steps) >= _FEWEST_RISES or bool(
-                (by_age.sum(axis=1) > sizes).any() and (sizes >= by_age.T).all()
-            )
-            choices = [
-                Choice(msg("each cell counts its own period"), {"returns": "per-period"}),
-                Choice(msg("each counts all the returns so far"), {"returns": "cumulative"}),
-            ]
-            advice = None if refuse else msg("They are read as each period's own.")
-            question = msg("the returns never fall along a row, so they may be running totals.")
-            table.ask(question, [], choices, refuse=refuse, advice=advice)
-            table.warnings()
-    if cumulative:
-        table.note(msg("returns as running totals"))
-    return cumulative
-
-
-def _check_sums(chart: Chart, returned: Floats, left: Floats) -> None:
-    table = chart.table
-    remaining = [name for name in table.unused if _OF_ALL_UNITS.search(word_of(table.headers[name]))]
-    for names, sums in (_total_columns(table), returned), (remaining, left):
-        for name in names:
-            if (stated := table.profile(name).numbers) is None:
-                continue
-            if (wrong := abs(stated[chart.rows] - sums) > 0).any():
-                row = int(np.argmax(wrong))
-                question = msg(
-                    '"{name}" has {stated}, where the returns of the row give {found}. The returns are used.',
-                    name=table.headers[name], stated=float(stated[chart.rows[row]]), found=int(sums[row]),
-                )  # fmt: skip
-                table.ask(question, [name], [table.ignoring([name])], row=int(chart.rows[row]))
-            else:
-                table.pass_over(name, msg("agrees with the returns"))
 
 
 def _refuse_other_counts(chart: Chart) -> None:

@@ -18,12 +18,20 @@ from outlast._base.results import NUMERICAL, Figures
 from outlast._base.units import quantity
 from outlast.laws import Law
 from outlast.laws.catalogue import law_title
+from outlast.lifedata.estimation import Estimate
 from outlast.lifedata.families import FAMILIES
 from outlast.lifedata.fitted import Fit, credible_bounder_of, estimate_of
 from outlast.lifedata.fitting import Fitting, fit_records
 from outlast.lifedata.forecast import cautions
 from outlast.lifedata.forecast.counts import Mixture, Totals
-from outlast.lifedata.forecast.predictive import Predictive, flat_posterior, is_taken_as_normal, rests_on_the_cut
+from outlast.lifedata.forecast.predictive import (
+    Predictive,
+    flat_posterior,
+    has_late_entry_prior,
+    is_taken_as_normal,
+    refuse_contradiction,
+    rests_on_the_cut,
+)
 from outlast.lifedata.forecast.remaining_life import mean_remaining_lives
 from outlast.lifedata.forecast.results import FailureCount, Forecast, LawForecast, Period, UnitForecasts
 from outlast.lifedata.forecast.survivors import Survivors, of_law
@@ -35,6 +43,7 @@ _BINS, _FEW_BINS, _MANY_BINS = 40, 12, 500
 """Ages are condensed to so many: for the posterior, for its periods, and for one law's renewals and periods."""
 _TOLERANCE, _MIXED_TOLERANCE = 1e-8, 1e-5
 _RENEWAL_TOLERANCE, _MIXED_RENEWAL_TOLERANCE = 1e-4, 3e-3
+_LATE_ENTRY_TOLERANCE, _LATE_RENEWAL_TOLERANCE = 3e-3, 2e-2
 _ENOUGH = 0.5, 0.8, 0.9, 0.95, 0.99
 _MOST_PERIODS, _MOST_WHOLE_PERIODS, _USUAL_PERIODS = 120, 24, 10
 
@@ -87,7 +96,7 @@ def forecast_records(
         time_unit=records.time_unit, confidence=plan.confidence, failures=records.failures,
         in_service=int(counts.sum()), removed=records.units - records.failures - int(counts.sum()),
         past_limit=int(survivors.units @ (survivors.spans == 0)), periods=tuple(periods), laws=laws,
-        assumptions=tuple(_assumptions(records, plan, renewals, predictive is not None)), units=units,
+        assumptions=tuple(_assumptions(records, plan, renewals, predictive)), units=units,
         fit=fitting, **figures.fields(),
     )  # fmt: skip
 
@@ -148,11 +157,11 @@ def _first_predictive(
     """By the best law; or if that has none, as DN often has not, by the next that fits about as well."""
     best, *others = fitting.fits
     try:
-        return _add_predictive(figures, plan, best, survivors, renewals)
+        return _add_predictive(figures, plan, best, best, survivors, renewals)
     except NoAnswerError as error:
         for fit in (fit for fit in others if _is_plausible(fit, best) and len(fit.parameters) >= len(best.parameters)):
             with suppress(NoAnswerError):
-                found = _add_predictive(figures, plan, fit, survivors, renewals)
+                found = _add_predictive(figures, plan, fit, best, survivors, renewals)
                 figures.warn(
                     msg(
                         "The interval with the fit's error is by the {other} law, which fits about as well. The {law}"
@@ -164,14 +173,24 @@ def _first_predictive(
         raise
 
 
-def _add_predictive(figures: Figures, plan: Plan, fit: Fit, survivors: Survivors, renewals: bool) -> Predictive:
+def _likeliest(plan: Plan, fit: Fit) -> Estimate:
+    """The posterior is the likelihood's, whichever way the law was estimated."""
     estimate = estimate_of(fit)
-    if plan.method != "mle":  # the posterior is the likelihood's, whichever way the law was estimated
-        estimate = Plan(laws=[fit.law], fixed=plan.fixed).estimate(FAMILIES[fit.law], estimate.likelihood.sample)
-    bounder = credible_bounder_of(fit)
+    if plan.method == "mle":
+        return estimate
+    return Plan(laws=[fit.law], fixed=plan.fixed).estimate(FAMILIES[fit.law], estimate.likelihood.sample)
+
+
+def _add_predictive(
+    figures: Figures, plan: Plan, fit: Fit, best: Fit, survivors: Survivors, renewals: bool
+) -> Predictive:
+    estimate, bounder = _likeliest(plan, fit), credible_bounder_of(fit)
     posterior = bounder.posterior.thinned() if bounder else flat_posterior(estimate)
     steps = survivors.renewal_steps(fit.life, _MIXED_RENEWAL_TOLERANCE) if renewals else None
     predictive, level = Predictive(estimate.likelihood, posterior, steps), (1 + plan.confidence) / 2
+    is_late = has_late_entry_prior(estimate.likelihood) and not bounder
+    if is_late and renewals:
+        predictive = predictive.without_runaway_renewals(survivors)
     failures = predictive.failures(survivors)
     if posterior.improper:
         predictive = predictive.cut_off()
@@ -183,6 +202,19 @@ def _add_predictive(figures: Figures, plan: Plan, fit: Fit, survivors: Survivors
                     " would rest on the prior alone. Give --shape or --shape-prior, or another law with --laws."
                 )
             )
+    likeliest = _likeliest(plan, best)
+    fitted = _by_law(likeliest.likelihood.law(likeliest.optimum.x), survivors, steps)
+    refuse_contradiction(failures, fitted)
+    if plan.method != "mle":
+        figures.warn(
+            msg(
+                "--method {method} sets only the fitted law. The interval to plan on always comes from the likelihood,"
+                " whose best law expects {expected}. The gap between the two laws is one of method, and is not the"
+                " fit's error.",
+                method=plan.method, expected=float(f"{fitted.mean:.3g}"),
+            )
+        )  # fmt: skip
+    if posterior.improper:
         figures.warn(
             msg(
                 "The records do not bound the shape of this law, so its posterior is improper. It is cut off at a"
@@ -197,6 +229,8 @@ def _add_predictive(figures: Figures, plan: Plan, fit: Fit, survivors: Survivors
             )
         )
     tolerance = _MIXED_RENEWAL_TOLERANCE if renewals else _MIXED_TOLERANCE
+    if is_late:
+        tolerance = _LATE_RENEWAL_TOLERANCE if renewals else _LATE_ENTRY_TOLERANCE
     label = NUMERICAL if posterior.inner is not None or not len(posterior.mode) else msg("quasi-Monte Carlo")
     label = msg("normal-posterior") if is_taken_as_normal(estimate) and not bounder else label
     share = failures.variance_between / failures.variance if failures.variance else 0.0
@@ -226,7 +260,7 @@ def _periods(
         before = fitted.mean
 
 
-def _assumptions(records: Records, plan: Plan, renewals: bool, mixed: bool) -> Iterator[str]:
+def _assumptions(records: Records, plan: Plan, renewals: bool, mixed: Predictive | None) -> Iterator[str]:
     yield from records.notes
     yield msg("Each unit goes on from its age in the records, and runs the whole horizon unless it fails.")
     if renewals:
@@ -236,6 +270,11 @@ def _assumptions(records: Records, plan: Plan, renewals: bool, mixed: bool) -> I
     yield msg("Units are alike and fail independently, and the form of the law is taken as right.")
     if plan.shape_prior:
         yield msg("The fit's error is that of the posterior, with the given prior on the shape.")
+    elif mixed and has_late_entry_prior(mixed.likelihood):
+        yield msg(
+            "The fit's error is that of the posterior. Most units came under watch late, so the prior is flat in the"
+            " log of the failures expected at the watched ages, and in their spread over those ages."
+        )
     elif mixed and plan.form == "limited-failure":
         yield msg("The fit's error is that of the posterior, with a prior flat in p and in the logs of the rest.")
     elif mixed:

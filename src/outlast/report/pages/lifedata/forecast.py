@@ -52,6 +52,11 @@ def _findings(result: Forecast) -> Iterator[str]:
         if result.predictive_law != result.law:
             law = law_title(result.predictive_law or "")
             yield msg("That interval is by the {law} law, since the best law gives none.", law=law)
+        if result.fit.method != "mle":
+            yield msg(
+                "That interval comes from the likelihood. The law by --method {method} has no part in it.",
+                method=result.fit.method,
+            )
         yield msg(
             "If the fitted law were exact, {expected} would be expected, from {low} to {high}.",
             expected=significant(result.expected), low=result.low, high=result.high,
