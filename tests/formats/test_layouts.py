@@ -99,7 +99,7 @@ def test_a_layout_is_read_as_it_is(write, text, expected):
         ("10,F,2|20,F,1|50,S,4", {"columns": {"time": 1, "count": 3}}, LIVES),
         ("Age (est.),s,n|600,F,2|1200,F,1|3000,S,4", {"columns": {"time (min)": "Age (est.)"}}, LIVES),
         ("A,B|10,7|20,8|,9", {"columns": {"time": "A"}, "ignore": "B"}, [(10, 10, 1), (20, 20, 1)]),
-        ("lot,time,s,n|a,10,F,2|b,20,F,1|c,5,F,1|A,50,S,4", {"where": {"lot": "a,b"}}, LIVES),
+        ("lot,time,s,n|a,10,F,2|b,20,F,1|c,5,F,1|a,50,S,4", {"where": {"lot": "A,b"}}, LIVES),
         ("time,failed,survived|10,2,8|20,3,9", {"columns": {"found_sound": "survived"}}, ONCE),
         ("time,failed,survived|10,2,8|20,3,5", {"columns": {"remaining": "survived"}}, INSPECTED),
         ("time,inspected,failed|10,10,2|20,10,5", {"columns": {"cumulative_failures": "failed"}}, INSPECTED),
