@@ -10,6 +10,11 @@ Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
 
 
+def dot(a: Floats, b: Floats) -> float:
+    """`a @ b` on one thread. BLAS would share a long one among several, which on a busy machine wait for each other."""
+    return float(np.einsum("i,i", a, b))
+
+
 def log_complement(log_p: Floats) -> Floats:
     """log(1 - p) from log(p), accurate at both ends."""
     with np.errstate(divide="ignore", invalid="ignore"):

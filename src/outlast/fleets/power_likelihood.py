@@ -8,8 +8,7 @@ import math
 
 import numpy as np
 
-from outlast._base.arrays import Floats
-from outlast.lifedata.regression.products import dot
+from outlast._base.arrays import Floats, dot
 
 SHAPES = 1e-3, 500.0
 """A maximum beyond these is taken for none."""

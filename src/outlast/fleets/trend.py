@@ -7,11 +7,11 @@ from typing import Literal, TypeAlias
 import numpy as np
 import scipy
 
+from outlast._base.arrays import dot
 from outlast._base.errors import NoAnswerError
 from outlast._base.messages import msg
 from outlast.fleets.by_asset import totals
 from outlast.fleets.histories import Histories
-from outlast.lifedata.regression.products import dot
 from outlast.lifedata.significance import significance
 
 Direction: TypeAlias = Literal["worsening", "improving", "none"]

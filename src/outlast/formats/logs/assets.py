@@ -11,7 +11,7 @@ from outlast._base.errors import InputError
 from outlast._base.messages import msg, some
 from outlast.formats.cells import as_text
 from outlast.formats.logs.labels import assets_of, bare, labels_under, row_among
-from outlast.formats.logs.selection import among, selected_assets
+from outlast.formats.logs.selected_assets import among, selected_assets
 from outlast.formats.logs.vocabulary import REGISTER_COLUMNS
 from outlast.formats.records.lives import refuse_rows
 from outlast.formats.tables import Table, read_table

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outlast._base.arrays import Floats, Ints, log_complement
+from outlast._base.arrays import Floats, Ints, dot, log_complement
 from outlast._base.errors import NoAnswerError
 from outlast._base.messages import msg
 from outlast.laws.catalogue import law_title
@@ -24,7 +24,7 @@ from outlast.lifedata.records import Records
 from outlast.lifedata.regression.design import Design
 from outlast.lifedata.regression.log_laws import LOG_LAWS, Derivatives, LogLaw
 from outlast.lifedata.regression.maximum import Maximum, jet_of, maximum_of
-from outlast.lifedata.regression.products import combined, dot, pieces, row_sums
+from outlast.lifedata.regression.products import combined, pieces, row_sums
 
 _THIN = 1e-6
 """An interval narrower than this share of its end counts by the density at its middle, where a difference would not

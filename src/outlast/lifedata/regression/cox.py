@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from outlast._base.arrays import Floats, Ints
+from outlast._base.arrays import Floats, Ints, dot
 from outlast._base.errors import LimitError, NoAnswerError
 from outlast._base.messages import msg, some
 from outlast.lifedata.autodiff import Jet
@@ -19,7 +19,7 @@ from outlast.lifedata.records import Records
 from outlast.lifedata.regression.accelerated_failure_time import ROWS_FOR_A_START
 from outlast.lifedata.regression.design import Design
 from outlast.lifedata.regression.maximum import Maximum, jet_of, maximum_of
-from outlast.lifedata.regression.products import combined, dot, outer_sum, row_sums
+from outlast.lifedata.regression.products import combined, outer_sum, row_sums
 from outlast.lifedata.significance import ChiSquareTest, chi_square_test
 
 Ties: TypeAlias = Literal["efron", "breslow"]

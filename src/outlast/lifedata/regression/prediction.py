@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from outlast._base.arguments import Range
-from outlast._base.arrays import Floats
+from outlast._base.arrays import Floats, dot
 from outlast._base.errors import InputError, NoAnswerError, suggest
 from outlast._base.labels import loose_key
 from outlast._base.messages import msg
@@ -22,7 +22,6 @@ from outlast.lifedata.regression.accelerated_failure_time import LogLives
 from outlast.lifedata.regression.design import Design, level_named
 from outlast.lifedata.regression.effects import Estimator, ratio
 from outlast.lifedata.regression.log_laws import LOG_LAWS
-from outlast.lifedata.regression.products import dot
 
 TOLERANCE = 1e-8
 

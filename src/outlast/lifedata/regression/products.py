@@ -17,10 +17,6 @@ def pieces(size: int) -> Iterator[slice]:
     return (slice(start, start + _PIECE) for start in range(0, size, _PIECE))
 
 
-def dot(a: Floats, b: Floats) -> float:
-    return float(np.einsum("i,i", a, b))
-
-
 def row_sums(rows: Floats, weights: Floats) -> Floats:
     """`rows @ weights`."""
     return sum((rows[:, part] @ weights[part] for part in pieces(len(weights))), np.zeros(len(rows)))
