@@ -52,10 +52,13 @@ def timed(jobs):
 def beside_surpyval():
     import outlast
 
-    theirs, (asset, age, failed) = command(PEERS, __file__, "surpyval").json, histories()
+    asset, age, failed = histories()
     print(f"every figure: {best(lambda: outlast.fleet({'asset': asset, 'time': age, 'failed': failed}), 3):.2f} s")
-    for name, (seconds, value) in timed(jobs_of_outlast(asset, age, failed)).items():
-        peer_seconds, peer_value = theirs[name]
+    jobs = jobs_of_outlast(asset, age, failed)
+    rounds = [(timed(jobs), command(PEERS, __file__, "surpyval").json) for _ in range(3)]  # the machine's speed drifts
+    for name in jobs:
+        ours, theirs = (min(own[name] for own in side) for side in zip(*rounds, strict=True))
+        (seconds, value), (peer_seconds, peer_value) = ours, theirs
         print(
             f"{name}: {1e3 * seconds:.1f} ms, SurPyval {1e3 * peer_seconds:.0f} ms,"
             f" {peer_seconds / seconds:.1f} times as fast; values {value:.7g} and {peer_value:.7g}"

@@ -78,12 +78,15 @@ class RiskSets:
         entry = np.where(at_once, np.nextafter(assets.start, -np.inf), assets.start)
         self._entries, self._exits = np.sort(entry[self._is_watched]), np.sort(assets.end[self._is_watched])
         self._ages, self._step = np.unique(age, return_inverse=True)
+        watched = self._is_watched.astype(float)
         self._entered, self._left = (np.searchsorted(self._ages, ends, "right") for ends in (entry, assets.end))
-        self._at_risk = self._so_far(self._entered, 1.0) - self._so_far(self._left, 1.0)
+        self._at_risk = self._so_far(np.append(self._entered, self._left), np.append(watched, -watched))
 
-    def _so_far(self, steps: Ints, values: Floats | float) -> Floats:
-        """At each age of failure, the sum of the values of the assets whose step has come."""
-        return np.cumsum(totals(steps, values * self._is_watched, len(self._ages) + 1)[:-1])
+    def _so_far(self, steps: Ints, values: Floats) -> Floats:
+        """At each age of failure, the sum of the values whose step has come."""
+        order = np.argsort(steps)
+        lengths = np.diff(steps[order], prepend=0, append=len(self._ages))
+        return np.repeat(np.append(0.0, np.cumsum(values[order])), lengths)
 
     def curve(self, weights: Floats | None = None) -> Curve:
         """Of the number of failures, or of their `weights`, such as costs."""
@@ -96,7 +99,7 @@ class RiskSets:
         before = sums_before(share, asset) - (expected[step] - on_entry[asset])
         final = totals(asset, share, len(on_entry)) - (expected[self._left] - on_entry)
         # All residuals add up to nothing, so those of the assets at risk balance those of the assets that have left.
-        of_those_gone = self._so_far(self._left, final)
+        of_those_gone = self._so_far(self._left, final * self._is_watched)
         growth = squares + 2 * totals(step, share * before, size) + rise / at_risk * (2 * of_those_gone - rise)
         variance = np.maximum(np.cumsum(growth), 0)
         return Curve(self._ages, np.cumsum(rise), variance, np.cumsum(squares), self._entries, self._exits)

@@ -42,9 +42,9 @@ class _Rows(NamedTuple):
     def part(self, which: Ints | Bools) -> "_Rows":
         return _Rows(self.row[which], self.asset[which], self.age[which], self.failed[which])
 
-    def greatest_ages(self, among: Bools, size: int) -> Floats:
-        """For each asset, and NaN for one with no such row."""
-        last, ages = np.flatnonzero(among)[is_last(self.asset[among])], np.full(size, np.nan)
+    def greatest_ages(self, size: int) -> Floats:
+        """For each asset, and NaN for one with no row."""
+        last, ages = np.flatnonzero(is_last(self.asset)), np.full(size, np.nan)
         ages[self.asset[last]] = self.age[last]
         return ages
 
@@ -68,8 +68,8 @@ def read_aged(tables: Sequence[Table], assets: AssetList, unit: str | None, gaps
     rows = _from_gaps(rows, start) if True in kinds else _from_ages(tables[0], rows)
     if start.any():
         _refuse(tables, rows.row[rows.age < start[rows.asset]], msg("the age is below the asset's entry. Check both."))
-    end, ends_at_failure = _ends(tables, assets, rows, start, unit, True in kinds)
     failures = rows.part(_failure_rows(tables, rows))
+    end, ends_at_failure = _ends(tables, assets, rows, failures, start, unit, True in kinds)
     mode_names, mode = modes_of(tables)
     cost, nothing = costs_of(tables), np.zeros(len(assets.names))
     labels = partial(labels_of, tables, assets)
@@ -190,10 +190,16 @@ def _from_ages(table: Table, rows: _Rows) -> _Rows:
 
 
 def _ends(
-    tables: Sequence[Table], assets: AssetList, rows: _Rows, start: Floats, unit: str | None, gaps: bool
+    tables: Sequence[Table],
+    assets: AssetList,
+    rows: _Rows,
+    failures: _Rows,
+    start: Floats,
+    unit: str | None,
+    gaps: bool,
 ) -> tuple[Floats, Bools]:
     """An asset is watched to its last suspended row or its end in the register, and else to its last failure."""
-    told, last_failure = (rows.greatest_ages(among, len(start)) for among in (~rows.failed, rows.failed))
+    told, last_failure = (own.greatest_ages(len(start)) for own in (rows.part(np.flatnonzero(~rows.failed)), failures))
     listed = _of_register(assets, "to", unit)
     if (np.fmax(told, last_failure) > listed).any():
         too_old = rows.row[rows.age > listed[rows.asset]]
@@ -233,11 +239,11 @@ def _raise_early_ends(tables: Sequence[Table], rows: _Rows, early: Bools, told: 
     table.refuse(question, ["time"], ages_or_gaps(table, "time"), row=row)
 
 
-def _failure_rows(tables: Sequence[Table], rows: _Rows) -> Ints:
+def _failure_rows(tables: Sequence[Table], rows: _Rows) -> Ints | Bools:
     """A row with a count stands for so many failures at one age."""
-    failed = np.flatnonzero(rows.failed)
     if not any("count" in table for table in tables):
-        return failed
+        return rows.failed
+    failed = np.flatnonzero(rows.failed)
     count = np.concatenate([table.numbers("count", Count, blank=1.0) for table in tables])[rows.row]
     text = msg("a count of assets cannot be used. Give each asset a name and rows of its own.")
     _refuse(tables, rows.row[~rows.failed & (count > 1)], text)
