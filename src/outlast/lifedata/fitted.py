@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,9 +19,18 @@ from outlast.lifedata.credible_bounds import CredibleBounder
 from outlast.lifedata.estimation import Estimate
 from outlast.lifedata.goodness_of_fit import Distance, Pearson
 from outlast.lifedata.likelihood_bounds import Bounder, BoundsMethod
-from outlast.lifedata.rank_bounds import RankBounder
 from outlast.lifedata.records import Records
 from outlast.lifedata.sides import Sides
+
+
+class AnyBounder(Protocol):
+    """What a fit asks of its bounds: those of the likelihood, of rank regression, or of a posterior."""
+
+    @property
+    def confidence(self) -> float: ...
+    def log_risk(self, t: float) -> tuple[float, float]: ...
+    def life(self, percent: float) -> tuple[float, float]: ...
+    def mean(self) -> tuple[float, float]: ...
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,7 +56,7 @@ class Fit(traits.FromRecords):
     """The law of each failure mode, in a fit by mode."""
     warnings: tuple[str, ...] = ()
     _estimate: Estimate = field(metadata=HIDDEN, repr=False)
-    _bounder: Bounder | RankBounder | CredibleBounder | None = field(metadata=HIDDEN, repr=False)
+    _bounder: AnyBounder | None = field(metadata=HIDDEN, repr=False)
 
     @cached_property
     def life(self) -> Law:
@@ -112,7 +122,7 @@ class Fit(traits.FromRecords):
         return traits.with_time_unit(self._estimate.likelihood.law(x), self._records.time_unit)
 
     @property
-    def _needed_bounder(self) -> Bounder | RankBounder | CredibleBounder:
+    def _needed_bounder(self) -> AnyBounder:
         if self._bounder is None:
             raise NoAnswerError(msg("bounds come from the likelihood. Fit with --method mle."))
         return self._bounder

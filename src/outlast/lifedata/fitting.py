@@ -22,7 +22,6 @@ from outlast.lifedata.goodness_of_fit import Bins, binned, bootstrap
 from outlast.lifedata.model_selection import Form, Method, Plan, Ranking, Refusal
 from outlast.lifedata.moments_and_regression import Regress, mean_and_sd
 from outlast.lifedata.nonparametric import Survival, survival
-from outlast.lifedata.rank_bounds import why_no_bounds
 from outlast.lifedata.records import Records
 from outlast.lifedata.shape_prior import PosteriorFigures, add_posterior
 from outlast.lifedata.sides import Sides, check_sides
@@ -306,8 +305,10 @@ def _add_mean_bounds(figures: Figures, best: Fit) -> None:
 
 
 def _advise_on_bounds(figures: Figures, records: Records, plan: Plan, best: Fit) -> None:
-    if plan.method == "rank" and (reason := why_no_bounds(estimate_of(best).likelihood)):
-        figures.warn(reason)
+    if plan.method == "rank":
+        from outlast.lifedata.rank_bounds import why_no_bounds
+
+        figures.warn(*filter(None, [why_no_bounds(estimate_of(best).likelihood)]))
     rough = best.bounds and best.bounds_method in ("likelihood-ratio", "wald") and records.failures < FEW_FAILURES
     if rough and not plan.why_not_small_sample(records):
         figures.warn(

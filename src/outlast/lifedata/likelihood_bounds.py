@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
@@ -14,7 +14,9 @@ from outlast.lifedata.estimation import Estimate, shift_floor
 from outlast.lifedata.families import Exponential
 from outlast.lifedata.newton import Function, Optimum, maximize
 from outlast.lifedata.sides import Sides, normal_scores
-from outlast.lifedata.small_sample import ModifiedRoot
+
+if TYPE_CHECKING:
+    from outlast.lifedata.small_sample import ModifiedRoot
 
 BoundsMethod: TypeAlias = Literal["likelihood-ratio", "wald", "chi-square", "small-sample", "simulation", "credible"]
 _BEYOND_ROUNDING = 1e-3
@@ -36,7 +38,9 @@ class Bounder:
         return optimum if likelihood.quick is likelihood else maximize(likelihood.quick, optimum.x)
 
     @cached_property
-    def _modified_root(self) -> ModifiedRoot:
+    def _modified_root(self) -> "ModifiedRoot":
+        from outlast.lifedata.small_sample import ModifiedRoot
+
         return ModifiedRoot(self.estimate.likelihood.quick, self.quick_optimum)
 
     def extreme(self, figure: Function, z: float) -> tuple[float, Floats]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
@@ -22,11 +22,13 @@ from outlast.lifedata.fitted import Fit, estimate_of
 from outlast.lifedata.goodness_of_fit import Bins, pearson
 from outlast.lifedata.likelihood_bounds import Bounder, BoundsMethod, has_exact_bounds
 from outlast.lifedata.moments_and_regression import Regress
-from outlast.lifedata.rank_bounds import RankBounder, why_no_bounds
 from outlast.lifedata.records import Records
 from outlast.lifedata.sample import Sample
 from outlast.lifedata.shape_prior import ShapePrior, fit_with_prior
 from outlast.lifedata.sides import Sides
+
+if TYPE_CHECKING:
+    from outlast.lifedata.rank_bounds import RankBounder
 
 Method: TypeAlias = Literal["mle", "moments", "rank"]
 Form: TypeAlias = Literal["plain", "shifted", "limited-failure", "two-population", "by-mode"]
@@ -113,9 +115,11 @@ class Plan:
             return msg("--bounds small-sample needs the time of each failure, and some are intervals. Leave it out.")
         return None
 
-    def _bounder(self, estimate: Estimate) -> Bounder | RankBounder | None:
+    def _bounder(self, estimate: Estimate) -> "Bounder | RankBounder | None":
         if self.method == "mle":
             return Bounder(estimate, self.bounds_method(estimate), self.confidence, self.sides)
+        from outlast.lifedata.rank_bounds import RankBounder, why_no_bounds
+
         if self.method == "moments" or why_no_bounds(estimate.likelihood):
             return None
         return RankBounder(estimate, self.regress or "time", self.confidence, self.sides, self.seed)

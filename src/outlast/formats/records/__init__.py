@@ -27,8 +27,8 @@ from outlast.formats.records.stored import read_as_stored
 from outlast.formats.records.timed import read_intervals, read_times, read_two_lists
 from outlast.formats.records.truncation import read_truncations
 from outlast.formats.records.unused import Judge
-from outlast.formats.records.vocabulary import COLUMNS, HISTORY_COLUMNS
-from outlast.formats.records.warranty import WARRANTY_COLUMNS, read_warranty, with_shipments
+from outlast.formats.records.vocabulary import COLUMNS, HISTORY_COLUMNS, WARRANTY_COLUMNS
+from outlast.formats.records.warranty_headers import read_warranty, with_shipments
 from outlast.formats.tables import Table, read_table
 from outlast.lifedata.records import Records
 

@@ -58,6 +58,10 @@ HISTORY_COLUMNS = COLUMNS | {
     "calendar period": "",
 }
 """Those of one system's history, whose failures may be counted by periods."""
+WARRANTY_COLUMNS = {"shipment": "~shipment", "shipment size": "~shipment size"}
+"""Their other spellings mean other things in other layouts, and count only once the table is known to be this."""
+SHIPPED = re.compile(r"ship|sold|sales|produc|deliver|built|отгру|прода|выпу[сщ]|произв|постав|изготов")
+SIZE = re.compile(r"quantity|qty|volume|population|size|units|number|count|^n$|число|объем|штук|\bшт")
 MEASURES = (
     "temp|celsius|kelvin|fahrenheit|deg|volt|kilovolt|kv|load|stress|press|humid|speed|rpm|current|cost|price|repair|"
     "down|ttr|mttr|темпер|напряж|нагруз|давлен|влажн|скорост|стоимост|цена|ремонт|простой|простоя|восстановл"

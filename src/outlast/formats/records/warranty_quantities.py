@@ -14,10 +14,8 @@ from outlast._base.doubts import Choice
 from outlast._base.messages import msg, some
 from outlast.formats.headers import word_of
 from outlast.formats.records.periods import CUMULATIVE
+from outlast.formats.records.vocabulary import SHIPPED
 from outlast.formats.tables import Table
-
-SHIPPED = re.compile(r"ship|sold|sales|produc|deliver|built|отгру|прода|выпу[сщ]|произв|постав|изготов")
-SIZE = re.compile(r"quantity|qty|volume|population|size|units|number|count|^n$|число|объем|штук|\bшт")
 
 _MULTIPLES = {
     1000: re.compile(r"\b(thousands?|k|тыс|тысяч\w*)\b|(?<![\d,])(?:[x×*] ?)?['’]?(?:1[ ,]?)?000['’]?s?(?![\d,])"),
