@@ -3,7 +3,6 @@
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import get_args
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from outlast._base.messages import msg, some
 from outlast._base.results import EXACT, NUMERICAL, SIMULATED, Figures, Interval
 from outlast._base.units import quantity
 from outlast.fleets import rates
-from outlast.fleets.evidence import Evidence
+from outlast.fleets.evidence import RENEWAL_BUDGET, Evidence
 from outlast.fleets.forecast import CountAhead, count_ahead, forecast_of
 from outlast.fleets.histories import Histories
 from outlast.fleets.mean_cumulative import FEWEST_ASSETS, RiskSets
@@ -21,10 +20,7 @@ from outlast.fleets.power_law import best_overhaul
 from outlast.fleets.results import Fleet, Part
 from outlast.fleets.rows import RankedAsset, Standing, asset_rows, bounds_of, known, mode_rows, worst_first
 
-PARTS: tuple[Part, ...] = get_args(Part)
 _TOLERANCE, _RENEWAL_TOLERANCE = 1e-9, 1e-5
-_RENEWAL_BUDGET = 60_000
-"""Failures, over all classes. Each is passed over some hundreds of times, so these take about a second."""
 _LEAST_FOR_RENEWAL = 1000
 _FAR_AHEAD = 1.25
 """Times the longest up time in the log: a year ahead is not beyond a year's log, less its stops."""
@@ -133,7 +129,7 @@ class _Class(_Group):
 
     def __init__(self, histories: Histories, question: Question, fleet: Histories) -> None:
         share = len(histories.failures.age) / max(len(fleet.failures.age), 1)
-        most = math.inf if "renewal" in question.only else max(_RENEWAL_BUDGET * share, _LEAST_FOR_RENEWAL)
+        most = math.inf if "renewal" in question.only else max(RENEWAL_BUDGET * share, _LEAST_FOR_RENEWAL)
         super().__init__(histories, question, most)
         self.ranked: list[RankedAsset] = []
         self.ahead: CountAhead | None = None

@@ -18,6 +18,8 @@ from outlast.lifedata.significance import significance
 T = TypeVar("T")
 Repairs: TypeAlias = Literal["perfect", "partial", "minimal", "unsettled"]
 """As good as new, between, or as bad as old; or the log cannot tell."""
+RENEWAL_BUDGET = 60_000
+"""Failures, over all classes. Each is passed over some hundreds of times, so these take about a second."""
 
 
 @dataclass(eq=False)

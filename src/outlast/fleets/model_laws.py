@@ -2,20 +2,20 @@
 
 from outlast._base.errors import NoAnswerError
 from outlast._base.messages import msg, some
-from outlast.fleets.evidence import Evidence
+from outlast.fleets.evidence import RENEWAL_BUDGET, Evidence
 from outlast.fleets.histories import Histories
 from outlast.fleets.lives import life_law, repair_law, with_warnings
 from outlast.fleets.pooling import obstacle_text
 from outlast.lifedata.fitted import Fit
 
-_CONFIDENCE, _MOST_FAILURES = 0.9, 60_000
-"""Of the tests, and for the general renewal fit, as `fleet` has them by default."""
+_CONFIDENCE = 0.9
+"""Of the tests, as `fleet` makes them by default."""
 
 
 def life_for_model(histories: Histories, law: str | None = None) -> Fit:
     """Lives that are shown not to be of one law give a false shape, so they get a constant rate unless one is named."""
     _refuse_classes(histories)
-    evidence = Evidence(histories, _CONFIDENCE, _MOST_FAILURES)
+    evidence = Evidence(histories, _CONFIDENCE, RENEWAL_BUDGET)
     if not (obstacles := evidence.obstacles_to_pooling):
         return life_law(histories, law)
     reasons = [obstacle_text(obstacle, evidence.trend) for obstacle in obstacles]

@@ -56,12 +56,23 @@ def read_assets(tables: Sequence[Table], register_source: Any) -> AssetList:
     order = order[np.argsort(classes[order], kind="stable")]
     new_index = np.full(len(names) + 1, -1)
     new_index[order] = np.arange(len(order))
-    names, (used, classes) = [names[i] for i in order.tolist()], np.unique(classes[order], return_inverse=True)
-    if class_names and (unclassed := [names[i] for i in np.flatnonzero(used[classes] == len(class_names)).tolist()]):
-        question = msg("nothing gives the class of {names}, so they count in no other class.", names=some(unclassed))
-        (register or tables[0]).ask(question, [], [], advice=msg('Give it under "class".'))
-    class_names = tuple([*class_names, msg("no class")][i] for i in used.tolist()) if class_names else ()
+    names = [names[i] for i in order.tolist()]
+    class_names, classes = _classes_in_use(register or tables[0], names, class_names, classes[order])
     return AssetList(names, classes, class_names, new_index[of_rows], register, order, unselected)
+
+
+def _classes_in_use(
+    table: Table, names: list[str], class_names: tuple[str, ...], classes: Ints
+) -> tuple[tuple[str, ...], Ints]:
+    """Those that still have assets. Assets with none make a class of their own, and are raised."""
+    if not class_names:
+        return (), classes
+    if unclassed := [names[i] for i in np.flatnonzero(classes == len(class_names)).tolist()]:
+        question = msg("nothing gives the class of {names}, so they count in no other class.", names=some(unclassed))
+        table.ask(question, [], [], advice=msg('Give it under "class".'))
+    used, classes = np.unique(classes, return_inverse=True)
+    every = [*class_names, msg("no class")]
+    return tuple(every[i] for i in used.tolist()), classes
 
 
 def _listed_names(register: Table, tables: Sequence[Table]) -> tuple[list[str], Ints]:
