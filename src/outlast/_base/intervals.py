@@ -1,5 +1,6 @@
 """Confidence intervals that rest on the normal law."""
 
+import math
 from statistics import NormalDist
 
 import numpy as np
@@ -11,6 +12,11 @@ from outlast._base.arrays import Floats
 def normal_score(confidence: float) -> float:
     """The normal score of a two-sided confidence."""
     return -NormalDist().inv_cdf((1 - confidence) / 2)
+
+
+def normal_tails(score: float) -> float:
+    """The chance of a normal score further from zero than this one, on either side."""
+    return math.erfc(abs(score) / math.sqrt(2))
 
 
 def wilson_end(counts: ArrayLike, runs: int, z: float) -> Floats:

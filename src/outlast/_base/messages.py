@@ -5,7 +5,7 @@ other messages or lists of these. A format such as `{x:.3g}` works as usual; one
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from string import Formatter
@@ -103,6 +103,14 @@ def some(names: list[str] | tuple[str, ...], most: int = 5) -> str:
     if len(names) <= most:
         return msg("{names}", names=names)
     return msg("{names} and {rest} more", names=names[:most], rest=len(names) - most)
+
+
+def owners_of(said: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    """From pairs of a name and a text: each text once, in the order met, with the names that it is said of."""
+    owners: dict[str, list[str]] = {}
+    for name, text in said:
+        owners.setdefault(text, []).append(name)
+    return owners
 
 
 ENGLISH = Language()

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from outlast._base.errors import InputError, NoAnswerError
-from outlast._base.messages import msg, some
+from outlast._base.messages import msg, owners_of, some
 from outlast._base.results import EXACT, NUMERICAL, SIMULATED, Figures, Interval
 from outlast._base.units import quantity
 from outlast.fleets import rates
@@ -248,8 +248,5 @@ class _Together(_Group):
 
 def _gathered(classes: Mapping[str, Fleet], said: Collection[str]) -> Iterator[str]:
     """Each warning that is not yet `said` of the whole fleet, once, with the classes that it is for."""
-    owners: dict[str, list[str]] = {}
-    for name, result in classes.items():
-        for warning in (text for text in result.warnings if text not in said):
-            owners.setdefault(warning, []).append(name)
+    owners = owners_of((name, text) for name, own in classes.items() for text in own.warnings if text not in said)
     return (msg("{place}: {message}", place=some(names), message=warning) for warning, names in owners.items())

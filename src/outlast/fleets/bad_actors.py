@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from outlast._base.arrays import Floats, Ints
-from outlast.lifedata.significance import significance
+from outlast.lifedata.significance import chi_square_test, significance
 
 _FEWEST_EXPECTED = 5
 """The usual rule for the chi-square approximation."""
@@ -59,10 +59,10 @@ def compare_assets(counts: Ints, exposure: Floats, running_time: float, confiden
     if len(n) < 2 or not n.any():
         return Comparison(expected, p_value, ratios, None)
     statistic = float(((n - e) ** 2 / e).sum())
-    p_spread = float(scipy.special.chdtrc(len(n) - 1, statistic))
+    p_spread = chi_square_test(statistic, len(n) - 1).p_value
     shape, mean, gain = _negative_binomial(n, e)
     # No spread lies on the edge of the shape's range, which halves the tail.
-    p_ratio = float(scipy.special.chdtrc(1, 2 * gain)) / 2 if gain > 0 else 1.0
+    p_ratio = chi_square_test(2 * gain, 1).p_value / 2 if gain > 0 else 1.0
     if shape < math.inf:
         ratios = (shape + counts) / (shape / mean + expected)
     deciding, rate = p_spread if e.min() >= _FEWEST_EXPECTED else p_ratio, shape / mean * running_time / total

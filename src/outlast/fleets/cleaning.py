@@ -20,8 +20,14 @@ from outlast.fleets.orders import Orders, Register
 _MS_AN_HOUR = 3_600_000
 
 
-def unusable(orders: Orders) -> dict[ChangeKind, Bools]:
-    """The orders that tell of no stop of a known asset. Each has the first reason that fits it."""
+class Screening(NamedTuple):
+    """`faults` marks the orders that tell of no stop of a known asset, each under the first reason that fits it."""
+
+    faults: dict[ChangeKind, Bools]
+    usable: Bools
+
+
+def screened(orders: Orders) -> Screening:
     reasons: dict[ChangeKind, Bools] = {
         "cancelled": np.isin(orders.identity, orders.identity[orders.cancelled]),  # an earlier export may have it open
         "unknown_asset": orders.asset < 0,
@@ -31,11 +37,11 @@ def unusable(orders: Orders) -> dict[ChangeKind, Bools]:
     earlier = orders.unselected
     for kind, rows in reasons.items():
         reasons[kind], earlier = rows & ~earlier, rows | earlier
-    return reasons
+    return Screening(reasons, ~earlier)
 
 
-def cleaned(orders: Orders, register: Register, time_unit: str) -> Histories:
-    return _Cleaning(orders, register).histories(time_unit)
+def cleaned(orders: Orders, screening: Screening, register: Register, time_unit: str) -> Histories:
+    return _Cleaning(orders, screening, register).histories(time_unit)
 
 
 def _milliseconds(hours: Floats) -> Ints:
@@ -71,12 +77,12 @@ class _Outages(NamedTuple):
 
 
 class _Cleaning:
-    def __init__(self, orders: Orders, register: Register) -> None:
+    def __init__(self, orders: Orders, screening: Screening, register: Register) -> None:
         self._orders, self._register = orders, register
         self._opens, self._closes = _milliseconds(register.opens), _milliseconds(register.closes)
         self._changed: dict[ChangeKind, Ints] = {}
         self._others: dict[ChangeKind, Ints] = {}
-        self._stops = self._usable_stops()
+        self._stops = self._usable_stops(screening)
         self._drop_duplicates()
         self._estimate_forgotten_ends()
         self._drop_outside_windows()
@@ -86,10 +92,10 @@ class _Cleaning:
         if others is not None:
             self._others[kind] = self._stops.row[others[which]]
 
-    def _usable_stops(self) -> _Stops:
-        orders, reasons = self._orders, unusable(self._orders)
-        self._changed |= {kind: np.flatnonzero(rows) for kind, rows in reasons.items()}
-        row = np.flatnonzero(~np.any([orders.unselected, *reasons.values()], axis=0))
+    def _usable_stops(self, screening: Screening) -> _Stops:
+        orders = self._orders
+        self._changed |= {kind: np.flatnonzero(rows) for kind, rows in screening.faults.items()}
+        row = np.flatnonzero(screening.usable)
         row = row[order_by_asset(orders.asset[row], orders.start[row])]
         start, end = orders.start[row], (orders.start if orders.end is None else orders.end)[row]
         stops = _Stops(

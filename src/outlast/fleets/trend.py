@@ -9,6 +9,7 @@ import scipy
 
 from outlast._base.arrays import dot
 from outlast._base.errors import NoAnswerError
+from outlast._base.intervals import normal_tails
 from outlast._base.messages import msg
 from outlast.fleets.by_asset import totals
 from outlast.fleets.histories import Histories
@@ -58,13 +59,9 @@ def trend_of(histories: Histories, confidence: float) -> FleetTrend:
     if robust is not None and np.count_nonzero(leads) >= _FEWEST_FOR_ROBUST:
         weakest = min(weakest, abs(robust))
     change = 12 * float(leads.sum() / window.sum())
-    is_shown = _two_sided(weakest) < significance(confidence) and abs(change) >= NOTABLE_CHANGE
+    is_shown = normal_tails(weakest) < significance(confidence) and abs(change) >= NOTABLE_CHANGE
     direction: Direction = "worsening" if laplace > 0 else "improving"
     return FleetTrend(
-        direction if is_shown else "none", change, laplace, _two_sided(laplace), robust, handbook,
+        direction if is_shown else "none", change, laplace, normal_tails(laplace), robust, handbook,
         2 * len(asset), handbook_p,
     )  # fmt: skip
-
-
-def _two_sided(score: float) -> float:
-    return math.erfc(abs(score) / math.sqrt(2))

@@ -9,7 +9,7 @@ import numpy as np
 
 from outlast._base.arrays import Floats
 from outlast._base.errors import InputError, NoAnswerError, suggest
-from outlast._base.intervals import normal_score
+from outlast._base.intervals import normal_score, normal_tails
 from outlast._base.messages import msg
 from outlast._base.results import EXACT, HIDDEN, NUMERICAL, ON_REQUEST, Figures, Result
 from outlast.lifedata.autodiff import Jet
@@ -133,7 +133,7 @@ def _trend(history: History, ends_at_failure: bool) -> Trend | None:
     if n < 1 or variance <= 0:
         return None
     statistic = (total - n / 2) / math.sqrt(n * variance)
-    return Trend(statistic, math.erfc(abs(statistic) / math.sqrt(2)))
+    return Trend(statistic, normal_tails(statistic))
 
 
 def _fitted(model: GrowthModel, confidence: float, target: float | None) -> GrowthFit:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 import numpy as np
 
 from outlast._base.arrays import Floats
+from outlast._base.intervals import normal_tails
 from outlast.lifedata.chi_square_bounds import mean_bounds
 from outlast.lifedata.confidence_bounds import profile, wald
 from outlast.lifedata.estimation import Estimate, shift_floor
@@ -62,7 +63,7 @@ class Bounder:
         records = self.estimate.likelihood.sample.records
         running = records.lower[~records.failed & (records.lower > 0)]
         at_failure = not len(running) or running.min() == running.max() == records.lower[records.failed].max()
-        return mean_bounds(records.exposure, records.failures, math.erfc(abs(z) / math.sqrt(2)) / 2, at_failure)
+        return mean_bounds(records.exposure, records.failures, normal_tails(z) / 2, at_failure)
 
     def of(self, figure: Function, falling: bool = False) -> tuple[float, float]:
         low, high = (self.extreme(figure, z)[0] for z in normal_scores(self.confidence, self.sides, falling))

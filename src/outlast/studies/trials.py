@@ -10,7 +10,7 @@ from typing import Any
 from outlast._base import units
 from outlast._base.arguments import Confidence, accept
 from outlast._base.errors import InputError, NoAnswerError, OutlastError
-from outlast._base.messages import msg, some
+from outlast._base.messages import msg, owners_of, some
 from outlast._base.results import NUMERICAL, SIMULATED, weakest
 from outlast.markov.composition import MAX_STATES
 from outlast.model.cautions import cautions, long_run_cautions, repair_cautions
@@ -159,11 +159,11 @@ class Trials:
 
     def _named_warnings(self, has_base: bool) -> list[str]:
         """One that holds for every design, or for the model itself, needs no names."""
-        names: dict[str, list[str]] = {}
+        said: list[tuple[str, str]] = []
         for trial in self.made:
             refused = [msg("It is left out: {reason}", reason=trial.error)] if trial.error else []
-            for text in dict.fromkeys([*refused, *trial.warnings]):
-                names.setdefault(text, []).append(trial.name)
+            said += [(trial.name, text) for text in dict.fromkeys([*refused, *trial.warnings])]
+        names = owners_of(said)
         everyone = [trial.name for trial in self.made if trial.model]
         common = {text for text, own in names.items() if own == everyone and len(own) > 1}
         common.update(self.made[0].warnings if has_base else ())

@@ -11,7 +11,7 @@ from outlast._base.errors import InputError, at
 from outlast._base.messages import msg
 from outlast.fleets.by_asset import totals
 from outlast.fleets.changes import ChangeKind, Changes
-from outlast.fleets.cleaning import cleaned, unusable
+from outlast.fleets.cleaning import cleaned, screened
 from outlast.fleets.histories import Histories
 from outlast.fleets.orders import Orders, Register
 from outlast.formats.logs.assets import AssetList, raise_rows, raise_unknown_assets
@@ -32,9 +32,9 @@ def read_dated(tables: Sequence[Table], assets: AssetList, period: Period, unit:
     with at(tables[0].source):
         units.ratio("h", unit)
     orders = read_orders(tables, assets)
-    faults = unusable(orders)
-    usable = ~np.any([orders.unselected, *faults.values()], axis=0)
-    _raise_faults(tables, assets, faults)
+    screening = screened(orders)
+    usable = screening.usable
+    _raise_faults(tables, assets, screening.faults)
     if not usable.any():
         tables[0].warnings()
         raise InputError(msg("no order in it can be used. Check the assets' names and the dates."), tables[0].source)
@@ -43,14 +43,15 @@ def read_dated(tables: Sequence[Table], assets: AssetList, period: Period, unit:
         tables[0].ask(question, [], [Choice(msg("there are such assets"), {"assets": "REGISTER"})])
     ends = orders.start if orders.end is None else orders.end
     register = settle_windows(tables[0], assets, orders.start[usable], ends[usable], period)
-    histories = cleaned(orders, register, unit)
+    histories = cleaned(orders, screening, register, unit)
     left_out = histories.changes.marked("duplicate", "revised", "outside_window")
+    never_closed = histories.changes.marked("never_closed")
     raise_rows(
-        tables, histories.changes.marked("never_closed"),
+        tables, never_closed,
         msg("the order has no end, yet its asset ran again. Its stop is taken to be of the usual length."),
     )  # fmt: skip
     if orders.end is not None:
-        _raise_long_stops(tables, orders, register, usable & ~left_out & ~histories.changes.marked("never_closed"))
+        _raise_long_stops(tables, orders, register, usable & ~left_out & ~never_closed)
     _raise_repeated_numbers(tables, orders, histories.changes, usable & ~left_out)
     return histories
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 
 from outlast._base.arrays import Bools
 from outlast._base.errors import LimitError, NoAnswerError
-from outlast._base.messages import msg, some
+from outlast._base.messages import msg, owners_of, some
 from outlast._base.results import EXACT, NUMERICAL, Figures, Result
 from outlast.lifedata.factors import Category, Factor, combinations
 from outlast.lifedata.fitting import Fitting
@@ -140,11 +140,7 @@ def _fitted(fit: Callable[[Records], Fitting], records: Records) -> GroupFitting
 
 def _gather(figures: Figures, groups: Mapping[str, GroupFitting], known: Sequence[str]) -> None:
     """The groups' own warnings, each once with the groups that it is about, and their labels."""
-    about: dict[str, list[str]] = {}
-    for name, group in groups.items():
-        for warning in group.warnings:
-            if warning not in known:
-                about.setdefault(warning, []).append(name)
+    about = owners_of((name, text) for name, group in groups.items() for text in group.warnings if text not in known)
     figures.warn(*(msg("{place}: {message}", place=some(names, 8), message=text) for text, names in about.items()))
     if any(group.fits for group in groups.values()):
         figures.add(NUMERICAL, _TOLERANCE, groups=groups)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
-from outlast._base.messages import msg, some
+from outlast._base.messages import msg, owners_of, some
 from outlast._base.units import quantity
 from outlast.fleets.calendar import date_text
 from outlast.fleets.pooling import obstacle_text
@@ -48,10 +48,7 @@ def findings(result: Fleet) -> Iterator[str]:
 
 
 def _by_class(groups: Groups, finding: Callable[[Fleet], str | None]) -> Iterator[str]:
-    said: dict[str, list[str]] = {}
-    for name, group in groups.items():
-        if text := finding(group):
-            said.setdefault(text, []).append(name or "")
+    said = owners_of((name or "", found) for name, group in groups.items() if (found := finding(group)))
     for text, names in list(said.items())[:_MOST_CLASSES]:
         yield msg("{place}: {message}", place=some(names), message=text) if any(names) else text
     if rest := [name for names in list(said.values())[_MOST_CLASSES:] for name in names]:
